@@ -1,0 +1,13 @@
+"""The two-locus sampling distribution: exact solutions, series in 1/ρ, and proofs.
+
+>>> import symbolic_asf as asf
+>>> asf.solve(asf.Sample(c=2), theta_A=1, theta_B=1, rho=0)
+1/3
+
+The public names are listed in ``__init__.pyi`` and are loaded on first use.
+"""
+
+import lazy_loader
+
+__version__ = "0.1.0"
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,1 @@
+from .states import Sample as Sample

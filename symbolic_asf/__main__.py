@@ -1,0 +1,4 @@
+from symbolic_asf.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,30 @@
+"""From exact numbers and Arb's error-tracking balls to mpmath."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import mpmath
+from flint import arb, ctx, fmpq
+from mpmath import libmp
+
+
+def bits_for(digits: int) -> int:
+    """The relative accuracy, in bits, that gives ``digits`` and one more to round by."""
+    return math.ceil((digits + 1) * math.log2(10))
+
+
+def to_mpf(value: Any, digits: int) -> mpmath.mpf:
+    """A rational, or the midpoint of a ball, whatever mpmath's global precision is."""
+    bits = max(bits_for(digits) + 4, 53)
+    if isinstance(value, int | fmpq):
+        with ctx.workprec(bits + 10):
+            value = arb(value)
+    mantissa, exponent = value.mid().man_exp()
+    return mpmath.mp.make_mpf(libmp.from_man_exp(int(mantissa), int(exponent), bits, "n"))
+
+
+def is_accurate(ball: arb, digits: int) -> bool:
+    """Whether every number in the ball agrees with its midpoint to ``digits``."""
+    return bool(ball.rel_accuracy_bits() > bits_for(digits))

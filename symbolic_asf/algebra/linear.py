@@ -1,0 +1,152 @@
+"""Exact solution of sparse linear systems over the integers or a polynomial ring.
+
+A matrix is a list of rows, and a row maps columns to entries. Right-hand sides are far larger
+than matrix entries here, so each method touches them as little as it can.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from flint import fmpz_mat
+
+from symbolic_asf.algebra.domains import Domain, Vector, objects
+
+Row = dict[int, Any]
+_LARGEST_INVERTED = 60
+
+
+def solve_linear(domain: Domain, rows: list[Row], right: Vector) -> Vector:
+    """The x with ``rows`` · x = ``right``, solved one connected block at a time."""
+    blocks = connected_blocks(rows)
+    parts = []
+    for block in blocks:
+        place = {unknown: position for position, unknown in enumerate(block)}
+        matrix = [{place[column]: x for column, x in rows[unknown].items()} for unknown in block]
+        values = list(right.numerators[block])
+        if not any(values):
+            numerators, divisor = values, domain.ring_one
+        elif _is_chain(matrix):
+            numerators, divisor = _shoot(matrix, values)
+        elif domain.generators:
+            numerators, divisor = _by_inverse(matrix, values, domain.ring_one)
+        else:
+            numerators, divisor = _by_flint(matrix, values)
+        parts.append(domain.divide(Vector(objects(numerators), domain.unit_denominator), divisor))
+    aligned, denominator = domain.align(parts)
+    solution = domain.zeros(len(rows))
+    solution[np.concatenate(blocks)] = np.concatenate(aligned)
+    return Vector(solution, domain.times(right.denominator, denominator))
+
+
+def connected_blocks(rows: list[Row]) -> list[list[int]]:
+    """The sets of unknowns that share no equation with the others."""
+    leader = list(range(len(rows)))
+
+    def find(unknown: int) -> int:
+        while leader[unknown] != unknown:
+            leader[unknown] = unknown = leader[leader[unknown]]
+        return unknown
+
+    for unknown, row in enumerate(rows):
+        for column in row:
+            leader[find(column)] = find(unknown)
+    blocks: dict[int, list[int]] = {}
+    for unknown in range(len(rows)):
+        blocks.setdefault(find(unknown), []).append(unknown)
+    return list(blocks.values())
+
+
+def _is_chain(matrix: list[Row]) -> bool:
+    tridiagonal = all(abs(i - j) <= 1 for i, row in enumerate(matrix) for j in row)
+    return tridiagonal and all(row.get(i + 1) for i, row in enumerate(matrix[:-1]))
+
+
+def _shoot(matrix: list[Row], right: list[Any]) -> tuple[list[Any], Any]:
+    """A tridiagonal system: express each unknown by the first, until the last row fixes that."""
+    # With u the product of the (negated) entries above the diagonal so far, u x_i = α x_0 + β.
+    alpha, beta, earlier_alpha, earlier_beta, u, above = 1, 0, 0, 0, 1, 0
+    for i, row in enumerate(matrix):
+        coupling = row.get(i - 1, 0) * above
+        alpha, earlier_alpha = row[i] * alpha + coupling * earlier_alpha, alpha
+        beta, earlier_beta = row[i] * beta + coupling * earlier_beta - u * right[i], beta
+        above = -row.get(i + 1, 0)
+        u *= above
+    numerators = [-beta]
+    for i, row in enumerate(matrix[:-1]):
+        known = row[i] * numerators[i] + row.get(i - 1, 0) * numerators[i - 1]
+        numerators.append((alpha * right[i] - known) / row[i + 1])
+    return numerators, alpha
+
+
+def _by_flint(matrix: list[Row], right: list[Any]) -> tuple[list[Any], Any]:
+    size = len(matrix)
+    dense, column = fmpz_mat(size, size), fmpz_mat(size, 1, right)
+    for i, row in enumerate(matrix):
+        for j, entry in row.items():
+            dense[i, j] = entry
+    if size <= _LARGEST_INVERTED or max(x.bit_length() for x in right) > 200 * size:
+        inverse, divisor = dense.inv().numer_denom()
+        return (inverse * column).entries(), divisor
+    numerators, divisor = dense.solve(column).numer_denom()
+    return numerators.entries(), divisor
+
+
+def _primitive(row: Row) -> Row:
+    entries = sorted(row.values(), key=len)
+    shared = entries[0]
+    for entry in entries[1:]:
+        if shared.is_constant():
+            break
+        shared = shared.gcd(entry)
+    if shared.is_constant():
+        shared = entries[0].leading_coefficient()
+    return {column: entry / shared for column, entry in row.items()}
+
+
+def _without(row: Row, pivot_row: Row, column: int) -> Row:
+    shared = row[column].gcd(pivot_row[column])
+    keep, take = pivot_row[column] / shared, row[column] / shared
+    result = {j: keep * entry for j, entry in row.items() if j != column}
+    for j, entry in pivot_row.items():
+        if j != column:
+            result[j] = result.get(j, 0) - take * entry
+    result = {j: entry for j, entry in result.items() if entry}
+    return _primitive(result) if result else result
+
+
+def row_reduce(rows: list[Row], columns: int) -> dict[int, Row]:
+    """Gauss–Jordan elimination of polynomial rows. Returns the row of each pivot column."""
+    pending, pivots = list(rows), {}
+    for column in range(columns):
+        candidates = [i for i, row in enumerate(pending) if column in row]
+        if candidates:
+            pivot = pending.pop(min(candidates, key=lambda i: sum(map(len, pending[i].values()))))
+            pending = [_without(row, pivot, column) if column in row else row for row in pending]
+            pivots[column] = pivot
+    for column in reversed(pivots):
+        for earlier in pivots:
+            if earlier < column and column in pivots[earlier]:
+                pivots[earlier] = _without(pivots[earlier], pivots[column], column)
+    return pivots
+
+
+def polynomial_lcm(polynomials: list[Any]) -> Any:
+    """The least common multiple of polynomials."""
+    result = polynomials[0]
+    for polynomial in polynomials[1:]:
+        result = result * (polynomial / result.gcd(polynomial))
+    return result
+
+
+def _by_inverse(matrix: list[Row], right: list[Any], one: Any) -> tuple[list[Any], Any]:
+    size = len(matrix)
+    augmented = [{j: x for j, x in row.items() if x} | {size + i: one} for i, row in enumerate(matrix)]
+    pivots = row_reduce(augmented, size)
+    divisor = polynomial_lcm([pivots[i][i] for i in range(size)])
+    numerators = [
+        sum(x * right[j - size] for j, x in pivots[i].items() if j >= size) * (divisor / pivots[i][i])
+        for i in range(size)
+    ]
+    return numerators, divisor

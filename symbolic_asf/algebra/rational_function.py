@@ -1,0 +1,157 @@
+"""Rational functions whose denominator is kept as a product of irreducible factors.
+
+Our denominators are products of many small, known factors. Keeping them apart replaces every
+polynomial gcd by a comparison of exponents, and lowest terms by trial division.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly_ctx, fmpz
+from flint.utils.flint_exceptions import DomainError
+
+Polynomial = Any
+Factored = dict[int, int]  # the position of a factor in its table, and its exponent
+_NUMBERS = (int, fmpz, fmpq)
+
+
+def lcm(denominators: Iterable[Factored]) -> Factored:
+    """The least common multiple of factored polynomials."""
+    result: Factored = {}
+    for denominator in denominators:
+        for position, exponent in denominator.items():
+            if exponent > result.get(position, 0):
+                result[position] = exponent
+    return result
+
+
+def times(first: Factored, second: Factored) -> Factored:
+    """The product of factored polynomials."""
+    if not (first and second):
+        return first or second
+    return {**first, **{key: first.get(key, 0) + exponent for key, exponent in second.items()}}
+
+
+class FactorTable:
+    """A polynomial ring, and the irreducible factors met in it so far."""
+
+    def __init__(self, variables: int) -> None:
+        self.context = fmpq_mpoly_ctx.get(("x", variables), "lex")
+        self.factors: list[Polynomial] = []
+        self._positions: dict[str, int] = {}
+        self._factorisations: dict[str, tuple[fmpq, Factored]] = {}
+
+    def factorise(self, polynomial: Polynomial) -> tuple[fmpq, Factored]:
+        """A polynomial as its content and its irreducible factors."""
+        if not polynomial:
+            raise ZeroDivisionError("division by a rational function that is zero")
+        text = str(polynomial)
+        if text not in self._factorisations:
+            content, factors = polynomial.factor()
+            factored = {}
+            for factor, exponent in factors:
+                position = self._positions.setdefault(str(factor), len(self.factors))
+                if position == len(self.factors):
+                    self.factors.append(factor)
+                factored[position] = int(exponent)
+            self._factorisations[text] = content, factored
+        return self._factorisations[text]
+
+    def cofactors(self, part: Factored, whole: Factored) -> list[Polynomial]:
+        """The factors that ``whole`` has beyond ``part``, with repetition."""
+        return [
+            self.factors[position]
+            for position, exponent in whole.items()
+            for _ in range(exponent - part.get(position, 0))
+        ]
+
+    def cancel(
+        self, numerators: list[Polynomial], denominator: Factored
+    ) -> tuple[list[Polynomial], Factored]:
+        """Divide out every factor of the denominator that all the numerators share."""
+        remaining = {}
+        for position, exponent in denominator.items():
+            try:
+                while exponent:
+                    numerators = [entry / self.factors[position] for entry in numerators]
+                    exponent -= 1
+            except DomainError:
+                remaining[position] = exponent
+        return numerators, remaining
+
+
+class RationalFunction:
+    """A numerator over a factored denominator. Only :meth:`reduced` cancels."""
+
+    __slots__ = ("denominator", "numerator", "table")
+
+    def __init__(self, table: FactorTable, numerator: Polynomial, denominator: Factored) -> None:
+        self.table = table
+        self.numerator = numerator
+        self.denominator = denominator
+
+    def reduced(self) -> RationalFunction:
+        """The same function in lowest terms."""
+        (numerator,), denominator = self.table.cancel([self.numerator], self.denominator)
+        return RationalFunction(self.table, numerator, denominator)
+
+    def _numerator_over(self, denominator: Factored) -> Polynomial:
+        numerator = self.numerator
+        for factor in self.table.cofactors(self.denominator, denominator):
+            numerator = numerator * factor
+        return numerator
+
+    def __add__(self, other: Any) -> RationalFunction:
+        if isinstance(other, _NUMBERS):
+            other = RationalFunction(self.table, self.table.context.constant(other), {})
+        if not (other.numerator and self.numerator):
+            return self if self.numerator else other
+        if self.denominator == other.denominator:
+            return RationalFunction(self.table, self.numerator + other.numerator, self.denominator)
+        common = lcm([self.denominator, other.denominator])
+        numerator = self._numerator_over(common) + other._numerator_over(common)
+        return RationalFunction(self.table, numerator, common)
+
+    def __mul__(self, other: Any) -> RationalFunction:
+        if isinstance(other, _NUMBERS):
+            return RationalFunction(self.table, self.numerator * other, self.denominator)
+        denominator = times(self.denominator, other.denominator)
+        return RationalFunction(self.table, self.numerator * other.numerator, denominator)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> RationalFunction:
+        return RationalFunction(self.table, -self.numerator, self.denominator)
+
+    def __sub__(self, other: Any) -> RationalFunction:
+        return self + -other
+
+    def __rsub__(self, other: Any) -> RationalFunction:
+        return -self + other
+
+    def __truediv__(self, other: Any) -> RationalFunction:
+        return self * (1 / fmpq(other) if isinstance(other, _NUMBERS) else 1 / other)
+
+    def __rtruediv__(self, other: Any) -> RationalFunction:
+        content, factored = self.table.factorise(self.numerator)
+        numerator = self.table.context.constant(1 / content)
+        for factor in self.table.cofactors({}, self.denominator):
+            numerator = numerator * factor
+        return RationalFunction(self.table, numerator, factored) * other
+
+    def __pow__(self, exponent: int) -> RationalFunction:
+        if exponent < 0:
+            return (1 / self) ** -exponent
+        denominator = {key: power * exponent for key, power in self.denominator.items() if exponent}
+        return RationalFunction(self.table, self.numerator**exponent, denominator)
+
+    def __bool__(self) -> bool:
+        return bool(self.numerator)
+
+    def __eq__(self, other: object) -> bool:
+        return not self - other
+
+    __hash__ = None  # type: ignore[assignment]

@@ -1,0 +1,131 @@
+"""Mutation models other than the default, infinite alleles."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+from sympy.polys.matrices import DomainMatrix
+from sympy.utilities.iterables import strongly_connected_components
+
+from symbolic_asf.errors import InputError, InputTypeError
+from symbolic_asf.parameters import exact
+from symbolic_asf.states import Sample, State, is_listing, require_state
+
+TransitionMatrix = tuple[tuple[sympy.Expr, ...], ...]
+
+
+def _entries(value: Any, name: str) -> TransitionMatrix:
+    # An array is read entry by entry, since tolist() would turn a float32 0.1 into 0.100000001.
+    rows = value.tolist() if isinstance(value, sympy.MatrixBase) else value
+    rows = list(rows) if is_listing(rows) else []
+    if not rows or not all(map(is_listing, rows)):
+        raise InputTypeError(f"{name} must be a square matrix, as in [[0, 1], [1, 0]]")
+    matrix = tuple(tuple(exact(entry, f"an entry of {name}") for entry in row) for row in rows)
+    if any(len(row) != len(matrix) for row in matrix):
+        raise InputError(f"{name} must be square, with a row and a column per allele")
+    return matrix
+
+
+def _transition_matrix(value: Any, name: str) -> TransitionMatrix:
+    matrix = _entries(value, name)
+    for number, row in enumerate(matrix, start=1):
+        for entry in row:
+            if entry.is_number and not (entry.is_Rational and entry >= 0):
+                raise InputError(
+                    f"{name} is not stochastic: its entries must be symbols or rational numbers "
+                    f"that are not negative, but row {number} has {entry}"
+                )
+        if (total := sympy.cancel(sum(row))) != 1:
+            rounded = total.is_number and abs(total - 1) < 1e-3
+            hint = ' (give a fraction such as "1/3" exactly)' if rounded else ""
+            raise InputError(f"{name} is not stochastic: row {number} sums to {total}{hint}")
+    alleles = range(len(matrix))
+    steps = [(i, j) for i in alleles for j in alleles if matrix[i][j] != 0]
+    if len(strongly_connected_components((list(alleles), steps))) > 1:
+        raise InputError(f"{name} is reducible: every allele must be able to reach every other")
+    return matrix
+
+
+def stationary_distribution(matrix: TransitionMatrix) -> tuple[sympy.Expr, ...]:
+    """The π with π P = π."""
+    balance = sympy.Matrix(matrix).T - sympy.eye(len(matrix))
+    weights = DomainMatrix.from_Matrix(balance).to_field().nullspace().to_Matrix()
+    return tuple(sympy.cancel(weight / sum(weights)) for weight in weights)
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class FiniteAlleles:
+    """Recurrent mutation: allele t mutates to allele i with probability ``P[t][i]``.
+
+    Both matrices must be stochastic and irreducible. Their entries may be symbols.
+
+    >>> FiniteAlleles([[0, 1], [1, 0]], [["1/3", "2/3"], [1, 0]]).stationary
+    ((1/2, 1/2), (3/5, 2/5))
+    """
+
+    P_A: TransitionMatrix
+    P_B: TransitionMatrix
+
+    def __init__(self, P_A: Any, P_B: Any) -> None:
+        object.__setattr__(self, "P_A", _transition_matrix(P_A, "P_A"))
+        object.__setattr__(self, "P_B", _transition_matrix(P_B, "P_B"))
+
+    @property
+    def stationary(self) -> tuple[tuple[sympy.Expr, ...], tuple[sympy.Expr, ...]]:
+        """The stationary distributions at A and at B."""
+        return stationary_distribution(self.P_A), stationary_distribution(self.P_B)
+
+    def __repr__(self) -> str:
+        P_A, P_B = ([list(row) for row in matrix] for matrix in (self.P_A, self.P_B))
+        return f"FiniteAlleles(P_A={P_A}, P_B={P_B})"
+
+    def _repr_latex_(self) -> str:
+        P_A, P_B = (sympy.latex(sympy.Matrix(matrix)) for matrix in (self.P_A, self.P_B))
+        return rf"$\displaystyle P^A = {P_A}, \quad P^B = {P_B}$"
+
+
+Model = FiniteAlleles | None
+
+
+def model_entries(model: Model) -> list[sympy.Expr]:
+    """Every entry of both matrices."""
+    return [entry for row in model.P_A + model.P_B for entry in row] if model else []
+
+
+def require_model(model: Any) -> None:
+    """Raise unless ``model`` is one."""
+    if not (model is None or isinstance(model, FiniteAlleles)):
+        raise InputTypeError(f"model must be FiniteAlleles(...) or None, not {type(model).__name__}")
+
+
+def require_infinite_alleles(model: Any, what: str) -> None:
+    """Raise unless the model is the default."""
+    require_model(model)
+    if model is not None:
+        raise InputError(
+            f"{what} holds for infinite alleles only; under FiniteAlleles use q0, q1 or series"
+        )
+
+
+def fit(state: State, model: Model) -> Any:
+    """The state as the model sees it: absent alleles dropped, or one row for every allele."""
+    require_state(state)
+    require_model(model)
+    if model is None:
+        return state.observed() if isinstance(state, Sample) else state
+    if not isinstance(state, Sample):
+        raise InputError("AlleleCounts is defined for infinite alleles only: leave out the model")
+    A, B = state.margins
+    for name, matrix, margin in (("P_A", model.P_A, A), ("P_B", model.P_B, B)):
+        if len(margin) != len(matrix) and any(margin):
+            raise InputError(
+                f"{name} has {len(matrix)} alleles but the sample has {len(margin)} at locus "
+                f"{name[-1]}: give a count for every allele, even if it is 0"
+            )
+    if not any(A):
+        return Sample(a=[0] * len(model.P_A), b=state.b)
+    if not any(B):
+        return Sample(a=state.a, b=[0] * len(model.P_B))
+    return state

@@ -1,0 +1,78 @@
+"""Running independent tasks here, on local cores, or on any ``concurrent.futures.Executor``."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, as_completed
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from symbolic_asf.errors import InputError, InputTypeError
+from symbolic_asf.progress import SWITCH
+from symbolic_asf.states import whole_number
+
+T = TypeVar("T")
+
+
+def core_count() -> int:
+    """The cores that this process may use, within any container's quota."""
+    import loky
+
+    return int(loky.cpu_count())
+
+
+def _prepare_worker(parent: int) -> None:
+    import signal
+    import threading
+    import time
+
+    def leave_with_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops its workers itself
+    if os.name == "posix":
+        threading.Thread(target=leave_with_parent, daemon=True).start()
+
+
+@contextmanager
+def workers(jobs: int | None, executor: Any) -> Iterator[Executor | None]:
+    """The executor to use, or ``None`` to work in this process."""
+    count = 1 if jobs is None else whole_number(jobs, "jobs", minimum=1)
+    if executor is not None:
+        if jobs is not None:
+            raise InputError("give either jobs or an executor, not both")
+        if hasattr(executor, "get_executor"):  # a Dask client
+            executor = executor.get_executor(pure=False)
+        if not isinstance(executor, Executor):
+            raise InputTypeError("executor must be a concurrent.futures.Executor or a Dask client")
+    if executor is not None or count == 1:
+        yield executor
+        return
+    # Unlike the standard pool, loky needs no __main__ guard and can be stopped mid-task.
+    import loky
+
+    pool = loky.ProcessPoolExecutor(
+        count, initializer=_prepare_worker, initargs=(os.getpid(),), env={SWITCH: "0"}
+    )
+    try:
+        yield pool
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def completed(tasks: Sequence[Callable[[], T]], executor: Executor | None) -> Iterator[tuple[int, T]]:
+    """Yield (position, result) as tasks finish. Tasks not yet started are cancelled on an error."""
+    if executor is None:
+        for position, task in enumerate(tasks):
+            yield position, task()
+        return
+    pending = {executor.submit(task): position for position, task in enumerate(tasks)}
+    try:
+        for future in as_completed(list(pending)):
+            yield pending.pop(future), future.result()
+    finally:
+        for future in pending:
+            future.cancel()

@@ -1,0 +1,61 @@
+"""Progress bars, for terminals and notebooks. Short work shows none."""
+
+from __future__ import annotations
+
+import importlib.util
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeVar
+
+T = TypeVar("T")
+SWITCH = "SYMBOLIC_ASF_PROGRESS"
+DELAY_SECONDS = 1.5
+_inside_bar: ContextVar[bool] = ContextVar("inside_bar", default=False)
+
+
+def _in_notebook() -> bool:
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return hasattr(shell, "kernel")
+
+
+@contextmanager
+def progress(label: str, total: float, *, logged: bool = False) -> Iterator[Callable[..., object]]:
+    """Yield a function that advances a bar. Work inside a bar shows no bar of its own.
+
+    With ``logged``, the bar is also written, now and then, when standard error is a file.
+    """
+    watched = _in_notebook() or bool(sys.stderr and sys.stderr.isatty())
+    wanted = {"0": False, "1": True}.get(os.environ.get(SWITCH, ""), watched or logged)
+    if not wanted or _inside_bar.get():
+        yield lambda steps=1: None
+        return
+    if _in_notebook() and importlib.util.find_spec("ipywidgets"):
+        from tqdm.notebook import tqdm
+    else:
+        from tqdm import tqdm
+    token = _inside_bar.set(True)
+    try:
+        with tqdm(
+            desc=label,
+            total=total,
+            delay=DELAY_SECONDS,
+            leave=not watched,
+            mininterval=0.2 if watched else 5,
+            miniters=0,
+            smoothing=0,
+            bar_format="{l_bar}{bar}| {elapsed} spent, {remaining} left",
+        ) as bar:
+            yield bar.update
+    finally:
+        _inside_bar.reset(token)
+
+
+def tracked(items: Iterable[T], label: str, weights: list[float]) -> Iterator[T]:
+    """Yield ``items``, advancing a bar by the weight of each as it is finished."""
+    with progress(label, sum(weights)) as advance:
+        for item, weight in zip(items, weights, strict=True):
+            yield item
+            advance(weight)

@@ -1,0 +1,17 @@
+"""The equations, each written once, as weighted transitions between states."""
+
+from symbolic_asf.models import Model
+from symbolic_asf.recursions.base import Recursion
+from symbolic_asf.recursions.ethier_griffiths import EthierGriffiths
+from symbolic_asf.recursions.golding import FiniteGolding, Golding
+from symbolic_asf.states import AlleleCounts, Sample, State
+
+
+def recursion_for(states: list[State], model: Model = None) -> Recursion:
+    """The recursion that covers ``states``, which are all of one kind and fit the model."""
+    if isinstance(states[0], AlleleCounts):
+        return EthierGriffiths()
+    if model is not None:
+        return FiniteGolding(model)
+    samples = [state for state in states if isinstance(state, Sample)]
+    return Golding(max(s.K for s in samples), max(s.L for s in samples))

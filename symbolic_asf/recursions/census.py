@@ -1,0 +1,115 @@
+"""Counting the states that a job needs, roughly, without listing them."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from symbolic_asf.recursions.base import Size
+from symbolic_asf.states import AlleleCounts, Sample, locus_sizes
+
+_HUGE = 1e30
+_PROBES = 400
+
+
+def _capped(number: float) -> float:
+    return float(min(number, _HUGE))
+
+
+def sub_partitions(margin: Sequence[int]) -> float:
+    """How many partitions fit inside ``margin``."""
+    parts = sorted(margin, reverse=True)
+    if len(parts) * parts[0] > 1e7:
+        return _capped(parts[0] ** min(len(parts), 30))
+    ways = np.ones(parts[0] + 1)
+    for part in parts[1:]:
+        ways = np.minimum(np.cumsum(ways[::-1])[::-1][: part + 1], _HUGE)
+    return _capped(ways.sum())
+
+
+def _lumped(margin: Sequence[int]) -> tuple[list[int], float]:
+    """Singletons are interchangeable, so count them as one allele. Also the symmetry left."""
+    common = [count for count in margin if count > 1]
+    symmetry = math.prod(math.factorial(min(ties, 20)) for ties in Counter(common).values())
+    return [*common, list(margin).count(1)], _capped(symmetry)
+
+
+def _matrix_count(A: np.ndarray, B: np.ndarray, random: np.random.Generator) -> float:
+    """Knuth's estimate of the mean number of c that fit margins given as (allele, probe) arrays."""
+    A, B, weight = A.copy(), B.copy(), np.ones(_PROBES)
+    for i, j in np.ndindex(len(A), len(B)):
+        # Favour small entries, as a typical matrix does, and correct for that.
+        choices = np.minimum(A[i], B[j]) + 1
+        power = max(len(A) - i, len(B) - j)
+        entry = (choices * (1 - random.random(_PROBES) ** (1 / power))).astype(int)
+        weight /= (1 - entry / choices) ** power - (1 - (entry + 1) / choices) ** power
+        weight = np.minimum(weight, _HUGE)
+        A[i] -= entry
+        B[j] -= entry
+    return float(weight.mean())
+
+
+def _level_sizes(A: list[int], B: list[int]) -> tuple[float, float]:
+    """The mean and the largest number of states in a level."""
+    if len(A) * len(B) > 400:
+        return _HUGE, _HUGE
+    random = np.random.default_rng(0)
+    tops = [np.repeat(np.array(margin)[:, np.newaxis], _PROBES, axis=1) for margin in (A, B)]
+    top_A, top_B = tops
+    mean = _matrix_count(random.integers(top_A + 1), random.integers(top_B + 1), random)
+    return mean, _matrix_count(top_A, top_B, random)
+
+
+def _near_unlinked(cells: int, order: int) -> float:
+    """How many c have at most order + 1 gametes."""
+    return _capped(math.comb(cells + order + 1, min(cells, order + 1, 100)))
+
+
+def infinite_alleles(sample: Sample, order: int | None) -> Size:
+    """The states below a sample, up to relabelling."""
+    if max(locus_sizes(sample)) > 1e7:
+        return Size(_HUGE, _HUGE)
+    levels = math.prod(map(sub_partitions, sample.margins))
+    (A, symmetry_A), (B, symmetry_B) = map(_lumped, sample.margins)
+    mean, largest = _level_sizes(A, B)
+    largest = max(largest / (symmetry_A * symmetry_B), 1)
+    mean = min(mean, largest)
+    if order is None:
+        return Size(levels * mean, largest)
+    cells = max(sum(map(bool, A)) * sum(map(bool, B)), 1)
+    walk = min(_capped(math.prod(x + 1 for row in sample.c for x in row if x)), largest)
+    near = levels * min(mean, _near_unlinked(cells, order))
+    return Size(min(levels * mean, near + walk * _capped((order + 1) ** 3)), 1)
+
+
+def finite_alleles(sample: Sample, order: int | None) -> Size:
+    """Every labelled state with margin totals up to the sample's."""
+    K, L = sample.K, sample.L
+    size_A, size_B = locus_sizes(sample)
+    if size_A + size_B > 1e4:
+        return Size(_HUGE, _HUGE)
+
+    def ways(c: int, spare: int) -> int:
+        # With spare = 1 the totals of a and b may fall short, as if to one more allele.
+        a = math.comb(size_A - c + K - 1 + spare, K - 1 + spare)
+        b = math.comb(size_B - c + L - 1 + spare, L - 1 + spare)
+        return a * b * math.comb(c + K * L - 1, K * L - 1)
+
+    most = min(size_A, size_B) if order is None else min(size_A, size_B, order + 1)
+    states = sum(ways(c, 1) for c in range(most + 1))
+    if order is None:
+        return Size(_capped(states), _capped(sum(ways(c, 0) for c in range(most + 1))))
+    walk = math.prod(x + 1 for row in sample.c for x in row) * (order + 1) ** 4
+    return Size(_capped(states + walk), _capped(ways(0, 0)))
+
+
+def allele_counts(state: AlleleCounts, order: int | None) -> Size:
+    """The states (a, b, c; k, l) below this one."""
+    size_A, size_B = locus_sizes(state)
+    pairs = (1 + state.k * max(size_A - state.k + 1, 0)) * (1 + state.l * max(size_B - state.l + 1, 0))
+    longest = min(size_A, size_B) + 1
+    mean = longest // 3 + 1 if order is None else min(longest // 3 + 1, order + 2)
+    return Size(_capped(pairs * mean), _capped(longest) if order is None else 1)

@@ -1,0 +1,55 @@
+"""Ethier and Griffiths' recursion (4.1) for the numbers of alleles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import astuple
+from typing import Any
+
+import numpy as np
+
+from symbolic_asf.recursions import census
+from symbolic_asf.recursions.base import Parameter, Recursion, Size, Transition
+from symbolic_asf.states import AlleleCounts
+
+ONE, THETA_A, THETA_B, RHO = Parameter
+
+
+def ethier_griffiths(a: Any, b: Any, c: Any) -> Iterator[Transition]:
+    """The right-hand side of (4.1). A move is the change in (a, b, c, k, l)."""
+    yield Transition(ONE, a * (a - 1 + 2 * c), (-1, 0, 0, 0, 0))
+    yield Transition(ONE, b * (b - 1 + 2 * c), (0, -1, 0, 0, 0))
+    yield Transition(ONE, c * (c - 1), (0, 0, -1, 0, 0))
+    yield Transition(ONE, 2 * a * b, (-1, -1, 1, 0, 0))
+    yield Transition(THETA_A, a, (-1, 0, 0, -1, 0))
+    yield Transition(THETA_A, c, (0, 1, -1, -1, 0))
+    yield Transition(THETA_B, b, (0, -1, 0, 0, -1))
+    yield Transition(THETA_B, c, (1, 0, -1, 0, -1))
+    yield Transition(RHO, c, (1, 1, -1, 0, 0))
+
+
+class EthierGriffiths(Recursion):
+    """(4.1). A column holds (a, b, c, k, l)."""
+
+    width, terms = 5, 9
+
+    def pack(self, state: AlleleCounts) -> list[int]:
+        return list(astuple(state))
+
+    def unpack(self, column: list[int]) -> AlleleCounts:
+        return AlleleCounts(*column)
+
+    def totals(self, columns: Any) -> tuple[Any, Any, Any]:
+        return columns[0], columns[1], columns[2]
+
+    def transitions(self, columns: Any) -> Iterator[Transition]:
+        for term in ethier_griffiths(*self.totals(columns)):
+            yield term._replace(move=[(row, x) for row, x in enumerate(term.move) if x])
+
+    def estimate(self, state: AlleleCounts, order: int | None) -> Size:
+        return census.allele_counts(state, order)
+
+    def possible(self, columns: np.ndarray) -> np.ndarray:
+        a, b, c, k, l = columns
+        within = (k <= a + c) & (l <= b + c)
+        return within & (k >= np.minimum(a + c, 1)) & (l >= np.minimum(b + c, 1))

@@ -1,0 +1,132 @@
+"""Golding's recursion (2.5), under infinite alleles and under recurrent mutation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import product
+from math import prod
+from typing import Any
+
+import numpy as np
+import sympy
+
+from symbolic_asf.counts import Counts, Move
+from symbolic_asf.models import FiniteAlleles, Model
+from symbolic_asf.recursions import census
+from symbolic_asf.recursions.base import Parameter, Recursion, Size, Transition
+from symbolic_asf.recursions.relabelling import relabel
+from symbolic_asf.states import Sample
+
+ONE, THETA_A, THETA_B, RHO = Parameter
+
+
+def golding(s: Counts, model: Model = None) -> Iterator[Transition]:
+    """The right-hand side of (2.5), term by term in the paper's order."""
+    a, b, c, row, column = s.a, s.b, s.c, s.row, s.column
+    cells = list(product(range(len(a)), range(len(b))))
+    for i in range(len(a)):
+        yield Transition(ONE, a[i] * (a[i] - 1 + 2 * row[i]), Move(a=((i, -1),)))
+    for j in range(len(b)):
+        yield Transition(ONE, b[j] * (b[j] - 1 + 2 * column[j]), Move(b=((j, -1),)))
+    for i, j in cells:
+        yield Transition(ONE, c[i][j] * (c[i][j] - 1), Move(c=((i, j, -1),)))
+        yield Transition(ONE, 2 * a[i] * b[j], Move(((i, -1),), ((j, -1),), ((i, j, 1),)))
+    yield from _new_alleles(s) if model is None else _recurrent_mutation(s, model)
+    for i, j in cells:
+        yield Transition(RHO, c[i][j], Move(((i, 1),), ((j, 1),), ((i, j, -1),)))
+
+
+def _new_alleles(s: Counts) -> Iterator[Transition]:
+    a, b, c, row, column, delta = s.a, s.b, s.c, s.row, s.column, s.delta
+    for i in range(len(a)):
+        for j in range(len(b)):
+            weight = delta(a[i] + row[i], 1) * delta(c[i][j], 1)
+            yield Transition(THETA_A, weight, Move(b=((j, 1),), c=((i, j, -1),)))
+        yield Transition(THETA_A, delta(a[i], 1) * delta(row[i], 0), Move(a=((i, -1),)))
+    for j in range(len(b)):
+        for i in range(len(a)):
+            weight = delta(b[j] + column[j], 1) * delta(c[i][j], 1)
+            yield Transition(THETA_B, weight, Move(a=((i, 1),), c=((i, j, -1),)))
+        yield Transition(THETA_B, delta(b[j], 1) * delta(column[j], 0), Move(b=((j, -1),)))
+
+
+def _recurrent_mutation(s: Counts, model: FiniteAlleles) -> Iterator[Transition]:
+    alleles_A, alleles_B = range(len(s.a)), range(len(s.b))
+    for i, parent in product(alleles_A, repeat=2):
+        if (chance := model.P_A[parent][i]) != 0:
+            yield Transition(THETA_A, s.a[i], Move(a=((i, -1), (parent, 1))), chance)
+            for j in alleles_B:
+                yield Transition(THETA_A, s.c[i][j], Move(c=((i, j, -1), (parent, j, 1))), chance)
+    for j, parent in product(alleles_B, repeat=2):
+        if (chance := model.P_B[parent][j]) != 0:
+            yield Transition(THETA_B, s.b[j], Move(b=((j, -1), (parent, 1))), chance)
+            for i in alleles_A:
+                yield Transition(THETA_B, s.c[i][j], Move(c=((i, j, -1), (i, parent, 1))), chance)
+
+
+class Golding(Recursion):
+    """(2.5) for at most K and L alleles. A column holds a, then b, then c row by row."""
+
+    model: Model = None
+
+    def __init__(self, K: int, L: int) -> None:
+        self.K, self.L = K, L
+        self.width = K + L + K * L
+        self.terms = 2 * (K + L) + 5 * K * L
+
+    def pack(self, state: Sample) -> list[int]:
+        def padded(counts: tuple[int, ...], length: int) -> list[int]:
+            return [*counts, *[0] * (length - len(counts))]
+
+        rows = [*state.c, *[()] * (self.K - state.K)]
+        cells = [count for row in rows for count in padded(row, self.L)]
+        return padded(state.a, self.K) + padded(state.b, self.L) + cells
+
+    def _parts(self, columns: Any) -> tuple[Any, Any, Any]:
+        K, L = self.K, self.L
+        return columns[:K], columns[K : K + L], [columns[K + L * (i + 1) :][:L] for i in range(K)]
+
+    def unpack(self, column: list[int]) -> Sample:
+        return Sample(*self._parts(column))
+
+    def totals(self, columns: Any) -> tuple[Any, Any, Any]:
+        K, L = self.K, self.L
+        return sum(columns[:K]), sum(columns[K : K + L]), sum(columns[K + L :])
+
+    def transitions(self, columns: Any) -> Iterator[Transition]:
+        K, L = self.K, self.L
+        for term in golding(Counts.summed(*self._parts(columns)), self.model):
+            a, b, c = term.move
+            changes = [*a, *((K + j, x) for j, x in b), *((K + L * (i + 1) + j, x) for i, j, x in c)]
+            yield term._replace(move=changes)
+
+    def estimate(self, state: Sample, order: int | None) -> Size:
+        return census.infinite_alleles(state, order)
+
+    def representatives(self, columns: np.ndarray) -> np.ndarray:
+        return relabel(columns, self.K, self.L)
+
+
+class FiniteGolding(Golding):
+    """(2.5) with recurrent mutation. Alleles keep their names, and absent ones still matter."""
+
+    def __init__(self, model: FiniteAlleles) -> None:
+        super().__init__(len(model.P_A), len(model.P_B))
+        self.model = model
+        self.terms += self.K * self.L * (self.K + self.L)
+        self._stationary = model.stationary
+
+    def estimate(self, state: Sample, order: int | None) -> Size:
+        return census.finite_alleles(state, order)
+
+    def representatives(self, columns: np.ndarray) -> np.ndarray:
+        return columns
+
+    def boundary_value(self, column: list[int]) -> sympy.Expr:
+        if not any(column):
+            return sympy.S.One
+        return prod(
+            frequency**count
+            for frequencies, margin in zip(self._stationary, self.unpack(column).margins, strict=True)
+            for frequency, count in zip(frequencies, margin, strict=True)
+        )

@@ -1,0 +1,54 @@
+"""Renaming alleles so that equivalent samples coincide.
+
+Any renaming keeps the probability, so correctness does not rest on this being a true canonical
+form. Where it leaves two members of an orbit, the system merely has a redundant unknown.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+
+def _scramble(values: np.ndarray) -> np.ndarray:
+    mixed = (values.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    return (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
+
+
+def _signature(c: np.ndarray, own: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """A number for each row of c that does not depend on the order of the columns."""
+    return _scramble(_scramble(c) + other[np.newaxis]).sum(axis=1) + own
+
+
+def _sort_rows(
+    a: np.ndarray, c: np.ndarray, signature: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    keys = [*-c.transpose(1, 0, 2)[::-1], signature, -(a + c.sum(axis=1))]
+    order = np.lexsort(keys, axis=0)
+    return (
+        np.take_along_axis(a, order, 0),
+        np.take_along_axis(c, order[:, np.newaxis], 0),
+        np.take_along_axis(signature, order, 0),
+    )
+
+
+def _needs_sorting(margins: np.ndarray) -> np.ndarray:
+    return np.any((margins[:-1] <= margins[1:]) & (margins[1:] > 0), axis=0)
+
+
+def relabel(columns: np.ndarray, K: int, L: int) -> np.ndarray:
+    """Order the alleles of each packed sample by falling margin, breaking ties by their counts."""
+    a, b, c = columns[:K], columns[K : K + L], columns[K + L :].reshape(K, L, -1)
+    A, B = a + c.sum(axis=1, dtype=c.dtype), b + c.sum(axis=0, dtype=c.dtype)
+    chosen = np.flatnonzero(_needs_sorting(A) | _needs_sorting(B))
+    if not chosen.size:
+        return columns
+    a, b, c, A, B = (part[..., chosen] for part in (a, b, c, A, B))
+    own_A, own_B = _scramble(_scramble(A) + _scramble(a + A)), _scramble(_scramble(B) ^ _scramble(b))
+    rows = _signature(c, own_A, own_B)
+    columns_signature = _signature(c.transpose(1, 0, 2), own_B, rows)
+    for _ in range(2 if min(K, L) > 2 else 1):
+        a, c, rows = _sort_rows(a, c, rows)
+        b, c, columns_signature = _sort_rows(b, c.transpose(1, 0, 2), columns_signature)
+        c = c.transpose(1, 0, 2)
+    columns[:, chosen] = np.concatenate([a, b, c.reshape(K * L, -1)])
+    return columns

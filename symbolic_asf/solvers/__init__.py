@@ -1,0 +1,1 @@
+"""Exact, series, Padé and numerical solutions. They know recursions, and no closed form."""

@@ -1,0 +1,86 @@
+"""The exact arithmetic that the solvers do on one wave of a graph."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from symbolic_asf.algebra.domains import Domain, Element, Vector, objects
+from symbolic_asf.algebra.linear import Row
+from symbolic_asf.recursions.graph import IMPOSSIBLE, Edges, Graph
+
+
+class Weights:
+    """The coefficients of a graph's equations, all multiplied by ``scale`` to clear fractions."""
+
+    def __init__(self, graph: Graph, domain: Domain, parameters: Sequence[Element]) -> None:
+        self.graph, self.domain = graph, domain
+        values = [domain.number(1), *parameters]
+        rates = [
+            values[parameter] * (1 if factor == 1 else domain.convert(factor))
+            for parameter, factor in graph.rates
+        ]
+        self.rates, self.scale = domain.cleared(rates)
+
+    def of(self, edges: Edges) -> np.ndarray:
+        """The coefficient of each edge."""
+        return self.rates[edges.rate] * edges.weight.astype(object)
+
+    def diagonal(self, states: range, chosen: Any = slice(None)) -> np.ndarray:
+        """The left-hand coefficient of each chosen state."""
+        weights = self.graph.diagonal(states)[:, chosen].astype(object)
+        return np.sum(self.rates[:4, np.newaxis] * weights, axis=0)
+
+    def matrix(self, left: np.ndarray, edges: Edges, rows: Any, columns: Any) -> list[Row]:
+        """``left`` on the diagonal, less the edges at the given rows and columns."""
+        matrix = [{i: entry} for i, entry in enumerate(left)]
+        for i, j, weight in zip(rows.tolist(), columns.tolist(), self.of(edges), strict=True):
+            matrix[i][j] = matrix[i].get(j, 0) - weight
+        return matrix
+
+
+class Values:
+    """One vector of values per wave, of which only those still needed are kept."""
+
+    def __init__(self, graph: Graph, domain: Domain, boundary: Sequence[Element]) -> None:
+        self.graph, self.domain = graph, domain
+        self.starts = np.array([0, *(wave.start for wave in graph.waves)])
+        self.vectors = {0: domain.vector(boundary)} if boundary else {}
+        self.at_roots: dict[int, Element] = {IMPOSSIBLE: domain.number(0)}
+        self._roots = sorted(set(graph.roots.tolist()))
+        self._keep_roots(range(graph.boundary))
+
+    def _keep_roots(self, wave: range) -> None:
+        first, last = (bisect_right(self._roots, bound - 1) for bound in (wave.start, wave.stop))
+        for root in self._roots[first:last]:
+            numerators, denominator = self.vectors[wave.start]
+            self.at_roots[root] = self.domain.element(numerators[root - wave.start], denominator)
+
+    def store(self, wave: range, vector: Vector) -> None:
+        """Set the values of a wave."""
+        self.vectors[wave.start] = vector
+        self._keep_roots(wave)
+        degree = self.graph.degree
+        for start in [x for x in self.vectors if x and degree[x] < degree[wave.start] - 2]:
+            del self.vectors[start]  # an edge lowers the degree by at most 2
+
+    def sums(self, edges: Edges, weights: np.ndarray, rows: np.ndarray, length: int) -> Vector:
+        """Σ weight × value(target), gathered into ``rows``."""
+        starts = self.starts[np.searchsorted(self.starts, edges.target, side="right") - 1]
+        parts = []
+        for start in np.unique(starts).tolist():
+            numerators, denominator = self.vectors[start]
+            chosen = starts == start
+            part = self.domain.zeros(length)
+            np.add.at(part, rows[chosen], weights[chosen] * numerators[edges.target[chosen] - start])
+            if any(part):
+                parts.append(Vector(part, denominator))
+        aligned, denominator = self.domain.align(parts)
+        return Vector(sum(aligned, self.domain.zeros(length)), denominator)
+
+    def results(self) -> np.ndarray:
+        """The value of each state that was asked for."""
+        return objects([self.at_roots[root] for root in self.graph.roots.tolist()])
