@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from symbolic_asf.errors import InputError, TooLargeError
 
 DEFAULT_BUDGET = 300.0
+TABLE_BUDGET = 86_400.0
+MEMORY_LIMIT = 4e9
 
 
 def _duration(seconds: float) -> str:
@@ -40,11 +42,19 @@ class Budget:
     def require(self, estimate: float) -> None:
         """Raise :class:`TooLargeError` if ``estimate`` seconds is over the limit."""
         if estimate > self.limit:
-            raise TooLargeError(
-                f"this job would take {_duration(estimate)}, which is over the budget of "
-                f"{self.limit:g} s; lift the limit with budget=None (--budget inf), "
-                f"or {self.instead}"
-            )
+            self._refuse(f"take {_duration(estimate)}, over the budget of {self.limit:g} s")
+
+    def require_memory(self, estimate: float) -> None:
+        """Raise if ``estimate`` bytes is too much. Only lifting the budget altogether allows it."""
+        if estimate > MEMORY_LIMIT and self.limit < math.inf:
+            need = f"{estimate / 1e9:.1f} GB, over the limit of {MEMORY_LIMIT / 1e9:g} GB"
+            self._refuse(f"need roughly {need}")
+
+    def _refuse(self, reason: str) -> None:
+        raise TooLargeError(
+            f"this job would {reason}; lift the limit with budget=None (--budget inf), "
+            f"or {self.instead}"
+        )
 
 
 UNLIMITED = Budget()

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import permutations, product
+from itertools import chain, groupby, permutations, product
+from typing import Any
 
 from symbolic_asf.models import Model
 from symbolic_asf.states import (
@@ -58,17 +59,45 @@ def with_margins(A: Sequence[int], B: Sequence[int], c: CountMatrix) -> Sample:
     return Sample(a, b, c)
 
 
+def standard_form(
+    rows: Sequence[Any], columns: Sequence[Any], c: Sequence[Sequence[int]]
+) -> tuple[tuple[Any, ...], tuple[Any, ...], CountMatrix]:
+    """A matrix with a mark on each row and column, in an order that relabelling does not change."""
+
+    def look(i: int) -> Any:
+        return rows[i], sorted(zip(columns, c[i], strict=True))
+
+    alike = [list(group) for _, group in groupby(sorted(range(len(rows)), key=look), look)]
+    orders = (list(chain(*parts)) for parts in product(*map(permutations, alike)))
+    best = min(sorted((x, [c[i][j] for i in order]) for j, x in enumerate(columns)) for order in orders)
+    matrix = tuple(tuple(line[i] for _, line in best) for i in range(len(rows)))
+    return tuple(rows[i] for i in chain(*alike)), tuple(mark for mark, _ in best), matrix
+
+
+def fully_typed(n: int, alleles: int) -> list[Sample]:
+    """The samples with c = n and at most ``alleles`` at each locus, up to relabelling."""
+
+    def grown(c: CountMatrix) -> Iterator[CountMatrix]:
+        for cell in product(range(min(len(c) + 1, alleles)), range(min(len(c[0]) + 1, alleles))):
+            larger = [[0] * max(len(c[0]), cell[1] + 1) for _ in range(max(len(c), cell[0] + 1))]
+            for target, row in zip(larger, c, strict=False):
+                target[: len(row)] = row
+            larger[cell[0]][cell[1]] += 1
+            falling = ([-sum(x) for x in lines] for lines in (larger, zip(*larger, strict=True)))
+            yield standard_form(next(falling), next(falling), larger)[2]
+
+    found: set[CountMatrix] = {((1,),)}
+    for _ in range(n - 1):
+        found = {larger for c in found for larger in grown(c)}
+    return sorted((Sample(c=c) for c in found), key=size_order)
+
+
 def level(A: Multiplicities, B: Multiplicities, *, relabelled: bool = True) -> list[Sample]:
     """The samples with margins A and B. Without ``relabelled``, one of each relabelling class."""
     A, B = A or (0,), B or (0,)
     found = list(matrices(A, B))
     if not relabelled:
-        orders = [p for p in permutations(range(len(A))) if tuple(A[i] for i in p) == A]
-
-        def shape(c: CountMatrix) -> object:
-            return min(tuple(sorted(zip(B, *(c[i] for i in p), strict=True))) for p in orders)
-
-        found = list({shape(c): c for c in found}.values())
+        found = list({standard_form(A, B, c): c for c in found}.values())
     return [with_margins(A, B, c) for c in found]
 
 

@@ -3,22 +3,50 @@
 from __future__ import annotations
 
 import os
+import shutil
+import tempfile
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from symbolic_asf.errors import InputError
+
+DRAFTS = ".symbolic-asf-*.tmp"
+
+
+def require_writable(path: Path) -> None:
+    """Raise, before any work is done, if :func:`atomic_write` could not make this file."""
+    try:
+        if path.exists() and not path.is_file():
+            kind = "a folder" if path.is_dir() else "not a regular file"
+            raise InputError(f"cannot write {path}: it is {kind}")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise InputError(f"cannot write {path}: it is read-only")
+        tempfile.TemporaryFile(dir=path.resolve().parent).close()
+    except FileNotFoundError:
+        raise InputError(f"cannot write {path}: there is no folder {path.parent}") from None
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
 
 @contextmanager
-def atomic_write(path: Path) -> Iterator[BinaryIO]:
-    """A stream whose content appears at ``path`` whole, or not at all."""
-    draft = path.with_name(f".{path.name[:80]}.{uuid.uuid4().hex[:8]}.tmp")
+def atomic_write(path: Path, drafts: Path | None = None) -> Iterator[BinaryIO]:
+    """A stream whose content appears at ``path`` whole, or not at all.
+
+    Until then it is a hidden file beside ``path``, or in ``drafts``, a folder beside it.
+    """
+    if path.is_symlink():
+        path, drafts = path.resolve(), None
+    draft = (drafts or path.parent) / DRAFTS.replace("*", uuid.uuid4().hex[:12])
     try:
         with draft.open("xb") as stream:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
+        with suppress(OSError):
+            shutil.copymode(path, draft)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)

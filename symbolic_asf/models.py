@@ -100,6 +100,12 @@ def require_model(model: Any) -> None:
         raise InputTypeError(f"model must be FiniteAlleles(...) or None, not {type(model).__name__}")
 
 
+def require_numeric(model: Model) -> None:
+    """Raise if the model has symbols."""
+    if not all(entry.is_number for entry in model_entries(model)):
+        raise InputError("a numerical answer needs numbers in P_A and P_B")
+
+
 def require_infinite_alleles(model: Any, what: str) -> None:
     """Raise unless the model is the default."""
     require_model(model)

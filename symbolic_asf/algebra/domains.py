@@ -6,8 +6,9 @@ denominator. Solvers use vectors, so that their inner loops need no division.
 
 from __future__ import annotations
 
+import operator
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
 from math import prod
 from typing import Any, NamedTuple
@@ -32,6 +33,14 @@ def objects(entries: Sequence[Any]) -> np.ndarray:
 def scaled(array: np.ndarray, factor: Any) -> np.ndarray:
     """An object array times one ring element."""
     return array * objects([factor])
+
+
+def balanced(operation: Callable[[Any, Any], Any], items: Sequence[Any], start: Any) -> Any:
+    """Reduce in pairs, which is far quicker than left to right when numbers grow."""
+    level = [start, *items]
+    while len(level) > 1:
+        level = [reduce(operation, level[i : i + 2]) for i in range(0, len(level), 2)]
+    return level[0]
 
 
 class Vector(NamedTuple):
@@ -77,6 +86,13 @@ class Domain(ABC):
     def divide(self, vector: Vector, divisor: Any) -> Vector:
         """A vector over a ring element, less what of that element cancels."""
 
+    def multipliers(self, part: Any, whole: Any) -> list[Any]:
+        """The cofactors, grouped as it is quickest to multiply by them."""
+        factors = self.cofactors(part, whole)
+        if len(self.generators) <= 2 and factors:
+            return [balanced(operator.mul, factors, self.ring_one)]
+        return factors
+
     def zeros(self, length: int) -> np.ndarray:
         """Numerators that are all zero."""
         return objects([self.ring_zero]).repeat(length)
@@ -84,7 +100,7 @@ class Domain(ABC):
     def align(self, vectors: Sequence[Vector]) -> tuple[list[np.ndarray], Any]:
         """The numerators of several vectors over one denominator, and that denominator."""
         common = self.lcm(vector.denominator for vector in vectors)
-        return [reduce(scaled, self.cofactors(d, common), n) for n, d in vectors], common
+        return [reduce(scaled, self.multipliers(d, common), n) for n, d in vectors], common
 
     def vector(self, elements: Sequence[Element]) -> Vector:
         """Elements over their common denominator."""
@@ -108,6 +124,20 @@ class Domain(ABC):
         if expression.is_Pow and expression.exp.is_Integer:
             return self.convert(expression.base, known) ** int(expression.exp)
         return self._generator(expression)
+
+    def embed(self, smaller: Domain, element: Element) -> Element:
+        """An element of a domain with fewer generators."""
+        if not smaller.generators:
+            return self.number(element)
+        images = [self.convert(generator).numerator for generator in smaller.generators]
+
+        def image(polynomial: Any) -> Element:
+            mapped = polynomial.compose(*images, ctx=images[0].context())
+            return self.element(mapped, self.unit_denominator)
+
+        lowest = element.reduced()
+        factors = smaller.cofactors(smaller.unit_denominator, lowest.denominator)
+        return reduce(operator.truediv, map(image, factors), image(lowest.numerator))
 
     def _generator(self, expression: sympy.Expr) -> Element:
         raise InputError(f"{expression} is not a rational function of the parameters")

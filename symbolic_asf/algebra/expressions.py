@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, cmp_to_key
 from typing import Any
 
 import sympy
@@ -25,32 +25,42 @@ def rational_expression(number: Any) -> sympy.Expr:
     return guarded(_rational(number))
 
 
+def _assembled(operation: Any, number: int, parts: Sequence[sympy.Expr]) -> sympy.Expr:
+    """A sum or product of a number and parts that cannot combine.
+
+    The result is what SymPy's constructor gives, without its search for parts to combine.
+    """
+    leading = [] if number == (1 if operation is sympy.Mul else 0) else [sympy.Integer(number)]
+    ordered = sorted(parts, key=cmp_to_key(sympy.Basic.compare))
+    return operation._from_args([*leading, *ordered], is_commutative=True)
+
+
 def polynomial_expression(polynomial: Any, generators: Sequence[sympy.Expr]) -> sympy.Expr:
     """A polynomial with integer coefficients: expanded, or collected by powers if it is long."""
-    symbols = all(generator.is_Symbol for generator in generators)
+    independent = all(generator.is_Symbol for generator in generators)
+    nested = len(polynomial) > _LONGEST_FLAT_SUM
+    power = cache(sympy.Pow)
 
-    @cache
-    def monomial(exponents: tuple[int, ...]) -> sympy.Expr:
-        tail = generators[len(generators) - len(exponents) :]
-        return sympy.Mul(*(x**power for x, power in zip(tail, exponents, strict=True)))
-
-    def term(exponents: tuple[int, ...], coefficient: int) -> sympy.Expr:
-        number, powers = sympy.Integer(coefficient), monomial(exponents)
-        if not symbols or coefficient == 1 or not any(exponents):
-            return number * powers
-        # Already in SymPy's canonical order, so its slow flattening can be skipped.
-        return sympy.Mul._from_args((number, *sympy.Mul.make_args(powers)), is_commutative=True)
+    def expanded(terms: _Terms, variables: Sequence[sympy.Expr]) -> sympy.Expr:
+        products = [
+            (number, [power(x, k) for x, k in zip(variables, exponents, strict=True) if k])
+            for exponents, number in terms
+        ]
+        if not independent:
+            return sympy.Add(*(sympy.Mul(number, *powers) for number, powers in products))
+        constant = sum(number for number, powers in products if not powers)
+        parts = [_assembled(sympy.Mul, number, powers) for number, powers in products if powers]
+        return _assembled(sympy.Add, constant, parts)
 
     def collected(terms: _Terms, variables: Sequence[sympy.Expr]) -> sympy.Expr:
         if len(variables) == 1 or not nested:
-            return sympy.Add(*(term(*entry) for entry in terms))
+            return expanded(terms, variables)
         by_power: dict[int, _Terms] = defaultdict(list)
-        for exponents, coefficient in terms:
-            by_power[exponents[0]].append((exponents[1:], coefficient))
+        for exponents, number in terms:
+            by_power[exponents[0]].append((exponents[1:], number))
         first, rest = variables[0], variables[1:]
         return sympy.Add(*(first**k * collected(part, rest) for k, part in by_power.items()))
 
-    nested = len(polynomial) > _LONGEST_FLAT_SUM
     listed = [(tuple(map(int, exponents)), int(x.p)) for exponents, x in polynomial.terms()]
     return collected(listed, generators)
 

@@ -62,9 +62,18 @@ class Large:
     """The behaviour shared by large numbers and large expressions."""
 
     __slots__ = ()
+    free_symbols: set[sympy.Symbol]
 
     def _plain(self) -> sympy.Expr:
         raise NotImplementedError
+
+    def summary(self) -> str:
+        """How large this is."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        names = ", ".join(sorted(map(str, self.free_symbols)))
+        return f"<{self.summary()}{names and f', in {names}'}; {_HOW}>"
 
     def __eq__(self, other: object) -> bool:
         return bool(self._plain() == (other._plain() if isinstance(other, Large) else other))
@@ -103,24 +112,22 @@ class LargeRational(Large, sympy.Rational):
     def _plain(self) -> sympy.Expr:
         return sympy.Rational.from_coprime_ints(self.p, self.q)
 
-    def __repr__(self) -> str:
+    def summary(self) -> str:
         size = f"about {_digits(self.p):,} digits over {_digits(self.q):,}"
-        return f"<{self.evalf(15)}..., an exact rational of {size}; {_HOW}>"
+        return f"an exact rational near {self.evalf(15)}, with {size}"
 
 
 class _LargeOperation(Large):
     __slots__ = ()
     args: tuple[sympy.Expr, ...]
     func: Any
-    free_symbols: set[sympy.Symbol]
 
     def _plain(self) -> sympy.Expr:
         return self.func._from_args(self.args, is_commutative=True)
 
-    def __repr__(self) -> str:
+    def summary(self) -> str:
         terms, digits = _size(self)
-        names = ", ".join(sorted(map(str, self.free_symbols))) or "constants"
-        return f"<an expression in {names} with {terms:,} terms and about {digits:,} digits; {_HOW}>"
+        return f"an expression with {terms:,} terms and about {digits:,} digits"
 
     @classmethod
     def _from_args(cls, args: Any, is_commutative: Any = None) -> sympy.Expr:

@@ -12,9 +12,9 @@ import numpy as np
 from flint import fmpz_mat
 
 from symbolic_asf.algebra.domains import Domain, Vector, objects
+from symbolic_asf.errors import ComputationError
 
 Row = dict[int, Any]
-_LARGEST_INVERTED = 60
 
 
 def solve_linear(domain: Domain, rows: list[Row], right: Vector) -> Vector:
@@ -32,7 +32,7 @@ def solve_linear(domain: Domain, rows: list[Row], right: Vector) -> Vector:
         elif domain.generators:
             numerators, divisor = _by_inverse(matrix, values, domain.ring_one)
         else:
-            numerators, divisor = _by_flint(matrix, values)
+            numerators, divisor = _by_cayley_hamilton(matrix, values)
         parts.append(domain.divide(Vector(objects(numerators), domain.unit_denominator), divisor))
     aligned, denominator = domain.align(parts)
     solution = domain.zeros(len(rows))
@@ -80,17 +80,20 @@ def _shoot(matrix: list[Row], right: list[Any]) -> tuple[list[Any], Any]:
     return numerators, alpha
 
 
-def _by_flint(matrix: list[Row], right: list[Any]) -> tuple[list[Any], Any]:
+def _by_cayley_hamilton(matrix: list[Row], right: list[Any]) -> tuple[list[Any], Any]:
+    """M⁻¹ as a polynomial in M, so that large numbers are only multiplied by small ones."""
     size = len(matrix)
     dense, column = fmpz_mat(size, size), fmpz_mat(size, 1, right)
     for i, row in enumerate(matrix):
         for j, entry in row.items():
             dense[i, j] = entry
-    if size <= _LARGEST_INVERTED or max(x.bit_length() for x in right) > 200 * size:
-        inverse, divisor = dense.inv().numer_denom()
-        return (inverse * column).entries(), divisor
-    numerators, divisor = dense.solve(column).numer_denom()
-    return numerators.entries(), divisor
+    constant, *coefficients = dense.charpoly().coeffs()
+    solution = fmpz_mat(size, 1)
+    for coefficient in reversed(coefficients):
+        solution = dense * solution - column * coefficient
+    if dense * solution != column * constant:
+        raise ComputationError("the solution of a linear system failed its check")
+    return solution.entries(), constant
 
 
 def _primitive(row: Row) -> Row:
@@ -138,6 +141,16 @@ def polynomial_lcm(polynomials: list[Any]) -> Any:
     for polynomial in polynomials[1:]:
         result = result * (polynomial / result.gcd(polynomial))
     return result
+
+
+def null_vector(rows: list[Row], columns: int, one: Any) -> list[Any]:
+    """A nonzero solution of a homogeneous polynomial system with fewer rows than columns."""
+    pivots = row_reduce([{j: x for j, x in row.items() if x} for row in rows], columns)
+    free = min(set(range(columns)) - set(pivots))
+    bound = {j: row for j, row in pivots.items() if free in row}
+    scale = polynomial_lcm([one, *(row[j] for j, row in bound.items())])
+    entries = {j: -row[free] * (scale / row[j]) for j, row in bound.items()} | {free: scale}
+    return [entries.get(j, 0 * one) for j in range(columns)]
 
 
 def _by_inverse(matrix: list[Row], right: list[Any], one: Any) -> tuple[list[Any], Any]:

@@ -73,6 +73,10 @@ class Recursion(ABC):
     def estimate(self, state: Any, order: int | None) -> Size:
         """Roughly how many states the solution needs, or the series to ``order``."""
 
+    def combination(self, state: Any) -> list[tuple[list[int], int]]:
+        """Columns, and the integer weights with which their probabilities add up to the state's."""
+        return [(self.pack(state), 1)]
+
     def representatives(self, columns: np.ndarray) -> np.ndarray:
         """For each state, one with the same probability. The array may be overwritten."""
         return columns

@@ -75,8 +75,10 @@ def infinite_alleles(sample: Sample, order: int | None) -> Size:
     levels = math.prod(map(sub_partitions, sample.margins))
     (A, symmetry_A), (B, symmetry_B) = map(_lumped, sample.margins)
     mean, largest = _level_sizes(A, B)
-    largest = max(largest / (symmetry_A * symmetry_B), 1)
-    mean = min(mean, largest)
+    symmetry = symmetry_A * symmetry_B
+    mean = min(mean, max(largest / symmetry, 1))
+    # The levels just below the top have less symmetry to divide by.
+    largest = max(largest / min(symmetry, 1.2 * symmetry**0.5), 1)
     if order is None:
         return Size(levels * mean, largest)
     cells = max(sum(map(bool, A)) * sum(map(bool, B)), 1)
@@ -85,9 +87,8 @@ def infinite_alleles(sample: Sample, order: int | None) -> Size:
     return Size(min(levels * mean, near + walk * _capped((order + 1) ** 3)), 1)
 
 
-def finite_alleles(sample: Sample, order: int | None) -> Size:
-    """Every labelled state with margin totals up to the sample's."""
-    K, L = sample.K, sample.L
+def finite_alleles(sample: Sample, K: int, L: int, order: int | None) -> Size:
+    """Every labelled state on K and L alleles with margin totals up to the sample's."""
     size_A, size_B = locus_sizes(sample)
     if size_A + size_B > 1e4:
         return Size(_HUGE, _HUGE)
@@ -113,3 +114,14 @@ def allele_counts(state: AlleleCounts, order: int | None) -> Size:
     longest = min(size_A, size_B) + 1
     mean = longest // 3 + 1 if order is None else min(longest // 3 + 1, order + 2)
     return Size(_capped(pairs * mean), _capped(longest) if order is None else 1)
+
+
+def without_recombination(state: Sample | AlleleCounts, size: Size) -> Size:
+    """At ρ = 0 no level is coupled, and a state with few partly typed gametes reaches few others."""
+    a, b, c = state.totals
+    if isinstance(state, AlleleCounts):
+        reached = (a + state.l + 1) * (b + state.k + 1) * (c + 1) * (state.k + 1) * (state.l + 1)
+    else:
+        counts = [*state.a, *state.b, *(x + min(a, b) for row in state.c for x in row)]
+        reached = math.prod(x + 1 for x in counts) * state.K * state.L
+    return Size(min(size.states, _capped(reached)), 1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import product
 from math import prod
 from typing import Any
@@ -11,17 +11,21 @@ import numpy as np
 import sympy
 
 from symbolic_asf.counts import Counts, Move
-from symbolic_asf.models import FiniteAlleles, Model
+from symbolic_asf.models import FiniteAlleles
 from symbolic_asf.recursions import census
 from symbolic_asf.recursions.base import Parameter, Recursion, Size, Transition
 from symbolic_asf.recursions.relabelling import relabel
 from symbolic_asf.states import Sample
 
 ONE, THETA_A, THETA_B, RHO = Parameter
+Mutation = Callable[[Counts], Iterator[Transition]]
 
 
-def golding(s: Counts, model: Model = None) -> Iterator[Transition]:
-    """The right-hand side of (2.5), term by term in the paper's order."""
+def golding(s: Counts, mutation: Mutation | None = None) -> Iterator[Transition]:
+    """The right-hand side of (2.5), term by term in the paper's order.
+
+    ``mutation`` replaces the terms of the infinite-alleles model.
+    """
     a, b, c, row, column = s.a, s.b, s.c, s.row, s.column
     cells = list(product(range(len(a)), range(len(b))))
     for i in range(len(a)):
@@ -31,7 +35,7 @@ def golding(s: Counts, model: Model = None) -> Iterator[Transition]:
     for i, j in cells:
         yield Transition(ONE, c[i][j] * (c[i][j] - 1), Move(c=((i, j, -1),)))
         yield Transition(ONE, 2 * a[i] * b[j], Move(((i, -1),), ((j, -1),), ((i, j, 1),)))
-    yield from _new_alleles(s) if model is None else _recurrent_mutation(s, model)
+    yield from (mutation or _new_alleles)(s)
     for i, j in cells:
         yield Transition(RHO, c[i][j], Move(((i, 1),), ((j, 1),), ((i, j, -1),)))
 
@@ -50,15 +54,16 @@ def _new_alleles(s: Counts) -> Iterator[Transition]:
         yield Transition(THETA_B, delta(b[j], 1) * delta(column[j], 0), Move(b=((j, -1),)))
 
 
-def _recurrent_mutation(s: Counts, model: FiniteAlleles) -> Iterator[Transition]:
+def recurrent_mutation(s: Counts, P_A: Any, P_B: Any) -> Iterator[Transition]:
+    """The mutation terms of a finite-alleles model."""
     alleles_A, alleles_B = range(len(s.a)), range(len(s.b))
     for i, parent in product(alleles_A, repeat=2):
-        if (chance := model.P_A[parent][i]) != 0:
+        if (chance := P_A[parent][i]) != 0:
             yield Transition(THETA_A, s.a[i], Move(a=((i, -1), (parent, 1))), chance)
             for j in alleles_B:
                 yield Transition(THETA_A, s.c[i][j], Move(c=((i, j, -1), (parent, j, 1))), chance)
     for j, parent in product(alleles_B, repeat=2):
-        if (chance := model.P_B[parent][j]) != 0:
+        if (chance := P_B[parent][j]) != 0:
             yield Transition(THETA_B, s.b[j], Move(b=((j, -1), (parent, 1))), chance)
             for i in alleles_A:
                 yield Transition(THETA_B, s.c[i][j], Move(c=((i, j, -1), (i, parent, 1))), chance)
@@ -66,8 +71,6 @@ def _recurrent_mutation(s: Counts, model: FiniteAlleles) -> Iterator[Transition]
 
 class Golding(Recursion):
     """(2.5) for at most K and L alleles. A column holds a, then b, then c row by row."""
-
-    model: Model = None
 
     def __init__(self, K: int, L: int) -> None:
         self.K, self.L = K, L
@@ -93,9 +96,13 @@ class Golding(Recursion):
         K, L = self.K, self.L
         return sum(columns[:K]), sum(columns[K : K + L]), sum(columns[K + L :])
 
+    def mutation(self, s: Counts) -> Iterator[Transition]:
+        """The terms in θA and θB."""
+        return _new_alleles(s)
+
     def transitions(self, columns: Any) -> Iterator[Transition]:
         K, L = self.K, self.L
-        for term in golding(Counts.summed(*self._parts(columns)), self.model):
+        for term in golding(Counts.summed(*self._parts(columns)), self.mutation):
             a, b, c = term.move
             changes = [*a, *((K + j, x) for j, x in b), *((K + L * (i + 1) + j, x) for i, j, x in c)]
             yield term._replace(move=changes)
@@ -110,14 +117,17 @@ class Golding(Recursion):
 class FiniteGolding(Golding):
     """(2.5) with recurrent mutation. Alleles keep their names, and absent ones still matter."""
 
-    def __init__(self, model: FiniteAlleles) -> None:
-        super().__init__(len(model.P_A), len(model.P_B))
-        self.model = model
+    def __init__(self, model: FiniteAlleles, dropped: int = 0) -> None:
+        super().__init__(len(model.P_A) - dropped, len(model.P_B) - dropped)
+        self.matrices: Any = model.P_A, model.P_B
         self.terms += self.K * self.L * (self.K + self.L)
         self._stationary = model.stationary
 
+    def mutation(self, s: Counts) -> Iterator[Transition]:
+        return recurrent_mutation(s, *self.matrices)
+
     def estimate(self, state: Sample, order: int | None) -> Size:
-        return census.finite_alleles(state, order)
+        return census.finite_alleles(state, self.K, self.L, order)
 
     def representatives(self, columns: np.ndarray) -> np.ndarray:
         return columns
@@ -128,5 +138,5 @@ class FiniteGolding(Golding):
         return prod(
             frequency**count
             for frequencies, margin in zip(self._stationary, self.unpack(column).margins, strict=True)
-            for frequency, count in zip(frequencies, margin, strict=True)
+            for frequency, count in zip(frequencies, margin, strict=False)
         )

@@ -34,6 +34,15 @@ class Edges(NamedTuple):
         return Edges(*(field[which] for field in self))
 
 
+class Roots(NamedTuple):
+    """The value asked for in place ``answer`` has the term weight × q(target). Sorted by target."""
+
+    answer: np.ndarray
+    target: np.ndarray
+    weight: np.ndarray
+    count_asked: int
+
+
 @dataclass(frozen=True)
 class Graph:
     """States in order of wave and then of c, with edges in order of source."""
@@ -42,7 +51,7 @@ class Graph:
     columns: np.ndarray
     edges: Edges
     rates: list[Rate]  # the first four are the plain parameters
-    roots: np.ndarray  # the position of each state asked for, or IMPOSSIBLE
+    roots: Roots
     waves: list[range]
     boundary: int  # the states before this position have known values and no edges
     order: np.ndarray  # for a series, the highest order needed at each state
@@ -170,7 +179,9 @@ def explore(
     Terms whose parameter is in ``vanishing`` are left out. ``on_growth`` is told the number of
     states found so far, and may raise to stop the search.
     """
-    packed = np.array([recursion.pack(state) for state in states], dtype=np.int64).T
+    terms = [(n, *term) for n, state in enumerate(states) for term in recursion.combination(state)]
+    answers, columns, weights = zip(*terms, strict=True)
+    packed = np.array(columns, dtype=np.int64).T
     a, b, c = recursion.totals(packed)
     explorer = _Explorer(recursion, int(np.max(np.maximum(a, b) + c)), vanishing)
     roots = explorer.locate(packed)
@@ -193,10 +204,11 @@ def explore(
                 pending.append(now)
                 lower.append(later)
                 on_growth(len(explorer.register.keys))
-    return _sorted_graph(explorer, roots, needed)
+    asked = Roots(np.array(answers), roots, np.array(weights, dtype=object), len(states))
+    return _sorted_graph(explorer, asked, needed)
 
 
-def _sorted_graph(explorer: _Explorer, roots: np.ndarray, needed: np.ndarray) -> Graph:
+def _sorted_graph(explorer: _Explorer, roots: Roots, needed: np.ndarray) -> Graph:
     columns = explorer.register.columns[:, : len(needed)].astype(explorer.count_type)
     a, b, c = explorer.recursion.totals(columns)
     size_A, size_B = a + c, b + c
@@ -216,12 +228,14 @@ def _sorted_graph(explorer: _Explorer, roots: np.ndarray, needed: np.ndarray) ->
     )
     boundary = len(sequence) - int(inner.sum())
     waves = [wave for wave in runs(size_A[sequence], size_B[sequence]) if wave.start >= boundary]
+    targets = position[roots.target]
+    kept = np.argsort(targets)[np.count_nonzero(targets == IMPOSSIBLE) :]
     return Graph(
         recursion=explorer.recursion,
         columns=columns[:, sequence],
         edges=edges,
         rates=list(explorer.rates),
-        roots=position[roots],
+        roots=Roots(roots.answer[kept], targets[kept], roots.weight[kept], roots.count_asked),
         waves=waves,
         boundary=boundary,
         order=needed[sequence],

@@ -25,4 +25,4 @@ def solve_exactly(graph: Graph, domain: Domain, parameters: Sequence[Element]) -
         matrix = weights.matrix(weights.diagonal(wave), inside, rows, columns)
         right = values.sums(lower, weights.of(lower), lower.source - wave.start, len(wave))
         values.store(wave, solve_linear(domain, matrix, right))
-    return list(values.results())
+    return values.results()

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from symbolic_asf.algebra.domains import Domain, Element, Vector, objects
+from symbolic_asf.algebra.domains import Domain, Element, Vector
 from symbolic_asf.algebra.linear import Row
-from symbolic_asf.recursions.graph import IMPOSSIBLE, Edges, Graph
+from symbolic_asf.recursions.graph import Edges, Graph
 
 
 class Weights:
@@ -49,15 +49,17 @@ class Values:
         self.graph, self.domain = graph, domain
         self.starts = np.array([0, *(wave.start for wave in graph.waves)])
         self.vectors = {0: domain.vector(boundary)} if boundary else {}
-        self.at_roots: dict[int, Element] = {IMPOSSIBLE: domain.number(0)}
-        self._roots = sorted(set(graph.roots.tolist()))
-        self._keep_roots(range(graph.boundary))
+        self._shares: dict[int, dict[int, Element]] = {}
+        if boundary:
+            self._keep_roots(range(graph.boundary))
 
     def _keep_roots(self, wave: range) -> None:
-        first, last = (bisect_right(self._roots, bound - 1) for bound in (wave.start, wave.stop))
-        for root in self._roots[first:last]:
-            numerators, denominator = self.vectors[wave.start]
-            self.at_roots[root] = self.domain.element(numerators[root - wave.start], denominator)
+        """Note what a wave adds to each answer."""
+        roots, (numerators, denominator) = self.graph.roots, self.vectors[wave.start]
+        shares: dict[int, Any] = defaultdict(int)
+        for n in range(*np.searchsorted(roots.target, [wave.start, wave.stop])):
+            shares[roots.answer[n]] += roots.weight[n] * numerators[roots.target[n] - wave.start]
+        self._shares[wave.start] = {n: self.domain.element(x, denominator) for n, x in shares.items()}
 
     def store(self, wave: range, vector: Vector) -> None:
         """Set the values of a wave."""
@@ -81,6 +83,10 @@ class Values:
         aligned, denominator = self.domain.align(parts)
         return Vector(sum(aligned, self.domain.zeros(length)), denominator)
 
-    def results(self) -> np.ndarray:
+    def results(self) -> list[Element]:
         """The value of each state that was asked for."""
-        return objects([self.at_roots[root] for root in self.graph.roots.tolist()])
+        totals = [self.domain.number(0)] * self.graph.roots.count_asked
+        for shares in self._shares.values():
+            for answer, share in shares.items():
+                totals[answer] += share
+        return totals

@@ -1,0 +1,38 @@
+"""The equation of a single state, with the states on its right as objects."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from symbolic_asf.models import Model, fit
+from symbolic_asf.recursions import recursion_for
+from symbolic_asf.recursions.base import Parameter, diagonal
+from symbolic_asf.states import State
+
+
+class Term(NamedTuple):
+    """parameter × coefficient × q(state)."""
+
+    parameter: Parameter
+    coefficient: Any
+    state: Any
+
+
+def left_terms(state: State) -> list[Term]:
+    """The left-hand side of (2.5) or (4.1)."""
+    weights = zip(Parameter, diagonal(*state.totals), strict=True)
+    return [Term(parameter, weight, state) for parameter, weight in weights if weight]
+
+
+def right_terms(state: State, model: Model = None) -> list[Term]:
+    """The right-hand side, for a state that fits the model and is not a lone half-typed gamete."""
+    recursion = recursion_for([state], model)
+    column, terms = recursion.pack(state), []
+    for parameter, weight, move, factor in recursion.transitions(column):
+        if weight:
+            target = list(column)
+            for row, change in move:
+                target[row] += change
+            if min(target) >= 0:
+                terms.append(Term(parameter, weight * factor, fit(recursion.unpack(target), model)))
+    return terms

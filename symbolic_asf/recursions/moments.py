@@ -1,0 +1,61 @@
+"""The finite-alleles recursion without the last allele of each locus.
+
+A gamete has the last allele exactly when it has none of the others, so
+q(…, last, …) = q(…, not typed, …) − Σ q(…, t, …). Putting that into (2.5) closes it on the other
+alleles, which leaves far fewer unknowns: two alleles at each locus give tridiagonal levels. A
+sample is then a signed sum of the states that are left.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import product
+from math import prod
+
+from flint import fmpz_mpoly_ctx
+
+from symbolic_asf.counts import Counts, Move
+from symbolic_asf.models import FiniteAlleles
+from symbolic_asf.recursions import census
+from symbolic_asf.recursions.base import Parameter, Size, Transition
+from symbolic_asf.recursions.golding import FiniteGolding, recurrent_mutation
+from symbolic_asf.states import Sample
+
+
+class Moments(FiniteGolding):
+    """(2.5) under ``model``, which has at least two alleles at each locus."""
+
+    def __init__(self, model: FiniteAlleles) -> None:
+        super().__init__(model, dropped=1)
+        self.last = model.P_A[-1], model.P_B[-1]
+        self.matrices = [
+            [[x - y for x, y in zip(row, P[-1], strict=True)] for row in P]
+            for P in (model.P_A, model.P_B)
+        ]
+
+    def mutation(self, s: Counts) -> Iterator[Transition]:
+        yield from recurrent_mutation(s, *self.matrices)
+        (to_A, to_B), theta_A, theta_B = self.last, Parameter.THETA_A, Parameter.THETA_B
+        terms = [Transition(theta_A, x, Move(a=((i, -1),)), to_A[i]) for i, x in enumerate(s.a)]
+        terms += [Transition(theta_B, x, Move(b=((j, -1),)), to_B[j]) for j, x in enumerate(s.b)]
+        for i, j in product(range(self.K), range(self.L)):
+            terms.append(Transition(theta_A, s.c[i][j], Move(b=((j, 1),), c=((i, j, -1),)), to_A[i]))
+            terms.append(Transition(theta_B, s.c[i][j], Move(a=((i, 1),), c=((i, j, -1),)), to_B[j]))
+        yield from (term for term in terms if term.factor != 0)
+
+    def combination(self, state: Sample) -> list[tuple[list[int], int]]:
+        """Multiply out the frequency of each gamete, written in the frequencies that are kept."""
+        ring = fmpz_mpoly_ctx.get(("x", self.width), "lex")
+        a, b, c = self._parts(list(ring.gens()))
+        c = [[*row, x - sum(row)] for row, x in zip(c, a, strict=True)]
+        a, b = [*a, 1 - sum(a)], [*b, 1 - sum(b)]
+        c.append([x - sum(column) for x, column in zip(b, zip(*c, strict=True), strict=True)])
+        frequencies = [*a, *b, *(x for row in c for x in row)]
+        counts = [*state.a, *state.b, *(x for row in state.c for x in row)]
+        expanded = prod(x**count for x, count in zip(frequencies, counts, strict=True))
+        return [(list(map(int, powers)), int(weight)) for powers, weight in expanded.terms()]
+
+    def estimate(self, state: Sample, order: int | None) -> Size:
+        whole = census.finite_alleles(state, self.K, self.L, None)
+        unlinked = census.finite_alleles(state, self.K, self.L, 0)
+        return whole if order is None else Size(whole.states, unlinked.largest_level)

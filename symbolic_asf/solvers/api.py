@@ -1,0 +1,103 @@
+"""Exact solutions and their series, in SymPy. A rate that is left out stays symbolic."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import sympy
+
+from symbolic_asf import parameters
+from symbolic_asf.algebra.domains import domain_of
+from symbolic_asf.budget import DEFAULT_BUDGET, Budget
+from symbolic_asf.errors import InputError
+from symbolic_asf.models import Model, fit, model_entries
+from symbolic_asf.solvers.expansion import expand_at_infinity
+from symbolic_asf.solvers.jobs import exact_values, series_values
+from symbolic_asf.solvers.series_result import Series
+from symbolic_asf.states import Sample, State, whole_number
+
+SERIES_INSTEAD = "give numbers for theta, lower the order, or use q0, q1, q2 or approximate"
+
+
+def solve_all(
+    states: Sequence[State], rates: Sequence[sympy.Expr], model: Model, budget: float | None
+) -> list[sympy.Expr]:
+    """:func:`solve` for states that fit the model, at checked values of θA, θB and ρ."""
+    unlinked = rates[2] is sympy.oo
+    domain, values = domain_of(*rates[: 2 if unlinked else 3], also=model_entries(model))
+    if unlinked:
+        allowed = Budget(budget, "use q0 or p0, the closed forms at rho = inf")
+        results = [row[0] for row in series_values(states, 0, domain, values, model, allowed)]
+    else:
+        instead = "give numbers for the rates, or use" if domain.generators else "use"
+        allowed = Budget(budget, f"{instead} evaluate, series or approximate")
+        results = exact_values(states, domain, values, model, allowed)
+    return [domain.to_sympy(result) for result in results]
+
+
+def solve(
+    state: State,
+    *,
+    theta_A: Any = None,
+    theta_B: Any = None,
+    rho: Any = None,
+    model: Model = None,
+    budget: float | None = DEFAULT_BUDGET,
+) -> sympy.Expr:
+    """The exact solution of (2.5) or (4.1), in lowest terms, with its denominator factored.
+
+    A job estimated to take over ``budget`` seconds is refused; ``None`` lifts the limit.
+
+    >>> solve(Sample(c=2), theta_A=1, theta_B=1)
+    (rho**2 + 20*rho + 80)/(4*(rho + 4)*(rho + 15))
+    >>> solve(Sample(c=[[2, 1], [0, 1]]), theta_A=1, theta_B="1/2", rho=0)
+    2054/1526175
+    """
+    state = fit(state, model)
+    rates = [*parameters.mutation_rates(theta_A, theta_B), parameters.recombination_rate(rho)]
+    return solve_all([state], rates, model, budget)[0]
+
+
+def rates_free_of_rho(theta_A: Any, theta_B: Any, model: Model) -> tuple[sympy.Expr, sympy.Expr]:
+    """θA and θB, checked for use in an expansion."""
+    thetas = parameters.mutation_rates(theta_A, theta_B)
+    if any(value.has(parameters.rho) for value in (*thetas, *model_entries(model))):
+        raise InputError("an expansion in 1/rho needs mutation rates that do not contain rho")
+    return thetas
+
+
+def series(
+    state: State,
+    order: int = 2,
+    *,
+    theta_A: Any = None,
+    theta_B: Any = None,
+    model: Model = None,
+    method: Literal["matching", "expansion"] = "matching",
+    budget: float | None = DEFAULT_BUDGET,
+) -> Series:
+    """The coefficients of ρ^0 … ρ^-order in (3.1) or (4.4), from the recursion alone.
+
+    ``"matching"`` equates powers of 1/ρ in the recursion. ``"expansion"`` solves it exactly and
+    expands the solution at ρ = ∞, which is an independent route for small states.
+
+    >>> terms = series(Sample(c=2), 2, theta_A=1, theta_B=1)
+    >>> terms[1], terms.as_expr()
+    (1/4, 1/4 + 1/(4*rho) + 1/(4*rho**2))
+    """
+    state, order = fit(state, model), whole_number(order, "order")
+    if method not in ("matching", "expansion"):
+        raise InputError(f'method must be "matching" or "expansion", not {method!r}')
+    thetas, entries = rates_free_of_rho(theta_A, theta_B, model), model_entries(model)
+    if method == "matching":
+        domain, values = domain_of(*thetas, also=entries)
+        allowed = Budget(budget, SERIES_INSTEAD)
+        (coefficients,) = series_values([state], order, domain, values, model, allowed)
+    else:
+        domain, values = domain_of(*thetas, parameters.rho, also=entries)
+        allowed = Budget(budget, 'use method="matching"')
+        allowed.require(1e-6 * min(order, 1e9) ** (2 + len(domain.generators)))
+        (solution,) = exact_values([state], domain, values, model, allowed)
+        coefficients = expand_at_infinity(domain, solution, parameters.rho, order)
+    return Series(map(domain.to_sympy, coefficients), "q" if isinstance(state, Sample) else "p")

@@ -1,0 +1,94 @@
+"""From states to values in a domain: estimate the cost, explore the graph, run a solver."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection, Sequence
+
+from symbolic_asf.algebra.domains import Domain, Element
+from symbolic_asf.budget import UNLIMITED, Budget
+from symbolic_asf.models import Model
+from symbolic_asf.recursions import census, recursion_for
+from symbolic_asf.recursions.base import Parameter, Size
+from symbolic_asf.recursions.graph import Graph, explore
+from symbolic_asf.solvers import cost
+from symbolic_asf.solvers.exact import solve_exactly
+from symbolic_asf.solvers.matching import match_powers
+from symbolic_asf.states import State, locus_sizes
+
+
+def affordable_graph(
+    states: Sequence[State],
+    model: Model,
+    budget: Budget,
+    seconds: Callable[[State, Size], float],
+    *,
+    order: int | None = None,
+    vanishing: Collection[Parameter] = (),
+    reduced: bool = True,
+) -> Graph:
+    """The graph of ``states``, unless solving it would take too many ``seconds``."""
+    recursion = recursion_for(list(states), model, reduced=reduced)
+    if budget.limit == math.inf:
+        return explore(recursion, states, order=order, vanishing=vanishing)
+    largest = max(states, key=lambda state: sum(locus_sizes(state)))
+    size = recursion.estimate(largest, order)
+    if Parameter.RHO in vanishing and model is None:
+        size = census.without_recombination(largest, size)
+
+    def require(size: Size) -> None:
+        budget.require(seconds(largest, size) + cost.exploring(recursion, size.states))
+        budget.require_memory(cost.graph_bytes(recursion, size.states))
+
+    def on_growth(count: int) -> None:
+        # The estimate can fall short, and then the states found so far are a better one.
+        if count > size.states:
+            require(size._replace(states=count))
+
+    require(size)
+    return explore(recursion, states, order=order, vanishing=vanishing, on_growth=on_growth)
+
+
+def vanishing_parameters(values: Sequence[object]) -> list[Parameter]:
+    """Which of θA, θB and ρ are zero."""
+    return [parameter for parameter, x in zip(list(Parameter)[1:], values, strict=False) if not x]
+
+
+def exact_values(
+    states: Sequence[State],
+    domain: Domain,
+    parameters: Sequence[Element],
+    model: Model = None,
+    budget: Budget = UNLIMITED,
+) -> list[Element]:
+    """The probability of each state, given θA, θB and a finite ρ."""
+    graph = affordable_graph(
+        states,
+        model,
+        budget,
+        lambda state, size: cost.exact(state, size, domain, parameters),
+        vanishing=vanishing_parameters(parameters),
+    )
+    return solve_exactly(graph, domain, parameters)
+
+
+def series_values(
+    states: Sequence[State],
+    order: int,
+    domain: Domain,
+    thetas: Sequence[Element],
+    model: Model = None,
+    budget: Budget = UNLIMITED,
+    reduced: bool = True,
+) -> list[list[Element]]:
+    """The coefficients of ρ^0 … ρ^-order for each state, by matching powers."""
+    graph = affordable_graph(
+        states,
+        model,
+        budget,
+        lambda state, size: cost.series(state, size, order, domain, thetas),
+        order=order,
+        vanishing=vanishing_parameters(thetas),
+        reduced=reduced,
+    )
+    return match_powers(graph, domain, thetas, order)

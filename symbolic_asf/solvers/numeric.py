@@ -1,0 +1,92 @@
+"""The exact probability as a number, correct to the digits asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import mpmath
+import sympy
+from flint import fmpq
+
+from symbolic_asf.algebra.balls import to_mpf
+from symbolic_asf.algebra.domains import Rationals, domain_of
+from symbolic_asf.budget import DEFAULT_BUDGET, Budget
+from symbolic_asf.models import Model, fit, require_numeric
+from symbolic_asf.parameters import numeric_rates
+from symbolic_asf.progress import tracked
+from symbolic_asf.recursions.base import Size
+from symbolic_asf.solvers import cost
+from symbolic_asf.solvers.chains import enclose_chains
+from symbolic_asf.solvers.jobs import (
+    affordable_graph,
+    exact_values,
+    series_values,
+    vanishing_parameters,
+)
+from symbolic_asf.states import AlleleCounts, Sample, State, whole_number
+
+
+def evaluate_all(
+    states: Sequence[State],
+    thetas: list[fmpq],
+    rhos: Sequence[sympy.Expr],
+    digits: int,
+    model: Model,
+    budget: Budget,
+) -> list[list[mpmath.mpf]]:
+    """For each ρ, the probability of each state. The states fit the model and share one graph."""
+    require_numeric(model)
+    domain, alleles = Rationals(), 2 if model else 1
+    finite = [x for x in dict.fromkeys(rhos) if x is not sympy.oo]
+    chains = all(isinstance(s, AlleleCounts) or s.K == s.L == alleles for s in states)
+    chains &= model is None or all(thetas)  # a signed sum cannot be shown to be exactly zero
+    values = {}
+
+    def seconds(_: State, size: Size) -> float:
+        return len(finite) * cost.numeric(size, digits, chains)
+
+    if finite:
+        vanishing = vanishing_parameters([*thetas, any(finite)])
+        graph = affordable_graph(states, model, budget, seconds, vanishing=vanishing, reduced=chains)
+    if sympy.oo in rhos:
+        values[sympy.oo] = [row[0] for row in series_values(states, 0, domain, thetas, model, budget)]
+
+    def enclose(parameters: list[fmpq]) -> list[Any]:
+        if not graph.boundary:  # no history leads to any of the states
+            return [0] * len(states)
+        if chains:
+            return enclose_chains(graph, parameters, digits)
+        from symbolic_asf.solvers.sparse import enclose_sparse  # SciPy is slow to import
+
+        balls = enclose_sparse(graph, parameters, digits)
+        return balls or exact_values(states, domain, parameters, model, budget)
+
+    for x in tracked(finite, "Evaluating", [1] * len(finite)) if finite[1:] else finite:
+        values[x] = enclose([*thetas, domain.convert(x)])
+    return [[to_mpf(value, digits) for value in values[x]] for x in rhos]
+
+
+def evaluate(
+    state: State,
+    *,
+    theta_A: Any = None,
+    theta_B: Any = None,
+    rho: Any = None,
+    digits: int = 15,
+    model: Model = None,
+    budget: float | None = DEFAULT_BUDGET,
+) -> Any:
+    """The solution of (2.5) or (4.1) as an ``mpmath.mpf``, or a list if ``rho`` is a sequence.
+
+    A value is returned only once a rigorous bound puts its relative error below 10^-digits.
+    ``mpmath.nstr(value, digits)`` shows more digits than mpmath's default 15.
+
+    >>> print(evaluate(Sample(c=2), theta_A=1, theta_B=1, rho=1))
+    0.315625
+    """
+    state, digits = fit(state, model), whole_number(digits, "digits", minimum=1)
+    rate_A, rate_B, rhos, many = numeric_rates(theta_A, theta_B, rho, digits)
+    allowed = Budget(budget, "use approximate or pade")
+    rows = evaluate_all([state], domain_of(rate_A, rate_B)[1], rhos, digits, model, allowed)
+    return [row[0] for row in rows] if many else rows[0][0]
