@@ -1,0 +1,44 @@
+"""The first two terms of the expansions of q (Section 3) and of p (Section 4)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from symbolic_asf.formulas.notation import Notation, Terms, fraction, total
+
+
+def q0(s: Notation) -> Any:
+    """(3.4)."""
+    return s.QA() * s.QB()
+
+
+def q1_terms(s: Notation) -> Terms:
+    """The four lines of (3.5)."""
+    QA, QB, pairs = s.QA, s.QB, s.pairs
+    c, row, column = s.counts.c, s.counts.row, s.counts.column
+    return {
+        "all pairs": lambda: pairs(s.counts.totals[2]) * QA() * QB(),
+        "pairs alike at A": lambda: -QB() * s.sum_A(lambda i: pairs(row[i]) * QA(i)),
+        "pairs alike at B": lambda: -QA() * s.sum_B(lambda j: pairs(column[j]) * QB(j)),
+        "pairs alike at both": lambda: s.sum_AB(lambda i, j: pairs(c[i][j]) * QA(i) * QB(j)),
+    }
+
+
+def q1(s: Notation) -> Any:
+    """(3.5)."""
+    return total(q1_terms(s))
+
+
+# PA(t) is p^A(a + c − t; k), and PB(t) is p^B(b + c − t; l).
+AlleleNumber = Callable[[int], Any]
+
+
+def p0(c: Any, PA: AlleleNumber, PB: AlleleNumber) -> Any:
+    """(4.5)."""
+    return PA(0) * PB(0)
+
+
+def p1(c: Any, PA: AlleleNumber, PB: AlleleNumber, frac: Any = fraction) -> Any:
+    """(4.6)."""
+    return frac(c * (c - 1), 2) * (PA(0) - PA(1)) * (PB(0) - PB(1))
