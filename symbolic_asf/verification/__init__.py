@@ -1,0 +1,1 @@
+"""Claims, sweeps and proofs: the only place where solvers and formulas are compared."""

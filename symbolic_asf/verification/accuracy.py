@@ -1,0 +1,119 @@
+"""How far the truncated series and Padé approximants are from the exact probability."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy
+from flint import fmpq
+
+from symbolic_asf import parameters
+from symbolic_asf.algebra.domains import domain_of
+from symbolic_asf.budget import DEFAULT_BUDGET, Budget
+from symbolic_asf.enumeration import fully_typed
+from symbolic_asf.errors import InputError
+from symbolic_asf.models import Model, fit
+from symbolic_asf.progress import tracked
+from symbolic_asf.solvers.approximants import staircase
+from symbolic_asf.solvers.jobs import series_values
+from symbolic_asf.solvers.numeric import evaluate_all
+from symbolic_asf.states import AlleleCounts, Sample, State, is_listing, whole_number
+
+DIGITS = 10
+SMALLEST_ERROR = 1e-9
+
+
+@dataclass(frozen=True, repr=False)
+class Accuracy:
+    """Arrays with a row for each state and a column for each ρ.
+
+    ``approximations`` has the keys "order 0", "order 1", … and "Pade 2", "Pade 4", ….
+    """
+
+    states: list[State]
+    rhos: np.ndarray
+    exact: np.ndarray
+    approximations: dict[str, np.ndarray]
+
+    @property
+    def errors(self) -> dict[str, np.ndarray]:
+        """|approximation / exact − 1|. Errors below 1e-9 are not resolved, and are given as that."""
+        return {
+            name: np.maximum(abs(values / self.exact - 1), SMALLEST_ERROR)
+            for name, values in self.approximations.items()
+        }
+
+    def __repr__(self) -> str:
+        size = f"{len(self.states):,} states and {len(self.rhos)} values of rho"
+        return f"<accuracy of {', '.join(self.approximations)} over {size}>"
+
+
+def _states(states: Any, alleles: int | None, model: Model, allowed: Budget) -> list[State]:
+    if isinstance(states, Sample | AlleleCounts):
+        states = [states]
+    if not is_listing(states):
+        if model is not None:
+            raise InputError("under FiniteAlleles, give the samples as a list")
+        size = whole_number(states, "the sample size", minimum=2)
+        most = size if alleles is None else whole_number(alleles, "alleles", minimum=1)
+        allowed.require(2e-5 * min(3.3 ** min(size, 100), min(size, 1e6) ** min(most**2 + 1, 30)))
+        states = fully_typed(size, most)
+    fitted = [fit(state, model) for state in states]
+    if len(set(map(type, fitted))) != 1:
+        raise InputError("give one or more states, all samples or all allele counts")
+    return fitted
+
+
+def accuracy(
+    states: int | State | Iterable[State],
+    *,
+    theta_A: Any,
+    theta_B: Any,
+    rho: Sequence[Any],
+    orders: Sequence[int] = (0, 1, 2),
+    pade_orders: Sequence[int] = (2, 4),
+    alleles: int | None = None,
+    model: Model = None,
+    budget: float | None = DEFAULT_BUDGET,
+) -> Accuracy:
+    """Compare approximations with the exact value, at each of the positive values ``rho``.
+
+    ``states`` is a state, a list of them, or a size n. A size means every fully typed sample of n
+    gametes up to relabelling, with at most ``alleles`` at each locus if that is given.
+
+    >>> study = accuracy(3, theta_A=1, theta_B=1, rho=[10, 100])
+    >>> len(study.states), study.errors["order 2"].max(axis=0).round(4)
+    (10, array([0.1296, 0.0006]))
+    """
+    allowed = Budget(budget, "use a smaller sample, or fewer alleles or values of rho")
+    cases = _states(states, alleles, model, allowed)
+    rate_A, rate_B, rhos, _ = parameters.numeric_rates(theta_A, theta_B, rho, DIGITS)
+    if not rhos or any(x == 0 or x is sympy.oo for x in rhos):
+        raise InputError("the values of rho must be positive and finite")
+    highest = max([0, *(whole_number(order, "an order") for order in (*orders, *pade_orders))])
+    numbers, thetas = domain_of(rate_A, rate_B)
+    exact = np.array(evaluate_all(cases, thetas, rhos, DIGITS, model, allowed), dtype=float).T
+    if not np.all(exact > 0):
+        raise InputError(f"{cases[exact.min(axis=1).argmin()]} is too improbable to have a relative error")
+    rows = series_values(cases, highest, numbers, thetas, model, allowed)
+    points = [numbers.convert(x) for x in rhos]
+    functions, _ = domain_of(parameters.rho)
+
+    def ratio(top: fmpq, bottom: fmpq) -> float:
+        return float(top / bottom) if bottom else np.inf
+
+    def pade_values(coefficients: list[fmpq]) -> list[float]:
+        (top,), bottom = functions.cleared([staircase(functions, coefficients)])
+        return [ratio(top(x), bottom(x)) for x in points]
+
+    approximations = {
+        f"order {order}": [[float(sum(q / x**m for m, q in enumerate(row[: order + 1]))) for x in points] for row in rows]
+        for order in orders
+    }
+    for order in tracked(pade_orders, "Pade approximants", [x**2 + 1 for x in pade_orders]):
+        approximations[f"Pade {order}"] = [pade_values(row[: order + 1]) for row in rows]
+    arrays = {name: np.array(values) for name, values in approximations.items()}
+    return Accuracy(cases, np.array(rhos, dtype=float), exact, arrays)

@@ -1,0 +1,23 @@
+"""Every named claim, in the order of the paper."""
+
+from symbolic_asf.verification.claims import (
+    extensions,
+    misprints,
+    one_locus,
+    proved,
+    steps_p,
+    steps_q,
+    sweep,
+    theorems,
+)
+
+CLAIMS = (
+    *one_locus.CLAIMS,
+    *theorems.CLAIMS,
+    *sweep.CLAIMS,
+    *proved.CLAIMS,
+    *steps_q.CLAIMS,
+    *steps_p.CLAIMS,
+    *extensions.CLAIMS,
+    *misprints.CLAIMS,
+)

@@ -1,0 +1,76 @@
+"""The paper's numerical check of σ against (5.12), in exact arithmetic."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import product
+
+from symbolic_asf.algebra.domains import domain_of
+from symbolic_asf.enumeration import compositions, level, with_margins
+from symbolic_asf.formulas import appendix, leading
+from symbolic_asf.formulas.evaluator import ClosedForms
+from symbolic_asf.parameters import exact
+from symbolic_asf.states import Multiplicities, Sample
+from symbolic_asf.verification.claims.base import Claim, Task
+from symbolic_asf.verification.operators import Known
+from symbolic_asf.verification.outcomes import Comparison, Outcome, compare
+
+THETAS = "3/7", "11/5"
+
+
+def _fully_typed(A: Multiplicities, B: Multiplicities) -> list[Sample]:
+    corners = range(max(A[0] - B[1], 0), min(A[0], B[0]) + 1)
+    return [with_margins(A, B, ((x, A[0] - x), (B[0] - x, A[1] - B[0] + x))) for x in corners]
+
+
+def _at_most(n: int, A: Multiplicities, B: Multiplicities) -> list[Sample]:
+    return [s for s in level(A, B) if s.n <= n] if any(A + B) else []
+
+
+def _against_recursion(n: int, A: Multiplicities, fully_typed: bool) -> Outcome:
+    domain, thetas = domain_of(*(exact(theta, "theta") for theta in THETAS))
+    forms, outcome = ClosedForms(domain, thetas), Outcome()
+
+    def sides(memory: dict, sample: Sample) -> Iterator[Comparison]:
+        setting = Known(forms, sample, memory)
+        yield setting.R(leading.q1), setting.D(appendix.sigma)
+
+    for size in [n] if fully_typed else range(n + 1):
+        for B in compositions(size, 2):
+            samples = _fully_typed(A, B) if fully_typed else _at_most(n, A, B)
+            outcome += compare(domain, samples, partial(sides, {}))
+    return outcome
+
+
+def fully_typed_tasks(sizes: tuple[int, ...]) -> list[Task]:
+    """Every 2 × 2 matrix c whose total is one of ``sizes``."""
+    return [partial(_against_recursion, n, A, True) for n in sizes for A in compositions(n, 2)]
+
+
+def partly_typed_tasks(n: int) -> list[Task]:
+    """Every (a, b, c) with two alleles at each locus and at most n gametes."""
+    margins = [A for A in product(range(n + 1), repeat=2) if sum(A) <= n]
+    return [partial(_against_recursion, n, A, False) for A in margins]
+
+
+_AT = "theta = " + " and ".join(THETAS)
+CLAIMS = [
+    Claim(
+        "sigma-fully-typed",
+        "(5.12)",
+        "sigma solves (5.12) for large fully typed samples",
+        f"K and L at most 2, n = 10, 20 and 30, {_AT}",
+        lambda _: fully_typed_tasks((10, 20, 30)),
+        thorough_only=True,
+    ),
+    Claim(
+        "sigma-partly-typed",
+        "(5.12)",
+        "sigma solves (5.12) with partly typed gametes",
+        "K and L at most 2, n at most {size}, " + _AT,
+        partly_typed_tasks,
+        (10, 10),
+        thorough_only=True,
+    ),
+]

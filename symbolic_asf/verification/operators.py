@@ -1,0 +1,96 @@
+"""The two parts of Golding's recursion, as operators on formulas.
+
+(2.5) reads ρ D q = R q. The operator D holds the recombination terms,
+D q = c q − Σ c_ij q(split ij), and R holds the rest. The coefficients of an expansion in 1/ρ
+therefore satisfy D q_0 = 0 and D q_m = R q_{m−1}, at every sample.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+from symbolic_asf.counts import Counts, Move, removed
+from symbolic_asf.formulas.evaluator import ClosedForms
+from symbolic_asf.formulas.notation import Notation
+from symbolic_asf.recursions.base import Parameter, Transition, diagonal
+from symbolic_asf.recursions.golding import golding
+from symbolic_asf.states import Sample
+
+Formula = Callable[[Notation], Any]
+STAY = Move()
+
+
+class Setting(ABC):
+    """A sample, whose counts may be numbers or symbols, and the samples next to it."""
+
+    counts: Counts
+    thetas: tuple[Any, Any]
+
+    @abstractmethod
+    def notation(self, move: Move = STAY) -> Notation:
+        """The notation of the sample that ``move`` leads to."""
+
+    def margin_function(self, move: Move = STAY) -> Any:
+        """The value after ``move`` of an arbitrary function of the margins; here, any one will do."""
+        gone_A, gone_B = removed(move)
+        return 2 ** sum(i + 1 for i in gone_A) * 3 ** sum(j + 1 for j in gone_B)
+
+    def value(self, formula: Formula, move: Move = STAY) -> Any:
+        """A formula at the sample that ``move`` leads to."""
+        return formula(self.notation(move))
+
+    def over_terms(self, summand: Callable[[Transition], Any]) -> Any:
+        """The sum over the terms on the right of (2.5)."""
+        return sum(summand(term) for term in golding(self.counts) if term.weight)
+
+    def D(self, formula: Formula) -> Any:
+        """c F − Σ c_ij F(split ij)."""
+
+        def split(term: Transition) -> Any:
+            is_split = term.parameter == Parameter.RHO
+            return term.weight * self.value(formula, term.move) if is_split else 0
+
+        own = diagonal(*self.counts.totals)[Parameter.RHO]
+        return own * self.value(formula) - self.over_terms(split)
+
+    def R(self, formula: Formula) -> Any:
+        """The right-hand side of (2.5) less the left, without the terms in ρ."""
+        return self.R_of_moves(lambda move: self.value(formula, move))
+
+    def R_of_moves(self, value: Callable[[Move], Any]) -> Any:
+        """:meth:`R` of the function that has ``value(move)`` after each move."""
+        rates = (1, *self.thetas)
+
+        def other(term: Transition) -> Any:
+            is_split = term.parameter == Parameter.RHO
+            return 0 if is_split else rates[term.parameter] * term.weight * value(term.move)
+
+        own = sum(x * y for x, y in zip(rates, diagonal(*self.counts.totals), strict=False))
+        return self.over_terms(other) - own * value(STAY)
+
+
+class Known(Setting):
+    """A sample with known counts. Samples with the same margins may share ``memory``."""
+
+    def __init__(self, forms: ClosedForms, sample: Sample, memory: dict | None = None) -> None:
+        self.forms, self.counts, self.margins = forms, Counts.of(sample), sample.margins
+        self.thetas = forms.theta_A, forms.theta_B
+        self.QA, self.QB = forms.margin_A(self.margins[0]), forms.margin_B(self.margins[1])
+        self.memory = {} if memory is None else memory
+
+    def notation(self, move: Move = STAY) -> Notation:
+        gone_A, gone_B = removed(move)
+        return self.forms.notation(
+            self.counts.after(move),
+            lambda *alleles: self.QA.probability(*gone_A, *alleles),
+            lambda *alleles: self.QB.probability(*gone_B, *alleles),
+        )
+
+    def value(self, formula: Formula, move: Move = STAY) -> Any:
+        s = self.counts.after(move)
+        key = formula, *s.a, *s.b, *map(tuple, s.c)
+        if key not in self.memory:
+            self.memory[key] = super().value(formula, move)
+        return self.memory[key]
