@@ -1,0 +1,60 @@
+"""Finished columns on disk, so that a run that is killed can resume.
+
+A column's file is named after a hash of everything that the column depends on, and has that
+text inside as well. One that is damaged or fails the column's checks is computed again.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import zipfile
+from contextlib import suppress
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+from symbolic_asf.errors import ComputationError
+from symbolic_asf.files import DRAFTS, atomic_write, require_writable
+from symbolic_asf.tables.column import check_column
+
+FORMAT = 1
+
+
+class Checkpoints:
+    """The columns of one n and θ, in a folder beside the table's file."""
+
+    def __init__(self, table: Path, size: int, theta: Fraction) -> None:
+        self.folder, self.size, self.theta = table.with_name(f"{table.name}.parts"), size, theta
+        require_writable(table)
+        if self.folder.exists():
+            require_writable(self.folder / "column")
+
+    def _key(self, rho: Fraction) -> str:
+        return f"symbolic-asf column {FORMAT}: n={self.size} theta={self.theta} rho={rho}"
+
+    def _path(self, rho: Fraction) -> Path:
+        return self.folder / f"{hashlib.sha256(self._key(rho).encode()).hexdigest()[:24]}.npz"
+
+    def load(self, rho: Fraction) -> np.ndarray | None:
+        """A finished column, if there is a sound one."""
+        unsound = OSError, EOFError, ValueError, KeyError, zipfile.BadZipFile, ComputationError
+        with suppress(*unsound), self._path(rho).open("rb") as stream:
+            stored = np.lib.npyio.NpzFile(stream)
+            if str(stored["key"]) == self._key(rho):
+                check_column(self.size, self.theta, logs := stored["logs"])
+                return logs
+        return None
+
+    def save(self, rho: Fraction, logs: np.ndarray) -> None:
+        """Keep a column."""
+        self.folder.mkdir(exist_ok=True)
+        with atomic_write(self._path(rho)) as stream:
+            np.savez(stream, key=self._key(rho), logs=logs)
+
+    def clear(self, rhos: list[Fraction]) -> None:
+        """Remove these columns and any drafts, and the folder if nothing else is in it."""
+        for path in [*map(self._path, rhos), *self.folder.glob(DRAFTS)]:
+            path.unlink(missing_ok=True)
+        with suppress(OSError):
+            self.folder.rmdir()

@@ -1,0 +1,75 @@
+"""Grids of ρ, in the two spellings of ldpop."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from itertools import groupby, pairwise
+from typing import Any
+
+from symbolic_asf.errors import InputError
+from symbolic_asf.parameters import numeric_rate, rho
+from symbolic_asf.states import is_listing
+
+_MOST_VALUES = 100_000
+_SPELLINGS = 'a grid is "count,max", or "start,step,end" with any further ",step,end"'
+
+
+def _value(value: Any) -> Fraction:
+    number = numeric_rate(value, rho, 30)
+    if not number.is_Rational:
+        raise InputError("the values of rho in a table must be finite")
+    return Fraction(number.p, number.q)
+
+
+def _stretch(start: Fraction, step: Fraction, end: Fraction) -> list[Fraction]:
+    steps = (end - start) / step if step > 0 else Fraction(0)
+    if steps <= 0 or steps.denominator > 1:
+        shown = (f"{float(x):g}" for x in (step, start, end))
+        raise InputError("steps of {} do not lead up from {} to {} exactly".format(*shown))
+    if steps > _MOST_VALUES:
+        raise InputError(f"a grid can have at most {_MOST_VALUES:,} steps")
+    return [start + step * (k + 1) for k in range(int(steps))]
+
+
+def _from_text(text: str) -> list[Fraction]:
+    numbers = [_value(part) for part in text.split(",")]
+    if len(numbers) == 2:
+        count, most = numbers
+        if count.denominator > 1 or count < 2 or not most:
+            raise InputError('in the grid "count,max", count is a whole number over 1 and max is positive')
+        numbers = [Fraction(0), most / (count - 1), most]
+    if len(numbers) % 2 == 0:
+        raise InputError(f"{_SPELLINGS}, but this has {len(numbers)} numbers")
+    values = numbers[:1]
+    for step, end in zip(numbers[1::2], numbers[2::2], strict=True):
+        values += _stretch(values[-1], step, end)
+    return values
+
+
+def read_grid(grid: Any) -> list[Fraction]:
+    """The values of ρ, exactly, from either spelling or from a sequence.
+
+    >>> [str(x) for x in read_grid("3,10") + read_grid("0,0.5,1,2,5")]
+    ['0', '5', '10', '0', '1/2', '1', '3', '5']
+    """
+    if isinstance(grid, str):
+        return _from_text(grid)
+    values = [_value(x) for x in (grid if is_listing(grid) else [grid])]
+    if not values or any(x >= y for x, y in pairwise(values)):
+        raise InputError("the values of rho must be in increasing order, and there must be one at least")
+    return values
+
+
+def is_uniform(values: list[Fraction]) -> bool:
+    """Whether the grid is of the one kind that LDhat itself reads: equal steps from 0."""
+    return values[0] == 0 and len({y - x for x, y in pairwise(values)}) == 1
+
+
+def header_line(values: list[Fraction]) -> str:
+    """The third line of a table's file."""
+    if is_uniform(values):
+        return f"{len(values)} {float(values[-1])!r}"
+    numbers = values[:1]
+    for step, stretch in groupby(pairwise(values), lambda pair: pair[1] - pair[0]):
+        numbers += [step, list(stretch)[-1][1]]
+    return " ".join(repr(float(x)) for x in numbers)

@@ -1,0 +1,41 @@
+"""The configurations of a table, in LDhat's order.
+
+A row is (n00, n01, n10, n11). With i = n01 + n11 and j = n10 + n11, rows run over i = 1 … n/2,
+j = 1 … i and n11 = j … 0. LDhat has no row for j = 0, so we keep those after the others.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+
+def _before(i: int) -> int:
+    return (i - 1) * i * (i + 4) // 6
+
+
+def polymorphic_count(size: int) -> int:
+    """The number of rows in LDhat's file."""
+    return _before(size // 2 + 1)
+
+
+def configurations(size: int) -> np.ndarray:
+    """Every row."""
+    half = size // 2
+    cells = np.array([(j, n11) for j in range(1, half + 1) for n11 in range(j, -1, -1)])
+    lengths = [i * (i + 3) // 2 for i in range(1, half + 1)]
+    i = np.concatenate([np.repeat(np.arange(1, half + 1), lengths), np.arange(half + 1)])
+    j, n11 = np.concatenate([*(cells[:n] for n in lengths), np.zeros((half + 1, 2), int)]).T
+    return np.stack([size - i - j + n11, i - n11, j - n11, n11], axis=1)
+
+
+def position(n00: int, n01: int, n10: int, n11: int) -> int:
+    """The row that has the probability of any configuration."""
+    size = n00 + n01 + n10 + n11
+    if 2 * (n01 + n11) > size:
+        n00, n01, n10, n11 = n01, n00, n11, n10
+    if 2 * (n10 + n11) > size:
+        n00, n01, n10, n11 = n10, n11, n00, n01
+    j, i = sorted((n01 + n11, n10 + n11))
+    if j == 0:
+        return polymorphic_count(size) + i
+    return _before(i) + (j - 1) * (j + 2) // 2 + j - n11
