@@ -1,0 +1,1 @@
+"""Derivation reports. ``pages`` compute them, and ``markdown`` and ``latex`` write them out."""
