@@ -1,0 +1,78 @@
+"""Matrices, states, rates and models, as people type or paste them."""
+
+from __future__ import annotations
+
+import re
+import reprlib
+from typing import Any
+
+from symbolic_asf.errors import InputError
+
+_WRAPPER = re.compile(r"(?:\w+\.)?(?:array|Matrix)(?=\()")
+_SYMBOLS = "theta", "theta_A", "theta_B", "rho"
+
+
+def matrix(text: str, option: str) -> list[list[str]]:
+    """The entries of 2,1;0,1 or 2 1; 0 1 or [[2,1],[0,1]] or {{2,1},{0,1}}, or of lines of text.
+
+    >>> matrix("{{2, 1}, {0, 1}}", "-c") == matrix("2 1; 0 1", "-c") == [["2", "1"], ["0", "1"]]
+    True
+    """
+    bare = _WRAPPER.sub("", text.strip()).translate(str.maketrans("{(})", "[[]]"))
+    body = re.sub(r"\]\s*[,;]?\s*\[", ";", bare).strip("[] \t\r\n,;")
+    lines = re.split(r"\s*;\s*|\s*[\r\n]\s*", re.sub(r"[ \t]*/[ \t]*", "/", body))
+    rows = [re.split(r"\s*,\s*|\s+", line.strip()) for line in lines]
+    sound = all(entry and not {"[", "]"} & set(entry) for row in rows for entry in row)
+    if not sound or bare.count("[") != bare.count("]"):
+        raise InputError(f"cannot read {option} {reprlib.repr(text)}: write rows as in '2,1;0,1'")
+    return rows
+
+
+def _count(entry: str, option: str) -> int:
+    if not re.fullmatch(r"[+-]?[0-9]{1,100}(\.0*)?", entry):
+        raise InputError(f"a count in {option} must be a whole number, not {reprlib.repr(entry)}")
+    return int(entry.partition(".")[0])
+
+
+def _counts(text: str | None, option: str) -> Any:
+    if text is None:
+        return 0
+    rows = [[_count(entry, option) for entry in row] for row in matrix(text, option)]
+    return rows[0][0] if len(rows) == len(rows[0]) == 1 else rows
+
+
+def state(a: str | None, b: str | None, c: str | None, k: int | None, l: int | None) -> Any:
+    """A sample, or allele counts if ``k`` and ``l`` are given."""
+    from symbolic_asf.states import AlleleCounts, Sample
+
+    if a is b is c is None:
+        raise InputError("no sample was given: use -c, -a or -b, as in -c '2,1;0,1'")
+    counts = [_counts(text, option) for text, option in ((a, "-a"), (b, "-b"), (c, "-c"))]
+    if k is l is None:
+        return Sample(*counts)
+    if k is None or l is None or not all(isinstance(x, int) for x in counts):
+        raise InputError("allele counts need both -k and -l, and a single number for -a, -b and -c")
+    return AlleleCounts(counts[0], counts[1], counts[2], k, l)
+
+
+def rate(text: str | None) -> Any:
+    """A number as text, for the library to read, or one of a few names as a symbol."""
+    import sympy
+
+    return sympy.Symbol(text) if text in _SYMBOLS else text
+
+
+def mutation(
+    theta: str | None, theta_a: str | None, theta_b: str | None, p_a: str | None, p_b: str | None
+) -> dict[str, Any]:
+    """The keywords theta_A, theta_B and model."""
+    from symbolic_asf.models import FiniteAlleles
+
+    if theta is not None:
+        if theta_a is not None or theta_b is not None:
+            raise InputError("--theta sets both rates, so leave out --theta-a and --theta-b")
+        theta_a = theta_b = theta
+    if (p_a is None) != (p_b is None):
+        raise InputError("a finite-alleles model needs both --p-a and --p-b")
+    model = None if p_a is None or p_b is None else FiniteAlleles(matrix(p_a, "--p-a"), matrix(p_b, "--p-b"))
+    return {"theta_A": rate(theta_a), "theta_B": rate(theta_b), "model": model}
