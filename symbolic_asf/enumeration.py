@@ -17,7 +17,9 @@ from symbolic_asf.states import (
 )
 
 
-def partitions(total: int, parts: int | None = None, cap: int | None = None) -> Iterator[Multiplicities]:
+def partitions(
+    total: int, parts: int | None = None, cap: int | None = None
+) -> Iterator[Multiplicities]:
     """Decreasing tuples with sum ``total``, at most ``parts`` entries and none over ``cap``."""
     if total == 0:
         yield ()
@@ -69,7 +71,9 @@ def standard_form(
 
     alike = [list(group) for _, group in groupby(sorted(range(len(rows)), key=look), look)]
     orders = (list(chain(*parts)) for parts in product(*map(permutations, alike)))
-    best = min(sorted((x, [c[i][j] for i in order]) for j, x in enumerate(columns)) for order in orders)
+    best = min(
+        sorted((x, [c[i][j] for i in order]) for j, x in enumerate(columns)) for order in orders
+    )
     matrix = tuple(tuple(line[i] for _, line in best) for i in range(len(rows)))
     return tuple(rows[i] for i in chain(*alike)), tuple(mark for mark, _ in best), matrix
 
@@ -112,7 +116,9 @@ def samples_with_sizes(size_A: int, size_B: int, model: Model = None) -> list[Sa
     if model is None:
         margins = product(partitions(size_A), partitions(size_B))
     else:
-        margins = product(compositions(size_A, len(model.P_A)), compositions(size_B, len(model.P_B)))
+        margins = product(
+            compositions(size_A, len(model.P_A)), compositions(size_B, len(model.P_B))
+        )
     return [s for A, B in margins for s in level(A, B, relabelled=model is not None)]
 
 
@@ -125,7 +131,7 @@ def samples(max_size: int, model: Model = None) -> list[Sample]:
     [Sample(b=1), Sample(a=1), Sample(c=1), Sample(a=1, b=1)]
     """
     sizes = [pair for pair in product(range(max_size + 1), repeat=2) if any(pair)]
-    return sorted((s for pair in sizes for s in samples_with_sizes(*pair, model)), key=size_order)
+    return sorted((s for A, B in sizes for s in samples_with_sizes(A, B, model)), key=size_order)
 
 
 def totals(max_size: int) -> list[tuple[int, ...]]:

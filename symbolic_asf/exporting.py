@@ -75,7 +75,9 @@ def as_data(value: Any) -> Any:
     domain, (element,) = domain_of(value)
     if not domain.generators:
         return as_data(domain.to_sympy(element))
-    factors = [(domain.cofactors({}, {key: 1})[0], power) for key, power in element.denominator.items()]
+    factors = [
+        (domain.cofactors({}, {key: 1})[0], power) for key, power in element.denominator.items()
+    ]
     return {
         "value": str(value),
         "variables": [str(x) for x in domain.generators],
@@ -97,7 +99,10 @@ def _checked(value: Any, digits: int | None) -> Any:
 
 def _rendered(value: Any, format: str) -> str:
     if isinstance(value, Sample | AlleleCounts):
-        shapes = {"latex": f"({value._latex_arguments()})", "mathematica": f"{{{_arguments(value)}}}"}
+        shapes = {
+            "latex": f"({value._latex_arguments()})",
+            "mathematica": f"{{{_arguments(value)}}}",
+        }
         return shapes.get(format, repr(value))
     if isinstance(value, Series) and format == "text":
         return "\n".join(f"{value.letter}{m} = {x}" for m, x in enumerate(value))

@@ -97,7 +97,9 @@ def model_entries(model: Model) -> list[sympy.Expr]:
 def require_model(model: Any) -> None:
     """Raise unless ``model`` is one."""
     if not (model is None or isinstance(model, FiniteAlleles)):
-        raise InputTypeError(f"model must be FiniteAlleles(...) or None, not {type(model).__name__}")
+        raise InputTypeError(
+            f"model must be FiniteAlleles(...) or None, not {type(model).__name__}"
+        )
 
 
 def require_numeric(model: Model) -> None:

@@ -63,7 +63,9 @@ def workers(jobs: int | None, executor: Any) -> Iterator[Executor | None]:
         pool.shutdown(kill_workers=True)
 
 
-def completed(tasks: Sequence[Callable[[], T]], executor: Executor | None) -> Iterator[tuple[int, T]]:
+def completed(
+    tasks: Sequence[Callable[[], T]], executor: Executor | None
+) -> Iterator[tuple[int, T]]:
     """Yield (position, result) as tasks finish. Tasks not yet started are cancelled on an error."""
     if executor is None:
         for position, task in enumerate(tasks):

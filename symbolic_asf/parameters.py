@@ -66,7 +66,9 @@ def exact(value: Any, name: str) -> sympy.Expr:
         return sympy.Rational(int(value.numerator), int(value.denominator))
     if isinstance(value, str | Decimal | numbers.Real) and not isinstance(value, bool):
         return _from_text(str(value), name)
-    raise InputTypeError(f"{name} must be a real number or a SymPy symbol, not {reprlib.repr(value)}")
+    raise InputTypeError(
+        f"{name} must be a real number or a SymPy symbol, not {reprlib.repr(value)}"
+    )
 
 
 def rate(value: Any, symbol: sympy.Symbol, name: str | None = None) -> sympy.Expr:

@@ -32,7 +32,7 @@ def _axes(ax: Axes | None) -> Axes:
     return ax or _pyplot().subplots(figsize=(6, 3.8), layout="constrained")[1]
 
 
-def _curve(name: str) -> dict[str, str]:
+def _curve(name: str) -> dict[str, Any]:
     return {"label": name.replace("Pade", "Padé"), "linestyle": "-." if "Pade" in name else "--"}
 
 
@@ -52,14 +52,25 @@ def plot_series(
     require_state(state)
     rhos: Any = [f"{x:.4g}" for x in np.geomspace(1, 1000, 46)] if rho is None else rho
     study = accuracy(
-        state, theta_A=theta_A, theta_B=theta_B, rho=rhos, orders=orders, pade_orders=pade_orders, model=model
+        state,
+        theta_A=theta_A,
+        theta_B=theta_B,
+        rho=rhos,
+        orders=orders,
+        pade_orders=pade_orders,
+        model=model,
     )
     ax, exact = _axes(ax), study.exact[0]
     ax.plot(study.rhos, exact, color="black", linewidth=2, label="exact")
     for name, values in study.approximations.items():
         ax.plot(study.rhos, values[0], **_curve(name))
     room = 0.35 * (np.ptp(exact) or exact[0])  # the truncations run off to infinity at small ρ
-    ax.set(xscale="log", xlabel=_RHO, ylabel="probability", ylim=(exact.min() - room, exact.max() + room))
+    ax.set(
+        xscale="log",
+        xlabel=_RHO,
+        ylabel="probability",
+        ylim=(exact.min() - room, exact.max() + room),
+    )
     ax.legend()
     return ax
 
@@ -89,7 +100,9 @@ def plot_likelihood(
 ) -> Axes:
     """The exact log likelihood of ρ, with a dot at the largest value on the grid."""
     _pyplot()
-    grid: Any = [f"{x:.4g}" for x in np.expm1(np.linspace(0, np.log(101), 31))] if rho is None else rho
+    grid: Any = (
+        [f"{x:.4g}" for x in np.expm1(np.linspace(0, np.log(101), 31))] if rho is None else rho
+    )
     rhos = numeric_rates(theta_A, theta_B, grid, 10)[2]
     values = evaluate(state, theta_A=theta_A, theta_B=theta_B, rho=rhos, digits=10, model=model)
     x, logs = np.array(rhos, dtype=float), np.array([float(mpmath.log(v)) for v in values])
@@ -100,7 +113,14 @@ def plot_likelihood(
 
 
 def plot_allele_counts(
-    a: int = 0, b: int = 0, c: int = 0, *, theta_A: Any, theta_B: Any, rho: Any, ax: Axes | None = None
+    a: int = 0,
+    b: int = 0,
+    c: int = 0,
+    *,
+    theta_A: Any,
+    theta_B: Any,
+    rho: Any,
+    ax: Axes | None = None,
 ) -> Axes:
     """p(a, b, c; k, l) as a heat map over k and l."""
     _pyplot()

@@ -207,7 +207,9 @@ class Sample:
         if self.K == self.L == 1:
             return ", ".join(map(str, self.totals))
         rows = r" \\ ".join(" & ".join(map(str, row)) for row in self.c)
-        a, b = (f"({', '.join(map(str, x))})" if any(x) else r"\mathbf{0}" for x in (self.a, self.b))
+        a, b = (
+            f"({', '.join(map(str, x))})" if any(x) else r"\mathbf{0}" for x in (self.a, self.b)
+        )
         c = rf"\begin{{pmatrix}} {rows} \end{{pmatrix}}" if any(self.c_A) else r"\mathbf{0}"
         return f"{a}, {b}, {c}"
 

@@ -104,7 +104,9 @@ class Domain(ABC):
 
     def vector(self, elements: Sequence[Element]) -> Vector:
         """Elements over their common denominator."""
-        parts, common = self.align([Vector(objects([x.numerator]), x.denominator) for x in elements])
+        parts, common = self.align(
+            [Vector(objects([x.numerator]), x.denominator) for x in elements]
+        )
         return Vector(np.concatenate(parts), common)
 
     def cleared(self, elements: Sequence[Element]) -> tuple[np.ndarray, Any]:
@@ -112,7 +114,9 @@ class Domain(ABC):
         numerators, common = self.vector(elements)
         return numerators, prod(self.cofactors(self.unit_denominator, common), start=self.ring_one)
 
-    def convert(self, expression: sympy.Expr, known: Mapping[Any, Element] | None = None) -> Element:
+    def convert(
+        self, expression: sympy.Expr, known: Mapping[Any, Element] | None = None
+    ) -> Element:
         """A SymPy expression as an element. ``known`` gives values to further symbols."""
         if known and expression in known:
             return known[expression]
@@ -210,7 +214,9 @@ class RationalFunctions(Domain):
 
     def divide(self, vector: Vector, divisor: Any) -> Vector:
         content, factored = self.table.factorise(self.ring_one * divisor)
-        numerators, remaining = self.table.cancel([x / content for x in vector.numerators], factored)
+        numerators, remaining = self.table.cancel(
+            [x / content for x in vector.numerators], factored
+        )
         return Vector(objects(numerators), self.times(vector.denominator, remaining))
 
     def _generator(self, expression: sympy.Expr) -> Element:

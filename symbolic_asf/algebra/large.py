@@ -159,7 +159,9 @@ def guarded(expression: sympy.Expr) -> sympy.Expr:
         number.p, number.q = expression.p, expression.q
         return number
     if expression.is_Mul or expression.is_Add:
-        large = sympy.Expr.__new__(LargeProduct if expression.is_Mul else LargeSum, *expression.args)
+        large = sympy.Expr.__new__(
+            LargeProduct if expression.is_Mul else LargeSum, *expression.args
+        )
         large.is_commutative = True
         return large
     return expression

@@ -155,11 +155,14 @@ def null_vector(rows: list[Row], columns: int, one: Any) -> list[Any]:
 
 def _by_inverse(matrix: list[Row], right: list[Any], one: Any) -> tuple[list[Any], Any]:
     size = len(matrix)
-    augmented = [{j: x for j, x in row.items() if x} | {size + i: one} for i, row in enumerate(matrix)]
+    augmented = [
+        {j: x for j, x in row.items() if x} | {size + i: one} for i, row in enumerate(matrix)
+    ]
     pivots = row_reduce(augmented, size)
     divisor = polynomial_lcm([pivots[i][i] for i in range(size)])
     numerators = [
-        sum(x * right[j - size] for j, x in pivots[i].items() if j >= size) * (divisor / pivots[i][i])
+        sum(x * right[j - size] for j, x in pivots[i].items() if j >= size)
+        * (divisor / pivots[i][i])
         for i in range(size)
     ]
     return numerators, divisor

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -40,11 +40,13 @@ def _show_version(wanted: bool) -> None:
 @app.callback()
 def _options(
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
     pass
 
 
-for _command in (checking.verify, *computing.COMMANDS, checking.report, tabulating.table):
+_COMMANDS: list[Any] = [checking.verify, *computing.COMMANDS, checking.report, tabulating.table]
+for _command in _COMMANDS:
     app.command()(_command)

@@ -18,20 +18,31 @@ ReportFormat = StrEnum("ReportFormat", "markdown latex")
 def _list_claims(thorough: bool, format: VerifyFormat) -> None:
     from symbolic_asf.verification.results import aligned
 
-    rows = [(x.id, x.where, x.statement, f"{x.evidence}: {x.scope_at(thorough)}") for x in asf.claims()]
+    rows = [
+        (x.id, x.where, x.statement, f"{x.evidence}: {x.scope_at(thorough)}") for x in asf.claims()
+    ]
     if format == "json":
-        print(json.dumps([dict(zip(("id", "where", "statement", "evidence"), x, strict=True)) for x in rows], indent=2))
+        print(
+            json.dumps(
+                [dict(zip(("id", "where", "statement", "evidence"), x, strict=True)) for x in rows],
+                indent=2,
+            )
+        )
     else:
         print("\n".join(aligned(rows)))
 
 
 def verify(
     claim: Annotated[
-        list[str] | None, Option(metavar="ID", help="Run only this claim. May be repeated.", show_default=False)
+        list[str] | None,
+        Option(metavar="ID", help="Run only this claim. May be repeated.", show_default=False),
     ] = None,
     list_claims: Annotated[bool, Option("--list", help="Show the claims, and run none.")] = False,
     thorough: Annotated[bool, Option("--thorough", help="Larger sweeps: a few minutes.")] = False,
-    jobs: Annotated[int | None, Option(metavar="N", help="Processes. The default is every core.", show_default=False)] = None,
+    jobs: Annotated[
+        int | None,
+        Option(metavar="N", help="Processes. The default is every core.", show_default=False),
+    ] = None,
     format: Annotated[VerifyFormat, Option(help="How to write the verdicts.")] = VerifyFormat.text,
 ) -> None:
     """Test every claim of the paper against the recursion.
@@ -58,8 +69,12 @@ def verify(
 
 
 def report(
-    out: Annotated[Path, Option(metavar="DIR", help="The folder of the reports.")] = Path("derivations"),
-    check: Annotated[bool, Option("--check", help="Write nothing; fail with a diff if stale.")] = False,
+    out: Annotated[Path, Option(metavar="DIR", help="The folder of the reports.")] = Path(
+        "derivations"
+    ),
+    check: Annotated[
+        bool, Option("--check", help="Write nothing; fail with a diff if stale.")
+    ] = False,
     format: Annotated[ReportFormat, Option(help="Pages, or one document.")] = ReportFormat.markdown,
 ) -> None:
     """Write the derivation reports.
@@ -70,7 +85,7 @@ def report(
       symbolic-asf report --check
       symbolic-asf report --format latex --out paper
     """
-    changes = asf.report(out, format=format.value, check=check)
+    changes = asf.report(out, format="latex" if format == "latex" else "markdown", check=check)
     if not check:
         print(f"Wrote the reports to {out}. Files changed: {len(changes)}.")
     elif changes:

@@ -23,7 +23,9 @@ def _text(flag: str, metavar: str, help: str) -> Any:
     return Option(flag, metavar=metavar, help=help, show_default=False)
 
 
-Rho = Annotated[str | None, _text("--rho", "X", "Recombination rate, or inf. Symbolic if left out.")]
+Rho = Annotated[
+    str | None, _text("--rho", "X", "Recombination rate, or inf. Symbolic if left out.")
+]
 Rhos = Annotated[str, _text("--rho", "X[,X...]", "Recombination rates, with commas between them.")]
 Order = Annotated[int, Option(help="The highest power of 1/rho.")]
 Digits = Annotated[int, Option(help="Significant digits.")]
@@ -38,14 +40,24 @@ class Question:
     b: Annotated[str | None, _text("-b", "COUNTS", "Gametes typed at B only.")] = None
     k: Annotated[int | None, _text("-k", "N", "With -l: ask about k alleles at A.")] = None
     l: Annotated[int | None, _text("-l", "N", "With -k: ask about l alleles at B.")] = None
-    theta_a: Annotated[str | None, _text("--theta-a", "X", "Mutation rate at A: 0.01, 1/100 or 1e-2.")] = None
+    theta_a: Annotated[
+        str | None, _text("--theta-a", "X", "Mutation rate at A: 0.01, 1/100 or 1e-2.")
+    ] = None
     theta_b: Annotated[str | None, _text("--theta-b", "X", "Mutation rate at B.")] = None
-    theta: Annotated[str | None, _text("--theta", "X", "Both rates. The word theta is one symbol for both.")] = None
-    p_a: Annotated[str | None, _text("--p-a", "MATRIX", "Finite alleles: the transition matrix at A.")] = None
-    p_b: Annotated[str | None, _text("--p-b", "MATRIX", "Finite alleles: the transition matrix at B.")] = None
+    theta: Annotated[
+        str | None, _text("--theta", "X", "Both rates. The word theta is one symbol for both.")
+    ] = None
+    p_a: Annotated[
+        str | None, _text("--p-a", "MATRIX", "Finite alleles: the transition matrix at A.")
+    ] = None
+    p_b: Annotated[
+        str | None, _text("--p-b", "MATRIX", "Finite alleles: the transition matrix at B.")
+    ] = None
     format: Annotated[Format, Option(help="How to write the result.")] = Format.text
     full: Annotated[bool, Option("--full", help="Print a huge result even to a terminal.")] = False
-    budget: Annotated[float, Option(metavar="SECONDS", help="Refuse longer jobs; inf lifts this.")] = DEFAULT_BUDGET
+    budget: Annotated[
+        float, Option(metavar="SECONDS", help="Refuse longer jobs; inf lifts this.")
+    ] = DEFAULT_BUDGET
 
     def ask(self, function: Callable[..., Any], **keywords: Any) -> Any:
         """Call a function of the library on the state, rates and model."""
@@ -62,11 +74,15 @@ class Question:
         parts = result if isinstance(result, asf.Series) else [result]
         large = [part.summary() for part in parts if isinstance(part, Large)]
         if large and sys.stdout.isatty() and not self.full:
-            print(f"The result has {large[-1]}.\nTo get all of it, add --full or redirect to a file.")
+            print(
+                f"The result has {large[-1]}.\nTo get all of it, add --full or redirect to a file."
+            )
         else:
             print(asf.export(result, self.format, digits=digits))
 
-    def show_numbers(self, function: Callable[..., Any], rho: str, digits: int, **keywords: Any) -> None:
+    def show_numbers(
+        self, function: Callable[..., Any], rho: str, digits: int, **keywords: Any
+    ) -> None:
         """Print a number for each value of ρ."""
         rhos = [x for row in reading.matrix(rho, "--rho") for x in row]
         values = self.ask(function, rho=rhos, digits=digits, **keywords)
@@ -95,7 +111,9 @@ def _command(function: Callable[..., None]) -> None:
 def solve(
     question: Question,
     rho: Rho = None,
-    digits: Annotated[int | None, _text("--digits", "N", "Print a decimal, as evaluate does.")] = None,
+    digits: Annotated[
+        int | None, _text("--digits", "N", "Print a decimal, as evaluate does.")
+    ] = None,
 ) -> None:
     """The exact probability of an ordered sample. Rates left out stay symbolic.
 
@@ -115,7 +133,9 @@ def solve(
 def series(
     question: Question,
     order: Order = 2,
-    method: Annotated[Method, Option(help="Match powers, or expand the solution.")] = Method.matching,
+    method: Annotated[
+        Method, Option(help="Match powers, or expand the solution.")
+    ] = Method.matching,
 ) -> None:
     """The coefficients of the expansion in 1/rho, from the recursion.
 

@@ -74,5 +74,9 @@ def mutation(
         theta_a = theta_b = theta
     if (p_a is None) != (p_b is None):
         raise InputError("a finite-alleles model needs both --p-a and --p-b")
-    model = None if p_a is None or p_b is None else FiniteAlleles(matrix(p_a, "--p-a"), matrix(p_b, "--p-b"))
+    model = (
+        None
+        if p_a is None or p_b is None
+        else FiniteAlleles(matrix(p_a, "--p-a"), matrix(p_b, "--p-b"))
+    )
     return {"theta_A": rate(theta_a), "theta_B": rate(theta_b), "model": model}

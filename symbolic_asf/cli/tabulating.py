@@ -27,14 +27,25 @@ def table(
     theta: Annotated[str, Option("--theta", metavar="X", help="The mutation rate at each site.")],
     rho_grid: Annotated[
         str,
-        Option(metavar="GRID", help="count,max or start,step,end,step,end... LDhat reads only the first kind."),
+        Option(
+            metavar="GRID",
+            help="count,max or start,step,end,step,end... LDhat reads only the first kind.",
+        ),
     ],
-    output: Annotated[Path, Option("-o", "--output", metavar="FILE", help="Gzipped if it ends in .gz.")],
-    jobs: Annotated[int | None, Option(metavar="N", help="Processes. The default is every core.", show_default=False)] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.", show_default=False)
+    output: Annotated[
+        Path, Option("-o", "--output", metavar="FILE", help="Gzipped if it ends in .gz.")
+    ],
+    jobs: Annotated[
+        int | None,
+        Option(metavar="N", help="Processes. The default is every core.", show_default=False),
     ] = None,
-    budget: Annotated[float, Option(metavar="SECONDS", help="Refuse longer jobs; inf lifts this.")] = TABLE_BUDGET,
+    scheduler: Annotated[
+        str | None,
+        Option(metavar="ADDRESS", help="Run on this Dask scheduler.", show_default=False),
+    ] = None,
+    budget: Annotated[
+        float, Option(metavar="SECONDS", help="Refuse longer jobs; inf lifts this.")
+    ] = TABLE_BUDGET,
 ) -> None:
     """Write an exact diallelic lookup table in LDhat's format.
 
@@ -52,5 +63,8 @@ def table(
     if not is_uniform(read_grid(rho_grid)):
         print("note: LDhat itself reads only grids of the kind count,max", file=sys.stderr)
     with nullcontext() if scheduler is None else _client(scheduler) as client:
-        result = asf.table(n, theta, rho_grid, path=output, jobs=jobs, executor=client, budget=budget)
-    print(f"Wrote {len(result.configurations):,} configurations at {len(result.rhos)} values of rho to {output}.")
+        result = asf.table(
+            n, theta, rho_grid, path=output, jobs=jobs, executor=client, budget=budget
+        )
+    rows, columns = result.log_probabilities.shape
+    print(f"Wrote {rows:,} configurations at {columns} values of rho to {output}.")

@@ -100,7 +100,9 @@ def approximate(
     domain, thetas = domain_of(rate_A, rate_B)
     allowed, bits = Budget(budget, "ask for a smaller sample or fewer digits"), bits_for(digits) + 8
     size, cells = min(sample.n, 1e15), sample.K * sample.L
-    allowed.require(4e-5 * cells + 2e-6 * size**1.1 + (order == 2) * 3e-6 * size * bits * (1 + bits / 200))
+    allowed.require(
+        4e-5 * cells + 2e-6 * size**1.1 + (order == 2) * 3e-6 * size * bits * (1 + bits / 200)
+    )
     forms = ClosedForms(domain, thetas, model, allowed)
 
     inverses = [fmpq(0) if x is sympy.oo or not order else 1 / domain.convert(x) for x in rhos]

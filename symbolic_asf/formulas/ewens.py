@@ -53,7 +53,9 @@ class EwensMargin:
         value = self.theta ** (max(alleles, 1) - 1 - self._shared_power)
         for size in range(max(self.size - removed.total(), 1), self.size):
             value = value * (self.theta + size)
-        return value * fmpq(1, prod(perm(count - 1, min(times, count - 1)) for count, times in pairs))
+        return value * fmpq(
+            1, prod(perm(count - 1, min(times, count - 1)) for count, times in pairs)
+        )
 
 
 def ordered_probability(counts: Sequence[int], theta: Element) -> Element:

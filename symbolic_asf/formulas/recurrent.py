@@ -15,14 +15,18 @@ from symbolic_asf.models import TransitionMatrix, stationary_distribution
 from symbolic_asf.states import Multiplicities
 
 
-def _changed(counts: Sequence[int], lose: Sequence[int], gain: Sequence[int] = ()) -> Multiplicities:
+def _changed(
+    counts: Sequence[int], lose: Sequence[int], gain: Sequence[int] = ()
+) -> Multiplicities:
     return tuple(x - lose.count(allele) + gain.count(allele) for allele, x in enumerate(counts))
 
 
 class RecurrentLocus:
     """The probability of an ordered sample at one locus, remembered as it is computed."""
 
-    def __init__(self, domain: Domain, theta: Element, matrix: TransitionMatrix, budget: Budget) -> None:
+    def __init__(
+        self, domain: Domain, theta: Element, matrix: TransitionMatrix, budget: Budget
+    ) -> None:
         self.domain, self.theta, self.budget = domain, theta, budget
         self.alleles = range(len(matrix))
         self.P = [[domain.convert(entry) for entry in row] for row in matrix]
@@ -53,7 +57,11 @@ class RecurrentLocus:
 
     def _solve_up_to(self, size: int) -> None:
         states = comb(size + len(self.alleles) - 1, size)
-        per_state = 3e-7 * min(states, 1e30) ** 3.5 if self.domain.generators else 2e-9 * min(states, 1e30) ** 3
+        per_state = (
+            3e-7 * min(states, 1e30) ** 3.5
+            if self.domain.generators
+            else 2e-9 * min(states, 1e30) ** 3
+        )
         self.budget.require(size * per_state)
         while self._solved_size < size:
             self._known |= self._solve(self._solved_size + 1)
@@ -78,10 +86,14 @@ class RecurrentLocus:
                     column = place[_changed(state, [i], [t])]
                     row[column] = row.get(column, 0) - state[i] * rate
             rows.append(row)
-            merges = (x * (x - 1) * self.probability(_changed(state, [i])) for i, x in enumerate(state))
+            merges = (
+                x * (x - 1) * self.probability(_changed(state, [i])) for i, x in enumerate(state)
+            )
             right.append(sum(merges) * self.domain.element(unit, self.domain.unit_denominator))
         numerators, denominator = solve_linear(self.domain, rows, self.domain.vector(right))
-        return {s: self.domain.element(x, denominator) for s, x in zip(states, numerators, strict=True)}
+        return {
+            s: self.domain.element(x, denominator) for s, x in zip(states, numerators, strict=True)
+        }
 
 
 class RecurrentMargin:

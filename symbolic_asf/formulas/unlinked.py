@@ -21,7 +21,9 @@ from symbolic_asf.algebra.domains import balanced
 from symbolic_asf.formulas.notation import Notation
 
 
-def strict_recursion(s: Notation, fewer_A: Callable[[int], Any], fewer_B: Callable[[int], Any]) -> tuple[Any, Any]:
+def strict_recursion(
+    s: Notation, fewer_A: Callable[[int], Any], fewer_B: Callable[[int], Any]
+) -> tuple[Any, Any]:
     """(3.7) without its last term: the coefficient on the left, and the right-hand side.
 
     ``fewer_A(i)`` stands for q2(a − e_i, b, 0), and ``fewer_B(j)`` for q2(a, b − e_j, 0).
@@ -43,7 +45,7 @@ def source(s: Notation) -> Any:
 
 
 class Thinning:
-    """One locus losing its gametes one by one. ``rates`` is x_m and ``forcing`` is h(m), from m = 2.
+    """One locus losing gametes one by one. ``rates`` is x_m and ``forcing`` h(m), from m = 2.
 
     ``one`` sets the kind of number in which the expected numbers of singletons are computed.
     """

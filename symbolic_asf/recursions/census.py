@@ -110,14 +110,16 @@ def finite_alleles(sample: Sample, K: int, L: int, order: int | None) -> Size:
 def allele_counts(state: AlleleCounts, order: int | None) -> Size:
     """The states (a, b, c; k, l) below this one."""
     size_A, size_B = locus_sizes(state)
-    pairs = (1 + state.k * max(size_A - state.k + 1, 0)) * (1 + state.l * max(size_B - state.l + 1, 0))
+    pairs = (1 + state.k * max(size_A - state.k + 1, 0)) * (
+        1 + state.l * max(size_B - state.l + 1, 0)
+    )
     longest = min(size_A, size_B) + 1
     mean = longest // 3 + 1 if order is None else min(longest // 3 + 1, order + 2)
     return Size(_capped(pairs * mean), _capped(longest) if order is None else 1)
 
 
 def without_recombination(state: Sample | AlleleCounts, size: Size) -> Size:
-    """At ρ = 0 no level is coupled, and a state with few partly typed gametes reaches few others."""
+    """At ρ = 0 no level is coupled, and a state with few half-typed gametes reaches few others."""
     a, b, c = state.totals
     if isinstance(state, AlleleCounts):
         reached = (a + state.l + 1) * (b + state.k + 1) * (c + 1) * (state.k + 1) * (state.l + 1)

@@ -104,7 +104,11 @@ class Golding(Recursion):
         K, L = self.K, self.L
         for term in golding(Counts.summed(*self._parts(columns)), self.mutation):
             a, b, c = term.move
-            changes = [*a, *((K + j, x) for j, x in b), *((K + L * (i + 1) + j, x) for i, j, x in c)]
+            changes = [
+                *a,
+                *((K + j, x) for j, x in b),
+                *((K + L * (i + 1) + j, x) for i, j, x in c),
+            ]
             yield term._replace(move=changes)
 
     def estimate(self, state: Sample, order: int | None) -> Size:
@@ -137,6 +141,8 @@ class FiniteGolding(Golding):
             return sympy.S.One
         return prod(
             frequency**count
-            for frequencies, margin in zip(self._stationary, self.unpack(column).margins, strict=True)
+            for frequencies, margin in zip(
+                self._stationary, self.unpack(column).margins, strict=True
+            )
             for frequency, count in zip(frequencies, margin, strict=False)
         )

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -97,7 +98,7 @@ class _Register:
 
     def _keys(self, columns: np.ndarray) -> np.ndarray:
         if self.powers is not None:
-            return sum(power * row for power, row in zip(self.powers, columns, strict=True))
+            return reduce(np.add, map(np.multiply, self.powers, columns))
         rows = np.ascontiguousarray(columns.T, dtype=self.entry_type)
         return rows.view(f"V{len(columns) * rows.itemsize}").ravel()
 
@@ -121,7 +122,9 @@ class _Register:
 
 
 class _Explorer:
-    def __init__(self, recursion: Recursion, largest: int, vanishing: Collection[Parameter]) -> None:
+    def __init__(
+        self, recursion: Recursion, largest: int, vanishing: Collection[Parameter]
+    ) -> None:
         self.recursion, self.vanishing = recursion, vanishing
         self.register = _Register(recursion.width, largest)
         self.count_type = np.int32 if largest < 2**14 else np.int64
@@ -133,11 +136,13 @@ class _Explorer:
         if possible is None:
             return self.register.number(self.recursion.representatives(columns))
         numbers = np.full(len(possible), IMPOSSIBLE, np.int32)
-        numbers[possible] = self.register.number(self.recursion.representatives(columns[:, possible]))
+        numbers[possible] = self.register.number(
+            self.recursion.representatives(columns[:, possible])
+        )
         return numbers
 
     def expand(self, sources: np.ndarray, order: int | None) -> tuple[np.ndarray, np.ndarray]:
-        """Record the equations of ``sources``. Returns the states needed at this order and below."""
+        """Record the equations of ``sources``. Returns what is needed at this order, and below."""
         columns = self.register.columns[:, sources].astype(self.count_type)
         a, b, c = self.recursion.totals(columns)
         inner = (a + c > 1) | (b + c > 1)
@@ -191,7 +196,9 @@ def explore(
     for stage in [None] if order is None else range(order, -1, -1):
         pending, lower = lower, [roots[:0]]
         while True:
-            needed = np.pad(needed, (0, len(explorer.register.keys) - len(needed)), constant_values=-1)
+            needed = np.pad(
+                needed, (0, len(explorer.register.keys) - len(needed)), constant_values=-1
+            )
             marked = np.zeros(len(needed), bool)
             marked[np.concatenate(pending)] = True
             frontier = np.flatnonzero(marked & (needed < 0)).astype(np.int32)

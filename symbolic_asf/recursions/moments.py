@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import product
 from math import prod
+from typing import Any
 
 from flint import fmpz_mpoly_ctx
 
@@ -39,8 +40,12 @@ class Moments(FiniteGolding):
         terms = [Transition(theta_A, x, Move(a=((i, -1),)), to_A[i]) for i, x in enumerate(s.a)]
         terms += [Transition(theta_B, x, Move(b=((j, -1),)), to_B[j]) for j, x in enumerate(s.b)]
         for i, j in product(range(self.K), range(self.L)):
-            terms.append(Transition(theta_A, s.c[i][j], Move(b=((j, 1),), c=((i, j, -1),)), to_A[i]))
-            terms.append(Transition(theta_B, s.c[i][j], Move(a=((i, 1),), c=((i, j, -1),)), to_B[j]))
+            terms.append(
+                Transition(theta_A, s.c[i][j], Move(b=((j, 1),), c=((i, j, -1),)), to_A[i])
+            )
+            terms.append(
+                Transition(theta_B, s.c[i][j], Move(a=((i, 1),), c=((i, j, -1),)), to_B[j])
+            )
         yield from (term for term in terms if term.factor != 0)
 
     def combination(self, state: Sample) -> list[tuple[list[int], int]]:
@@ -52,7 +57,7 @@ class Moments(FiniteGolding):
         c.append([x - sum(column) for x, column in zip(b, zip(*c, strict=True), strict=True)])
         frequencies = [*a, *b, *(x for row in c for x in row)]
         counts = [*state.a, *state.b, *(x for row in state.c for x in row)]
-        expanded = prod(x**count for x, count in zip(frequencies, counts, strict=True))
+        expanded: Any = prod(x**count for x, count in zip(frequencies, counts, strict=True))
         return [(list(map(int, powers)), int(weight)) for powers, weight in expanded.terms()]
 
     def estimate(self, state: Sample, order: int | None) -> Size:

@@ -43,7 +43,10 @@ def relabel(columns: np.ndarray, K: int, L: int) -> np.ndarray:
     if not chosen.size:
         return columns
     a, b, c, A, B = (part[..., chosen] for part in (a, b, c, A, B))
-    own_A, own_B = _scramble(_scramble(A) + _scramble(a + A)), _scramble(_scramble(B) ^ _scramble(b))
+    own_A, own_B = (
+        _scramble(_scramble(A) + _scramble(a + A)),
+        _scramble(_scramble(B) ^ _scramble(b)),
+    )
     rows = _signature(c, own_A, own_B)
     columns_signature = _signature(c.transpose(1, 0, 2), own_B, rows)
     for _ in range(2 if min(K, L) > 2 else 1):

@@ -37,7 +37,9 @@ def _read(path: Path) -> str:
 def _write(folder: Path, files: dict[str, str]) -> None:
     present = [name for name in files if (folder / name).exists()]
     if present and not any(MARK in _read(folder / name) for name in present):
-        raise InputError(f"{folder / present[0]} is not a report and would be lost: choose another folder")
+        raise InputError(
+            f"{folder / present[0]} is not a report and would be lost: choose another folder"
+        )
     folder.mkdir(parents=True, exist_ok=True)
     for name in files:
         require_writable(folder / name)

@@ -67,7 +67,9 @@ def _panel(figure: Figure, panel: Panel, left: float, top: float) -> Iterator[Li
         yield Line([place(x, _DECADES[0]), place(x, _DECADES[-1])])
         yield Label((place(x, 0)[0], top + _HEIGHT + 11), f"{10.0**x:g}")
     for colour, values in zip(_COLOURS, panel.curves.values(), strict=False):
-        points = [(math.log10(x), min(math.log10(y), 9)) for x, y in zip(panel.x, values, strict=True)]
+        points = [
+            (math.log10(x), min(math.log10(y), 9)) for x, y in zip(panel.x, values, strict=True)
+        ]
         yield from (Line([place(*end) for end in part], colour, 1.8) for part in _clipped(points))
 
 
@@ -78,7 +80,9 @@ def _drawing(figure: Figure) -> tuple[int, int, list[Line | Label]]:
         marks += [Line([(x, 16), (x + 24, 16)], colour, 1.8), Label((x + 30, 16), name, "start")]
     for k, panel in enumerate(figure.panels):
         row, column = divmod(k, _COLUMNS)
-        marks += _panel(figure, panel, _LEFT + column * (_WIDTH + _GAP_X), _TOP + row * (_HEIGHT + _GAP_Y))
+        marks += _panel(
+            figure, panel, _LEFT + column * (_WIDTH + _GAP_X), _TOP + row * (_HEIGHT + _GAP_Y)
+        )
     rows = math.ceil(len(figure.panels) / _COLUMNS)
     return _LEFT + _COLUMNS * (_WIDTH + _GAP_X), _TOP + rows * (_HEIGHT + _GAP_Y) - 20, marks
 
@@ -88,17 +92,21 @@ def as_svg(figure: Figure) -> str:
     width, height, marks = _drawing(figure)
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
-        f'viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="12" stroke-linecap="round">',
+        f'viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="12" '
+        'stroke-linecap="round">',
         f"<!-- {MARK} -->",
         f'<rect width="{width}" height="{height}" fill="white"/>',
     ]
     for mark in marks:
         if isinstance(mark, Line):
             points = " ".join(f"{x:.1f},{y:.1f}" for x, y in mark.points)
-            parts.append(f'<polyline points="{points}" stroke="#{mark.colour}" stroke-width="{mark.width}"/>')
+            parts.append(
+                f'<polyline points="{points}" stroke="#{mark.colour}" stroke-width="{mark.width}"/>'
+            )
         else:
             moved = "translate({:.1f} {:.1f})".format(*mark.at) + " rotate(-90)" * mark.upright
-            parts.append(f'<text transform="{moved}" y="4" text-anchor="{mark.anchor}">{escape(mark.text)}</text>')
+            placed = f'transform="{moved}" y="4" text-anchor="{mark.anchor}"'
+            parts.append(f"<text {placed}>{escape(mark.text)}</text>")
     return "\n".join([*parts, "</svg>\n"])
 
 
@@ -107,7 +115,8 @@ def as_tikz(figure: Figure) -> str:
     width, _, marks = _drawing(figure)
     unit = 445 / width
     parts = [rf"\definecolor{{c{x}}}{{HTML}}{{{x}}}" for x in (*_COLOURS, Line([]).colour)]
-    parts.append(rf"\begin{{tikzpicture}}[x={unit:.3f}pt, y=-{unit:.3f}pt, font=\scriptsize, inner sep=0, line cap=round]")
+    style = r"font=\scriptsize, inner sep=0, line cap=round"
+    parts.append(rf"\begin{{tikzpicture}}[x={unit:.3f}pt, y=-{unit:.3f}pt, {style}]")
     for mark in marks:
         if isinstance(mark, Line):
             path = " -- ".join(f"({x:.1f},{y:.1f})" for x, y in mark.points)

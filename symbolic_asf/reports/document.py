@@ -25,6 +25,11 @@ class Display:
     lines: Sequence[str]
 
 
+def unaligned(line: str) -> str:
+    """A line of a display without its alignment mark. Those of a matrix have spaces, and stay."""
+    return line.replace("&=", "=")
+
+
 @dataclass(frozen=True)
 class Items:
     """A list, numbered or not."""

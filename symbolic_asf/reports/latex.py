@@ -6,7 +6,17 @@ import re
 from collections.abc import Sequence
 
 from symbolic_asf.reports.charts import as_tikz
-from symbolic_asf.reports.document import MARK, Block, Display, Figure, Heading, Items, Page, Table
+from symbolic_asf.reports.document import (
+    MARK,
+    Block,
+    Display,
+    Figure,
+    Heading,
+    Items,
+    Page,
+    Table,
+    unaligned,
+)
 
 _PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage[a4paper, margin=24mm]{geometry}
@@ -19,8 +29,15 @@ _PREAMBLE = r"""\documentclass[10pt]{article}
 \setlength{\emergencystretch}{3em}
 \setcounter{secnumdepth}{1}
 \begin{document}"""
-_MARKUP = re.compile(r"(\$[^$]+\$)|`([^`]+)`|\*\*(.+?)\*\*|\[([^\]]+)\]\(([\w-]+)\.md\)|([&%#_{}^~\\\"])")
-_SPECIAL = {"^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "\\": r"\textbackslash{}", '"': "''"}
+_MARKUP = re.compile(
+    r"(\$[^$]+\$)|`([^`]+)`|\*\*(.+?)\*\*|\[([^\]]+)\]\(([\w-]+)\.md\)|([&%#_{}^~\\\"])"
+)
+_SPECIAL = {
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "\\": r"\textbackslash{}",
+    '"': "''",
+}
 
 
 def _marked(match: re.Match[str]) -> str:
@@ -39,10 +56,21 @@ def _prose(text: str) -> str:
 
 
 def _table(table: Table) -> str:
-    wrapped = [rf">{{\raggedright\arraybackslash}}p{{\dimexpr{x}\linewidth-2\tabcolsep}}" for x in table.widths]
-    head, *rows = (" & ".join("{}" + _prose(x) for x in row) + r" \\" for row in (table.head, *table.rows))
-    start = r"{\small\renewcommand{\arraystretch}{1.25}\begin{longtable}{" + ("".join(wrapped) or "l" * len(table.head)) + "}"
-    return "\n".join([start, r"\toprule", head, r"\midrule\endhead", *rows, r"\bottomrule\end{longtable}}"])
+    wrapped = [
+        rf">{{\raggedright\arraybackslash}}p{{\dimexpr{x}\linewidth-2\tabcolsep}}"
+        for x in table.widths
+    ]
+    head, *rows = (
+        " & ".join("{}" + _prose(x) for x in row) + r" \\" for row in (table.head, *table.rows)
+    )
+    start = (
+        r"{\small\renewcommand{\arraystretch}{1.25}\begin{longtable}{"
+        + ("".join(wrapped) or "l" * len(table.head))
+        + "}"
+    )
+    return "\n".join(
+        [start, r"\toprule", head, r"\midrule\endhead", *rows, r"\bottomrule\end{longtable}}"]
+    )
 
 
 def _block(block: Block) -> str:
@@ -50,12 +78,18 @@ def _block(block: Block) -> str:
         case Heading(text):
             return rf"\subsection*{{{_prose(text)}}}"
         case Display([line]):
-            return rf"\[ {line.replace('&', '')} \]"
+            return rf"\[ {unaligned(line)} \]"
         case Display(lines):
-            return "\\begin{align*}\n" + " \\\\\n".join("{}" + line for line in lines) + "\n\\end{align*}"
+            return (
+                "\\begin{align*}\n"
+                + " \\\\\n".join("{}" + line for line in lines)
+                + "\n\\end{align*}"
+            )
         case Items(items, numbered):
             kind = "enumerate" if numbered else "itemize"
-            return "\n".join([rf"\begin{{{kind}}}", *(rf"\item {_prose(x)}" for x in items), rf"\end{{{kind}}}"])
+            return "\n".join(
+                [rf"\begin{{{kind}}}", *(rf"\item {_prose(x)}" for x in items), rf"\end{{{kind}}}"]
+            )
         case Table():
             return _table(block)
         case Figure():
@@ -67,7 +101,8 @@ def files(pages: Sequence[Page]) -> dict[str, str]:
     """One file, with a section for each page."""
     text = f"% {MARK}\n{_PREAMBLE}"
     for page in pages:
-        text += f"\n\n\\clearpage\\section{{\\texorpdfstring{{{_prose(page.title)}}}{{{page.name}}}}}\\label{{{page.name}}}"
+        title = rf"\texorpdfstring{{{_prose(page.title)}}}{{{page.name}}}"
+        text += f"\n\n\\clearpage\\section{{{title}}}\\label{{{page.name}}}"
         for block in page.blocks:
             text += ("\n" if isinstance(block, Display) else "\n\n") + _block(block)
     return {"derivations.tex": text + "\n\n\\end{document}\n"}

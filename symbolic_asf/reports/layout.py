@@ -50,7 +50,11 @@ def lines(left: str, right: Any, relation: str = "=") -> list[str]:
         rows[-1] += f" {term}"
     first = rows[0].strip().removeprefix("+ ")
     if own_line and (rows[1:] or width(left) + width(first) > LINE_WIDTH):
-        return [f"& {left}", rf"& \quad {relation} {first}", *(rf"& \qquad {row}" for row in rows[1:])]
+        return [
+            f"& {left}",
+            rf"& \quad {relation} {first}",
+            *(rf"& \qquad {row}" for row in rows[1:]),
+        ]
     return [f"{left} &{relation} {first}", *(rf"&\quad {row}" for row in rows[1:])]
 
 
@@ -66,11 +70,18 @@ def equations(pairs: Iterable[tuple[str, Any]]) -> Display:
 
 def product(*factors: Any) -> str:
     """Factors side by side, in this order, with brackets around sums."""
-    return " ".join(
-        rf"\left({sympy.latex(x)}\right)" if getattr(x, "is_Add", False) else x if isinstance(x, str) else sympy.latex(x)
-        for x in factors
-        if x != 1
-    ) or "1"
+    return (
+        " ".join(
+            rf"\left({sympy.latex(x)}\right)"
+            if getattr(x, "is_Add", False)
+            else x
+            if isinstance(x, str)
+            else sympy.latex(x)
+            for x in factors
+            if x != 1
+        )
+        or "1"
+    )
 
 
 def by_powers(polynomial: sympy.Expr, variable: sympy.Symbol) -> list[str]:
@@ -94,7 +105,13 @@ def confirm_equal(first: Any, second: Any, what: str) -> None:
 def evidence(verification: Verification, ids: Sequence[str]) -> list[Block]:
     """The closing section of a report."""
     rows = [
-        (f"`{x.id}`", x.statement, f"{x.evidence.capitalize()}: {x.scope}", f"{x.cases:,}", x.verdict)
+        (
+            f"`{x.id}`",
+            x.statement,
+            f"{x.evidence.capitalize()}: {x.scope}",
+            f"{x.cases:,}",
+            x.verdict,
+        )
         for x in map(verification.__getitem__, ids)
     ]
     head = "Claim", "Statement", "Evidence", "Cases", "Verdict"

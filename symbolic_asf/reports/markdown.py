@@ -6,7 +6,17 @@ import re
 from collections.abc import Sequence
 
 from symbolic_asf.reports.charts import as_svg
-from symbolic_asf.reports.document import MARK, Block, Display, Figure, Heading, Items, Page, Table
+from symbolic_asf.reports.document import (
+    MARK,
+    Block,
+    Display,
+    Figure,
+    Heading,
+    Items,
+    Page,
+    Table,
+    unaligned,
+)
 
 # GitHub reads Markdown before mathematics, so nothing in a formula may look like Markdown.
 _DISGUISES = [
@@ -43,11 +53,17 @@ def _block(block: Block) -> str:
         case Heading(text):
             return f"## {_prose(text)}"
         case Display([line]):
-            return f"$${_formula(line.replace('&', ''))}$$"
+            return f"$${_formula(unaligned(line))}$$"
         case Display(lines):
-            return "$$" + _formula(r"\begin{aligned} " + r" \\ ".join(lines) + r" \end{aligned}") + "$$"
+            return (
+                "$$"
+                + _formula(r"\begin{aligned} " + r" \\ ".join(lines) + r" \end{aligned}")
+                + "$$"
+            )
         case Items(items, numbered):
-            return "\n".join(f"{f'{k}.' if numbered else '-'} {_prose(x)}" for k, x in enumerate(items, 1))
+            return "\n".join(
+                f"{f'{k}.' if numbered else '-'} {_prose(x)}" for k, x in enumerate(items, 1)
+            )
         case Table(head, rows):
             return "\n".join([_row(head), "|" + "---|" * len(head), *map(_row, rows)])
         case Figure():

@@ -47,7 +47,9 @@ def as_formula(relative: sympy.Expr) -> Formula:
 
     def formula(s: Notation) -> sympy.Expr:
         only_A, only_B, linked = s.counts.totals
-        return relative.xreplace({A: only_A + linked, B: only_B + linked, c: linked}) * s.QA() * s.QB()
+        return (
+            relative.xreplace({A: only_A + linked, B: only_B + linked, c: linked}) * s.QA() * s.QB()
+        )
 
     return formula
 
@@ -60,14 +62,17 @@ def step(previous: Formula) -> sympy.Expr:
 def summed_over_m(summand: sympy.Expr) -> sympy.Expr:
     """The sum from m = 1 to c of a polynomial in m."""
     numerator, denominator = summand.as_numer_denom()
-    total = sum(x * sympy.summation(m**k, (m, 1, c)) for (k,), x in sympy.Poly(numerator, m).terms())
+    total = sum(
+        x * sympy.summation(m**k, (m, 1, c)) for (k,), x in sympy.Poly(numerator, m).terms()
+    )
     return sympy.factor(total / denominator)
 
 
 def in_falling_powers(summand: sympy.Expr) -> list[sympy.Expr]:
     """The γ_k with summand = Σ γ_k (m − 1)(m − 2) ⋯ (m − k), by Newton's differences."""
     numerator, denominator = summand.as_numer_denom()
-    rest, coefficients = sympy.Poly(numerator, m), []
+    rest = sympy.Poly(numerator, m)
+    coefficients: list[sympy.Expr] = []
     while not rest.is_zero:
         rest, remainder = rest.div(sympy.Poly(m - len(coefficients) - 1, m))
         coefficients.append(sympy.factor(remainder.as_expr() / denominator))

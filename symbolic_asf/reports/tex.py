@@ -79,7 +79,11 @@ def summed(indices: str, body: Tex) -> Tex:
     """Σ over the indices. Sums that follow one another directly are merged."""
     sign, text = body.factor()
     start = r"\sum_{"
-    text = f"{start}{indices},{text.removeprefix(start)}" if text.startswith(start) else f"{start}{indices}}} {text}"
+    text = (
+        f"{start}{indices},{text.removeprefix(start)}"
+        if text.startswith(start)
+        else f"{start}{indices}}} {text}"
+    )
     return Tex(((sign, text),), has_sum=True)
 
 
@@ -126,7 +130,10 @@ def moved(letter: str, move: Move, parent: str = "") -> Tex:
     def argument(name: str, steps: Sequence[tuple[int, ...]], loci: str) -> str:
         text = rf"\mathbf{{{name}}}"
         for *labels, change in steps:
-            below = "".join(parent if x and parent else _INDICES[locus][x] for locus, x in zip(loci, labels, strict=True))
+            below = "".join(
+                parent if x and parent else _INDICES[locus][x]
+                for locus, x in zip(loci, labels, strict=True)
+            )
             text += rf" {'+' if change > 0 else '-'} \mathbf{{e}}_{{{below}}}"
         return text
 

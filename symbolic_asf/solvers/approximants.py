@@ -20,7 +20,7 @@ from symbolic_asf.models import Model, fit, model_entries
 from symbolic_asf.solvers import cost
 from symbolic_asf.solvers.api import SERIES_INSTEAD, rates_free_of_rho
 from symbolic_asf.solvers.jobs import series_values
-from symbolic_asf.states import Sample, State, whole_number
+from symbolic_asf.states import State, whole_number
 
 
 def staircase(domain: Domain, coefficients: Sequence[Element]) -> Element:
@@ -35,7 +35,7 @@ def staircase(domain: Domain, coefficients: Sequence[Element]) -> Element:
     rows = [{k: f[m - k] for k in range(M + 1) if m >= k} for m in range(L + 1, order + 1)]
     Q = null_vector(rows, M + 1, domain.ring_one)
     P = [sum(Q[k] * f[m - k] for k in range(m + 1)) for m in range(L + 1)]
-    top = sum(domain.element(x, denominator) * rho ** (M - m) for m, x in enumerate(P))
+    top: Element = sum(domain.element(x, denominator) * rho ** (M - m) for m, x in enumerate(P))
     bottom = sum(domain.element(x, {}) * rho ** (M - m) for m, x in enumerate(Q))
     return (top / bottom).reduced()
 
@@ -82,7 +82,9 @@ def pade(
     domain, approximant = _approximant(state, order, (theta_A, theta_B), model, budget)
     if len(domain.generators) == 1 and (poles := positive_poles(domain, approximant)):
         listed = ", ".join(mpmath.nstr(pole, 6) for pole in poles)
-        message = f"the approximant of order {order} has a pole at rho = {listed}: it is wrong nearby"
+        message = (
+            f"the approximant of order {order} has a pole at rho = {listed}: it is wrong nearby"
+        )
         warnings.warn(message, PoleWarning, stacklevel=2)
     expression = domain.to_sympy(approximant)
     if at == parameters.rho:

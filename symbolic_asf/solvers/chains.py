@@ -56,7 +56,11 @@ def enclose_chains(graph: Graph, parameters: Sequence[fmpq], digits: int) -> lis
     exact_rates = [[1, *parameters][x] * domain.convert(sympy.S.One * y) for x, y in graph.rates]
     boundary = [domain.convert(value) for value in graph.boundary_values()]
     # A signed sum cancels a few bits for each gamete.
-    bits = bits_for(digits) + _GUARD_BITS + (len(roots.target) > roots.count_asked) * 2 * int(graph.degree[-1])
+    bits = (
+        bits_for(digits)
+        + _GUARD_BITS
+        + (len(roots.target) > roots.count_asked) * 2 * int(graph.degree[-1])
+    )
     while True:
         with ctx.workprec(bits):
             rates = objects([arb(rate) for rate in exact_rates])

@@ -70,7 +70,9 @@ def _coefficient_degree(state: State, order: int) -> float:
     return A * B * max(order - 1, 0) + (A + B) * (order + 1)
 
 
-def series(state: State, size: Size, order: int, domain: Domain, thetas: Sequence[Element]) -> float:
+def series(
+    state: State, size: Size, order: int, domain: Domain, thetas: Sequence[Element]
+) -> float:
     """Matching powers."""
     (A, B), symbols, terms = _sizes(state), len(domain.generators), min(order, _LARGEST) + 1
     degree = _coefficient_degree(state, order)

@@ -16,7 +16,7 @@ from symbolic_asf.recursions import recursion_for
 from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.equation import Term, left_terms, right_terms
 from symbolic_asf.solvers.api import solve_all
-from symbolic_asf.states import AlleleCounts, Sample, State, locus_sizes
+from symbolic_asf.states import AlleleCounts, State, locus_sizes
 
 _SECONDS_PER_EQUATION = 4e-3
 _MOST_DISPLAYED = 30
@@ -66,7 +66,9 @@ class System(list[sympy.Eq]):
 
     def __repr__(self) -> str:
         if self._too_long():
-            return f"<a system of {len(self):,} equations, too long to show; export(x) gives them all>"
+            return (
+                f"<a system of {len(self):,} equations, too long to show; export(x) gives them all>"
+            )
         return "[" + ",\n ".join(map(repr, self)) + "]"
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
@@ -116,7 +118,9 @@ def _equation(
     rho = rates[Parameter.RHO]
     divided = state.totals[2] > 0 and (rho is sympy.oo or (over_rho and rho != 0))
     left = _side(left_terms(state), rates, divided, {})
-    return sympy.Eq(left, guarded(_side(right_terms(state, model), rates, divided, known)), evaluate=False)
+    return sympy.Eq(
+        left, guarded(_side(right_terms(state, model), rates, divided, known)), evaluate=False
+    )
 
 
 def recursion(
@@ -170,8 +174,8 @@ def system(
     allowed = Budget(budget, "use recursion for one equation and evaluate for a number")
     size = recursion_for([state], model).estimate(state, None)
     allowed.require(_SECONDS_PER_EQUATION * (size.states if lower == "equations" else size[1]))
-    states, smaller = [state], []
-    seen = {state}
+    states, seen = [state], {state}
+    smaller: list[State] = []
     for current in states:
         terms = right_terms(current, model) if _boundary_value(current, model) is None else []
         for term in terms:

@@ -20,7 +20,9 @@ def solve_exactly(graph: Graph, domain: Domain, parameters: Sequence[Element]) -
     effort = [len(wave) * float(graph.degree[wave.start]) ** power for wave in graph.waves]
     for wave in tracked(graph.waves, "Solving", effort):
         edges = graph.edges_from(wave)
-        inside, lower = (edges.select(x) for x in (edges.target >= wave.start, edges.target < wave.start))
+        inside, lower = (
+            edges.select(x) for x in (edges.target >= wave.start, edges.target < wave.start)
+        )
         rows, columns = inside.source - wave.start, inside.target - wave.start
         matrix = weights.matrix(weights.diagonal(wave), inside, rows, columns)
         right = values.sums(lower, weights.of(lower), lower.source - wave.start, len(wave))

@@ -10,7 +10,9 @@ from symbolic_asf.algebra.domains import Domain, Element
 from symbolic_asf.algebra.powers import leading_coefficients
 
 
-def expand_at_infinity(domain: Domain, value: Element, rho: sympy.Expr, order: int) -> list[Element]:
+def expand_at_infinity(
+    domain: Domain, value: Element, rho: sympy.Expr, order: int
+) -> list[Element]:
     """The coefficients of ρ^0 … ρ^-order of a rational function that is bounded at ρ = ∞."""
     zero = domain.number(0)
     if not value:

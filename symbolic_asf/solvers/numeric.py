@@ -24,7 +24,7 @@ from symbolic_asf.solvers.jobs import (
     series_values,
     vanishing_parameters,
 )
-from symbolic_asf.states import AlleleCounts, Sample, State, whole_number
+from symbolic_asf.states import AlleleCounts, State, whole_number
 
 
 def evaluate_all(
@@ -48,9 +48,13 @@ def evaluate_all(
 
     if finite:
         vanishing = vanishing_parameters([*thetas, any(finite)])
-        graph = affordable_graph(states, model, budget, seconds, vanishing=vanishing, reduced=chains)
+        graph = affordable_graph(
+            states, model, budget, seconds, vanishing=vanishing, reduced=chains
+        )
     if sympy.oo in rhos:
-        values[sympy.oo] = [row[0] for row in series_values(states, 0, domain, thetas, model, budget)]
+        values[sympy.oo] = [
+            row[0] for row in series_values(states, 0, domain, thetas, model, budget)
+        ]
 
     def enclose(parameters: list[fmpq]) -> list[Any]:
         if not graph.boundary:  # no history leads to any of the states

@@ -106,7 +106,9 @@ def _integers(values: np.ndarray, shift: int) -> np.ndarray:
     fractions, exponents = np.frexp(values)
     mantissas = np.ldexp(fractions, 53).astype(np.int64).astype(object)
     shifts = exponents.astype(np.int64) + (shift - 53)
-    return mantissas << np.maximum(shifts, 0).astype(object) >> np.maximum(-shifts, 0).astype(object)
+    return (
+        mantissas << np.maximum(shifts, 0).astype(object) >> np.maximum(-shifts, 0).astype(object)
+    )
 
 
 def _residual(weights: Weights, boundary: list[fmpq], x: np.ndarray, shift: int) -> np.ndarray:
@@ -141,7 +143,9 @@ def enclose_sparse(graph: Graph, parameters: Sequence[fmpq], digits: int) -> lis
 
     def certified(middles: Iterable[Any], error: float, exponent: int) -> list[arb]:
         with ctx.workprec(bits_for(digits) + 64):
-            radii = (arb(0, 2.01 * error) * bound * arb(2) ** exponent for bound in y[roots].tolist())
+            radii = (
+                arb(0, 2.01 * error) * bound * arb(2) ** exponent for bound in y[roots].tolist()
+            )
             balls = [(middle + r) / 2**_SHIFT for middle, r in zip(middles, radii, strict=True)]
         return balls if all(is_accurate(ball, digits) for ball in balls) else []
 

@@ -59,7 +59,9 @@ class Values:
         shares: dict[int, Any] = defaultdict(int)
         for n in range(*np.searchsorted(roots.target, [wave.start, wave.stop])):
             shares[roots.answer[n]] += roots.weight[n] * numerators[roots.target[n] - wave.start]
-        self._shares[wave.start] = {n: self.domain.element(x, denominator) for n, x in shares.items()}
+        self._shares[wave.start] = {
+            n: self.domain.element(x, denominator) for n, x in shares.items()
+        }
 
     def store(self, wave: range, vector: Vector) -> None:
         """Set the values of a wave."""
@@ -77,7 +79,9 @@ class Values:
             numerators, denominator = self.vectors[start]
             chosen = starts == start
             part = self.domain.zeros(length)
-            np.add.at(part, rows[chosen], weights[chosen] * numerators[edges.target[chosen] - start])
+            np.add.at(
+                part, rows[chosen], weights[chosen] * numerators[edges.target[chosen] - start]
+            )
             if any(part):
                 parts.append(Vector(part, denominator))
         aligned, denominator = self.domain.align(parts)

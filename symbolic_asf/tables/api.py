@@ -74,7 +74,10 @@ def table(
         tasks = [partial(column, size, exact_theta, grid[k]) for k in missing]
         resumed = len(grid) - len(missing)
         label = f"Table, resumed after {resumed} of {len(grid)} columns" if resumed else "Table"
-        with workers(jobs, executor) as pool, progress(label, len(tasks), logged=bool(saved)) as advance:
+        with (
+            workers(jobs, executor) as pool,
+            progress(label, len(tasks), logged=bool(saved)) as advance,
+        ):
             for position, values in completed(tasks, pool):
                 logs[:, missing[position]] = values
                 if saved:

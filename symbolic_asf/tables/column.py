@@ -59,7 +59,9 @@ def check_column(size: int, theta: Fraction, logs: np.ndarray) -> None:
     i, j = rows[:, 1] + rows[:, 3], rows[:, 2] + rows[:, 3]
     unordered = logs + factorials[size] - factorials[rows].sum(axis=1)
     counts = np.arange(half + 1)
-    margin = _one_locus(size, theta) + factorials[size] - factorials[counts] - factorials[size - counts]
+    margin = (
+        _one_locus(size, theta) + factorials[size] - factorials[counts] - factorials[size - counts]
+    )
     mirrors = np.where(2 * counts == size, 1, 2)
     # Each margin is summed relative to its expected value, so that a rare one is tested as well.
     ratios = np.bincount(i, np.exp(unordered - margin[i]) * mirrors[j])

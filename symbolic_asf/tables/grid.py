@@ -36,7 +36,9 @@ def _from_text(text: str) -> list[Fraction]:
     if len(numbers) == 2:
         count, most = numbers
         if count.denominator > 1 or count < 2 or not most:
-            raise InputError('in the grid "count,max", count is a whole number over 1 and max is positive')
+            raise InputError(
+                'in the grid "count,max", count is a whole number over 1 and max is positive'
+            )
         numbers = [Fraction(0), most / (count - 1), most]
     if len(numbers) % 2 == 0:
         raise InputError(f"{_SPELLINGS}, but this has {len(numbers)} numbers")
@@ -56,7 +58,9 @@ def read_grid(grid: Any) -> list[Fraction]:
         return _from_text(grid)
     values = [_value(x) for x in (grid if is_listing(grid) else [grid])]
     if not values or any(x >= y for x, y in pairwise(values)):
-        raise InputError("the values of rho must be in increasing order, and there must be one at least")
+        raise InputError(
+            "the values of rho must be in increasing order, and there must be one at least"
+        )
     return values
 
 

@@ -46,7 +46,9 @@ class LikelihoodTable:
         entries = np.array(plain(configuration), dtype=object).ravel()
         counts = [whole_number(x, "a count") for x in entries] if len(entries) == 4 else []
         if sum(counts) != self.n:
-            raise InputError(f"a configuration is four counts n00, n01, n10, n11 that sum to {self.n}")
+            raise InputError(
+                f"a configuration is four counts n00, n01, n10, n11 that sum to {self.n}"
+            )
         return self._logs[rows.position(*counts)]
 
     def __repr__(self) -> str:
@@ -63,7 +65,11 @@ class LikelihoodTable:
         with progress("Writing", count) as advance:
             for start in range(0, count, _ROWS_AT_ONCE):
                 part = slice(start, start + _ROWS_AT_ONCE)
-                pairs = zip(self.configurations[part].tolist(), self.log_probabilities[part].tolist(), strict=True)
+                pairs = zip(
+                    self.configurations[part].tolist(),
+                    self.log_probabilities[part].tolist(),
+                    strict=True,
+                )
                 yield "".join(line % (k, *x, *logs) for k, (x, logs) in enumerate(pairs, start + 1))
                 advance(min(_ROWS_AT_ONCE, count - start))
 

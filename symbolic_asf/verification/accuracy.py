@@ -40,7 +40,7 @@ class Accuracy:
 
     @property
     def errors(self) -> dict[str, np.ndarray]:
-        """|approximation / exact − 1|. Errors below 1e-9 are not resolved, and are given as that."""
+        """|approximation / exact − 1|. Errors below 1e-9 are unresolved, and are given as that."""
         return {
             name: np.maximum(abs(values / self.exact - 1), SMALLEST_ERROR)
             for name, values in self.approximations.items()
@@ -97,7 +97,9 @@ def accuracy(
     numbers, thetas = domain_of(rate_A, rate_B)
     exact = np.array(evaluate_all(cases, thetas, rhos, DIGITS, model, allowed), dtype=float).T
     if not np.all(exact > 0):
-        raise InputError(f"{cases[exact.min(axis=1).argmin()]} is too improbable to have a relative error")
+        raise InputError(
+            f"{cases[exact.min(axis=1).argmin()]} is too improbable to have a relative error"
+        )
     rows = series_values(cases, highest, numbers, thetas, model, allowed)
     points = [numbers.convert(x) for x in rhos]
     functions, _ = domain_of(parameters.rho)
@@ -110,7 +112,10 @@ def accuracy(
         return [ratio(top(x), bottom(x)) for x in points]
 
     approximations = {
-        f"order {order}": [[float(sum(q / x**m for m, q in enumerate(row[: order + 1]))) for x in points] for row in rows]
+        f"order {order}": [
+            [float(sum(q / x**m for m, q in enumerate(row[: order + 1]))) for x in points]
+            for row in rows
+        ]
         for order in orders
     }
     for order in tracked(pade_orders, "Pade approximants", [x**2 + 1 for x in pade_orders]):

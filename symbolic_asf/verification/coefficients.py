@@ -24,7 +24,9 @@ from symbolic_asf.verification.outcomes import Comparison, Outcome, compare
 Route = Literal["matching", "expansion"]
 
 
-def series_by(route: Route, states: Sequence[State], order: int) -> tuple[Domain, list[list[Element]]]:
+def series_by(
+    route: Route, states: Sequence[State], order: int
+) -> tuple[Domain, list[list[Element]]]:
     """The coefficients up to ``order`` of each state, symbolically in θA and θB."""
     if route == "matching":
         domain, thetas = domain_of(theta_A, theta_B)

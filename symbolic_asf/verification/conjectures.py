@@ -71,7 +71,9 @@ def _all_states(kind: type, size: int, model: Model, allowed: Budget) -> list[An
         allowed.require(2 * 12 ** (min(size, 50) - 4))
     else:
         K, L = len(model.P_A), len(model.P_B)
-        allowed.require(2e-3 * float(sympy.binomial(min(size, 1000) + K * L + K + L, K * L + K + L)))
+        allowed.require(
+            2e-3 * float(sympy.binomial(min(size, 1000) + K * L + K + L, K * L + K + L))
+        )
     return enumeration.samples(size, model)
 
 
@@ -118,7 +120,9 @@ def _check_states(
         except Exception as error:
             error.add_note(f"check called the formula with {state}")
             raise
-        rounded = isinstance(value, float) or (isinstance(value, sympy.Basic) and value.has(sympy.Float))
+        rounded = isinstance(value, float) or (
+            isinstance(value, sympy.Basic) and value.has(sympy.Float)
+        )
         note = "the formula used floats, which are read as exact decimals" if rounded else ""
         yield expected[state], _as_element(domain, value, known, state), note
 
@@ -163,7 +167,9 @@ def check(
     cases = [x for x in _cases(states, max_size, model, allowed) if where is None or where(x)]
     if not cases:
         raise InputError("there is no state to check: raise max_size, or loosen where or states")
-    given = zip(("theta_A", "theta_B", "model"), (theta_A, theta_B, model), (*thetas, model), strict=True)
+    given = zip(
+        ("theta_A", "theta_B", "model"), (theta_A, theta_B, model), (*thetas, model), strict=True
+    )
     accepted = {parameter.name for parameter in signature}
     keywords = {name: value for name, raw, value in given if raw is not None and name in accepted}
     task = partial(_check_states, partial(formula, **keywords), order, thetas, model, allowed)

@@ -33,7 +33,7 @@ class Setting(ABC):
         """The notation of the sample that ``move`` leads to."""
 
     def margin_function(self, move: Move = STAY) -> Any:
-        """The value after ``move`` of an arbitrary function of the margins; here, any one will do."""
+        """An arbitrary function of the margins, after ``move``. Here any one will do."""
         gone_A, gone_B = removed(move)
         return 2 ** sum(i + 1 for i in gone_A) * 3 ** sum(j + 1 for j in gone_B)
 

@@ -123,13 +123,21 @@ class Verification(Sequence[ClaimResult]):
 
     def _repr_html_(self) -> str:
         def row(tag: str, cells: Sequence[str], title: str = "", colour: str = "inherit") -> str:
-            styles = ["text-align:left"] * 4 + ["text-align:right", f"text-align:left;color:{colour}"]
-            entries = (f'<{tag} style="{s}">{html.escape(x)}</{tag}>' for x, s in zip(cells, styles, strict=True))
+            styles = ["text-align:left"] * 4 + [
+                "text-align:right",
+                f"text-align:left;color:{colour}",
+            ]
+            entries = (
+                f'<{tag} style="{s}">{html.escape(x)}</{tag}>'
+                for x, s in zip(cells, styles, strict=True)
+            )
             return f'<tr title="{html.escape(title)}">{"".join(entries)}</tr>'
 
         body = "".join(row("td", x.cells(), x.scope, _COLOURS[x.verdict]) for x in self)
         details = "".join(
-            f"<p><b>{html.escape(x.id)}</b>: <code>{html.escape(x.detail)}</code></p>" for x in self if x.detail
+            f"<p><b>{html.escape(x.id)}</b>: <code>{html.escape(x.detail)}</code></p>"
+            for x in self
+            if x.detail
         )
         table = f"<table><thead>{row('th', _HEADINGS)}</thead><tbody>{body}</tbody></table>"
         return f"{table}{details}<p>{self.summary()}</p>"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
@@ -26,17 +26,21 @@ class _Design(NamedTuple):
     alleles: int | None = None
 
     def title(self) -> str:
-        return f"n = {self.n}, θ = {self.theta}" + (f", {self.alleles} alleles" if self.alleles else "")
+        return f"n = {self.n}, θ = {self.theta}" + (
+            f", {self.alleles} alleles" if self.alleles else ""
+        )
 
     def run(self) -> Accuracy:
         scale = self.n * (self.n - 1 + 2 * Fraction(self.theta))
         rhos = [scale * x for x in _MULTIPLES]
-        return accuracy(self.n, theta_A=self.theta, theta_B=self.theta, rho=rhos, alleles=self.alleles)
+        return accuracy(
+            self.n, theta_A=self.theta, theta_B=self.theta, rho=rhos, alleles=self.alleles
+        )
 
 
 _DESIGNS = [
     *(_Design(5, theta) for theta in ("0.01", "1", "10")),
-    _Design(4, "0.01", 2),
+    _Design(3, "0.01"),
     _Design(7, "0.01", 2),
     _Design(10, "0.01", 2),
 ]
@@ -45,7 +49,14 @@ _DESIGNS = [
 def _figure(studies: list[Accuracy], which: str, quantile: float) -> Figure:
     x = [float(multiple) for multiple in _MULTIPLES]
     panels = [
-        Panel(design.title(), x, {key: np.quantile(e, quantile, 0, method="higher").tolist() for key, e in study.errors.items()})
+        Panel(
+            design.title(),
+            x,
+            {
+                key.replace("Pade", "Padé"): np.quantile(e, quantile, 0, method="higher").tolist()
+                for key, e in study.errors.items()
+            },
+        )
         for design, study in zip(_DESIGNS, studies, strict=True)
     ]
     return Figure(f"accuracy-{which}", "ρ / s", f"{which} relative error", panels)
@@ -53,7 +64,11 @@ def _figure(studies: list[Accuracy], which: str, quantile: float) -> Figure:
 
 def _from_here_on(errors: np.ndarray, tolerance: float) -> str:
     good = [x for k, x in enumerate(_MULTIPLES) if np.all(errors[k:] < tolerance)]
-    return rf"$\rho \ge {'' if good[0] == 1 else good[0]} s$" if good else rf"beyond ${_MULTIPLES[-1]} s$"
+    return (
+        rf"$\rho \ge {'' if good[0] == 1 else good[0]} s$"
+        if good
+        else rf"beyond ${_MULTIPLES[-1]} s$"
+    )
 
 
 def _rule(studies: list[Accuracy]) -> Table:
@@ -61,33 +76,63 @@ def _rule(studies: list[Accuracy]) -> Table:
     for key in studies[0].errors:
         typical = np.max([np.median(study.errors[key], axis=0) for study in studies], axis=0)
         worst = np.max([study.errors[key].max(axis=0) for study in studies], axis=0)
-        rows.append((key, _from_here_on(typical, 0.01), _from_here_on(worst, 0.1), _from_here_on(worst, 0.01)))
-    return Table(("Method", "Median within 1%", "Every sample within 10%", "Every sample within 1%"), rows)
+        rows.append(
+            (
+                key.replace("Pade", "Padé"),
+                _from_here_on(typical, 0.01),
+                _from_here_on(worst, 0.1),
+                _from_here_on(worst, 0.01),
+            )
+        )
+    return Table(
+        ("Method", "Median within 1%", "Every sample within 10%", "Every sample within 1%"), rows
+    )
+
+
+def _worst_samples(studies: list[Accuracy]) -> str:
+    def is_determined(sample: Any) -> bool:
+        return np.count_nonzero(sample.c) == max(sample.K, sample.L)
+
+    column = _MULTIPLES.index(Fraction(1))
+    worst = [x.states[x.errors["order 2"][:, column].argmax()] for x in studies]
+    return rf"""Strong linkage disequilibrium is the hard case. In {sum(map(is_determined, worst))}
+        of the {len(studies)} studies, the worst sample for the second order at $\rho = s$ is one
+        where the allele at one locus determines the allele at the other."""
 
 
 def _warning(studies: list[Accuracy]) -> str:
-    sums = np.stack([np.concatenate([x.approximations[f"order {k}"].ravel() for x in studies]) for k in range(3)])
+    sums = np.stack(
+        [
+            np.concatenate([x.approximations[f"order {k}"].ravel() for x in studies])
+            for k in range(3)
+        ]
+    )
     errors = np.concatenate([study.errors["order 2"].ravel() for study in studies])
-    silent = np.array([doubt(terms) is None for terms in np.diff(sums, axis=0, prepend=0).T.tolist()])
+    silent = np.array(
+        [doubt(terms) is None for terms in np.diff(sums, axis=0, prepend=0).T.tolist()]
+    )
     last, before = (f"{share:.0%}" for share in TRUSTED_SHARES)
-    return f"""`approximate` warns when the sum is outside $[0, 1]$, when its last term is over {last} of
-        it, or when the term before is over {before}. Of the {len(errors):,} second-order values here,
-        {np.sum(errors > 0.1):,} are wrong by over 10%. The warning misses {np.sum(silent & (errors > 0.1))} of
-        those, and the largest error without a warning is {errors[silent].max():.0%}. So it is a useful
-        sign, and not a bound."""
+    return f"""`approximate` warns when the sum is outside $[0, 1]$, when its last term is over
+        {last} of it, or when the term before is over {before}. Of the {len(errors):,} second-order
+        values here, {np.sum(errors > 0.1):,} are wrong by over 10%. The warning misses
+        {np.sum(silent & (errors > 0.1))} of those, and the largest error without a warning is
+        {errors[silent].max():.0%}. So it is a useful sign, and not a bound."""
 
 
 def _staircase() -> list[Block]:
-    pair, options = Sample(c=2), {"theta_A": 2, "theta_B": 2}
-    steps = [pade(pair, order, **options) for order in (0, 2, 3, 4)]
-    confirm_equal(steps[-1], solve(pair, **options), "the Pade approximant of order 4")
+    pair = Sample(c=2)
+    steps = [pade(pair, order, theta_A=2, theta_B=2) for order in (0, 2, 3, 4)]
+    confirm_equal(steps[-1], solve(pair, theta_A=2, theta_B=2), "the Padé approximant of order 4")
     return [
-        Heading("Worked example: the Pade staircase"),
+        Heading("Worked example: the Padé staircase"),
         r"""The approximant of order $M$ is the rational function of $1/\rho$, of degrees $[0/0]$,
-        $[0/1]$, $[1/1]$ and so on, that shares the first $M + 1$ terms (Jenkins and Song 2012). The
-        exact solution is itself rational, so a finite order recovers it. For $q(0, 0, 2)$ with $\theta_A
-        = \theta_B = 2$, the last of these is exact:""",
-        equations((f"[{k // 2}/{k - k // 2}]", sympy.latex(x)) for k, x in zip((0, 2, 3, 4), steps, strict=True)),
+        $[0/1]$, $[1/1]$ and so on, that shares the first $M + 1$ terms (Jenkins and Song 2012).
+        The exact solution is itself rational, so a finite order recovers it. For $q(0, 0, 2)$ with
+        $\theta_A = \theta_B = 2$, the last of these is exact:""",
+        equations(
+            (f"[{k // 2}/{k - k // 2}]", sympy.latex(x))
+            for k, x in zip((0, 2, 3, 4), steps, strict=True)
+        ),
     ]
 
 
@@ -97,28 +142,35 @@ def page(verification: Verification) -> Page:
     blocks: list[Block] = [
         Heading("The rule"),
         r"""The expansion is in effect in powers of $s / \rho$, where $s = n (n - 1 + \theta_A +
-        \theta_B)$ is the coefficient on the left of the recursion without recombination. In every study
-        below, each method was this accurate from these values of $\rho$ upwards:""",
+        \theta_B)$ is the coefficient on the left of the recursion without recombination. In every
+        study below, each method was this accurate from these values of $\rho$ upwards:""",
         _rule(studies),
         Items(
             [
-                r"Above a few times $s$, use the second order. It is what `approximate` gives.",
-                r"""Around $s$, a Pade approximant is better for a typical sample, but not for the worst:
-                it can have a pole at a positive $\rho$. Look at `pade_poles` first.""",
+                r"From about $4 s$ upwards, use the second order. It is what `approximate` gives.",
+                r"""Around $s$, a Padé approximant is better for a typical sample, but not for the
+                worst: it can have a pole at a positive $\rho$. Look at `pade_poles` first.""",
                 r"Well below $s$, trust none of them, and use `evaluate`.",
             ]
         ),
-        rf"""This is numerical evidence for $n \le {max(x.n for x in _DESIGNS)}$, and no more. The worst
-        samples are those in strong linkage disequilibrium, which are improbable at large $\rho$.""",
+        "This is numerical evidence from the studies below, and no more.",
+        _worst_samples(studies),
         Heading("Method"),
-        rf"""Each study takes every fully typed sample of size $n$, up to
-        relabelling, with $\theta_A = \theta_B = \theta$. Three allow any number of
-        alleles, and three allow two at each locus. The exact values are certified to {DIGITS} digits, and
-        the approximations are exact rationals. The error is $|\text{{approximation}} / \text{{exact}} - 1|$,
-        on a grid where $\rho$ doubles. Every sample counts equally.""",
+        rf"""Each study takes every fully typed sample of size $n$, up to relabelling, with
+        $\theta_A = \theta_B = \theta$. The exact values are certified to {DIGITS} digits, and the
+        approximations are exact rationals. The error is $|\text{{approximation}} / \text{{exact}}
+        - 1|$, on a grid where $\rho$ doubles. Every sample counts equally.""",
         Table(
             ("$n$", r"$\theta$", "Alleles at a locus", "Samples"),
-            [(str(x.n), x.theta, f"at most {x.alleles}" if x.alleles else "any", str(len(y.states))) for x, y in zip(_DESIGNS, studies, strict=True)],
+            [
+                (
+                    str(x.n),
+                    x.theta,
+                    f"at most {x.alleles}" if x.alleles else "any",
+                    str(len(y.states)),
+                )
+                for x, y in zip(_DESIGNS, studies, strict=True)
+            ],
         ),
         Heading("The median sample"),
         _figure(studies, "median", 0.5),

@@ -23,7 +23,11 @@ _SIZE = 3
 
 
 def _p(move: tuple[int, ...] = (0,) * 5) -> Tex:
-    return Tex.of("p({}, {}, {}; {}, {})".format(*(Tex.of(x) + step for x, step in zip("abckl", move, strict=True))))
+    return Tex.of(
+        "p({}, {}, {}; {}, {})".format(
+            *(Tex.of(x) + step for x, step in zip("abckl", move, strict=True))
+        )
+    )
 
 
 def _one_locus(locus: str, size: str, alleles: str) -> leading.AlleleNumber:
@@ -41,12 +45,14 @@ def _example() -> list[Block]:
         covariance += k * l * p1(state)
     return [
         Heading("Worked example"),
-        rf"""For $c = {_SIZE}$ fully typed gametes with $\theta_A = 1$ and $\theta_B = 2$, the closed
-        forms and the recursion both give""",
+        rf"""For $c = {_SIZE}$ fully typed gametes with $\theta_A = 1$ and $\theta_B = 2$, the
+        closed forms and the recursion both give""",
         Table(("$k$", "$l$", "$p_0$", "$p_1$"), rows),
         r"""The law of each count alone does not depend on $\rho$. So summing $k l p_1$ gives the
         leading term of their covariance, which for this sample size is""",
-        equation(r"\rho \, \mathrm{Cov}(K, L)", [sympy.latex(sympy.factor(covariance)), r"O(1/\rho)"]),
+        equation(
+            r"\rho \, \mathrm{Cov}(K, L)", [sympy.latex(sympy.factor(covariance)), r"O(1/\rho)"]
+        ),
     ]
 
 
@@ -57,31 +63,41 @@ def page(verification: Verification) -> Page:
     laws = _one_locus("A", "a + c", "k"), _one_locus("B", "b + c", "l")
     step = first_order_step().subs(sympy.Symbol("c"), one_allele.m)
     total = one_allele.summed_over_m(step)
-    confirm_equal(total, leading.p1(one_allele.c, lambda t: -t, lambda t: -t, one_allele.quotient), "p1")
+    confirm_equal(
+        total, leading.p1(one_allele.c, lambda t: -t, lambda t: -t, one_allele.quotient), "p1"
+    )
     blocks: list[Block] = [
         Heading("Statement"),
-        """Let $p(a, b, c; k, l)$ be the probability of $k$ alleles at A and $l$ at B, in a sample with
-        these totals. It obeys Ethier and Griffiths' recursion (4.1):""",
+        """Let $p(a, b, c; k, l)$ be the probability of $k$ alleles at A and $l$ at B, in a sample
+        with these totals. It obeys Ethier and Griffiths' recursion (4.1):""",
         equation(str(left_coefficient() * _p()), terms),
-        """With $p^A$ and $p^B$ the one-locus laws (2.4), Propositions 4.1 and 4.2 give the first two
-        terms of its expansion:""",
-        equations([("p_0", leading.p0(totals[2], *laws)), ("p_1", leading.p1(totals[2], *laws, tex.fraction))]),
+        """With $p^A$ and $p^B$ the one-locus laws (2.4), Propositions 4.1 and 4.2 give the first
+        two terms of its expansion:""",
+        equations(
+            [
+                ("p_0", leading.p0(totals[2], *laws)),
+                ("p_1", leading.p1(totals[2], *laws, tex.fraction)),
+            ]
+        ),
         Heading("Steps"),
-        r"""**1. The limit.** The terms of order $\rho$ say that a split leaves $p_0$ unchanged, so it
-        depends on $a + c$ and $b + c$ alone. At $c = 0$ the recursion is then the sum of two
+        r"""**1. The limit.** The terms of order $\rho$ say that a split leaves $p_0$ unchanged, so
+        it depends on $a + c$ and $b + c$ alone. At $c = 0$ the recursion is then the sum of two
         one-locus recurrences,""",
         equation(r"(n - 1 + \theta) p(n; k)", ["(n - 1) p(n - 1; k)", r"\theta p(n - 1; k - 1)"]),
         "each multiplied by its $n$. The product of their solutions solves it.",
         r"""**2. One split.** Write $\Delta^A = p^A(a + c; k) - p^A(a + c - 1; k)$, and $\Delta^B$
-        likewise. Put $p_0$ into the recursion at a state with $m$ linked gametes, and eliminate $k -
-        1$ and $l - 1$ by the recurrence. What is left is (5.18):""",
+        likewise. Put $p_0$ into the recursion at a state with $m$ linked gametes, and eliminate $k
+        - 1$ and $l - 1$ by the recurrence. What is left is (5.18):""",
         equation(r"\frac{R p_0}{m \Delta^A \Delta^B}", step),
-        r"""**3. The value at $c = 0$.** That vanishes at $m = 1$. So $p_1$ at $c = 0$ obeys a strict
-        recursion with no source and with boundary value 0, and is 0. This is Lemma 4.1.""",
+        r"""**3. The value at $c = 0$.** That vanishes at $m = 1$. So $p_1$ at $c = 0$ obeys a
+        strict recursion with no source and with boundary value 0, and is 0. This is Lemma 4.1.""",
         r"**4. The sum over $m = 1, \ldots, c$** is then",
         equation(r"\frac{p_1}{\Delta^A \Delta^B}", sympy.latex(total)),
         "which is Proposition 4.2.",
         *_example(),
-        *evidence(verification, ["p0-proof", "p1-proof", "p0", "p1", "lemma-4.1", *(f"5.{k}" for k in range(15, 21))]),
+        *evidence(
+            verification,
+            ["p0-proof", "p1-proof", "p0", "p1", "lemma-4.1", *(f"5.{k}" for k in range(15, 21))],
+        ),
     ]
     return Page("allele-counts", "The numbers of alleles", blocks)

@@ -13,6 +13,7 @@ from symbolic_asf.reports.document import Block, Heading, Page
 from symbolic_asf.reports.layout import confirm_equal, equations, evidence, name
 from symbolic_asf.reports.pages.q2 import term_numbers
 from symbolic_asf.reports.pages.shared import term_values
+from symbolic_asf.states import Sample
 from symbolic_asf.verification.results import ClaimResult, Verification
 
 _printed_terms = partial(appendix.sigma_terms, as_printed=True)
@@ -21,7 +22,11 @@ _printed_terms = partial(appendix.sigma_terms, as_printed=True)
 def _refutation(result: ClaimResult, true: str, printed: str) -> list[Block]:
     example = result.counterexample
     assert example is not None  # or the claim would have failed, and no report be written
-    values = zip((true, printed, "difference"), (example.expected, example.actual, example.difference), strict=True)
+    values = zip(
+        (true, printed, "difference"),
+        (example.expected, example.actual, example.difference),
+        strict=True,
+    )
     return [
         f"""As printed it fails in {result.failures:,} of the {result.cases:,} cases tried. The
         smallest is ${name("", example.state)}$:""",
@@ -35,6 +40,7 @@ def _sigma(result: ClaimResult) -> list[Block]:
     changed = [key for key in right if right[key]() != wrong[key]()]
     assert result.counterexample is not None
     state = result.counterexample.state
+    assert isinstance(state, Sample)
     true, printed = (term_values(terms, state) for terms in (appendix.sigma_terms, _printed_terms))
     gaps = {key: sympy.factor((true[key] - printed[key]) * q0(state)) for key in changed}
     confirm_equal(sum(gaps.values()), result.counterexample.difference, "the misprint in sigma")
@@ -43,14 +49,18 @@ def _sigma(result: ClaimResult) -> list[Block]:
         r"""The Appendix has $\delta_{c_{i\cdot},2}$ in two terms, and $\delta_{c_{\cdot j},2}$ in
         two. Numbered as in [the report on the second order](q2.md), they are printed as""",
         equations((numbers[key], wrong[key]()) for key in changed),
-        r"""These deltas stand for a mutation that is possible only when an allele occurs exactly twice
-        in the whole margin. That needs $a_i = 0$ as well, or $b_j = 0$ at locus B:""",
+        r"""These deltas stand for a mutation that is possible only when an allele occurs exactly
+        twice in the whole margin. That needs $a_i = 0$ as well, or $b_j = 0$ at locus B:""",
         equations((numbers[key], right[key]()) for key in changed),
         *_refutation(result, "from the recursion", "as printed"),
         "The whole difference there comes from these corrections:",
-        equations((f"{numbers[key]} - {numbers[key]}^{{\\text{{printed}}}}", sympy.latex(x)) for key, x in gaps.items() if x),
-        r"""The added deltas are 1 when $\mathbf{a} = \mathbf{b} = \mathbf{0}$, so fully typed samples
-        are not affected. The corrected form is [proved](proofs.md) for every sample.""",
+        equations(
+            (f"{numbers[key]} - {numbers[key]}^{{\\text{{printed}}}}", sympy.latex(x))
+            for key, x in gaps.items()
+            if x
+        ),
+        r"""The added deltas are 1 when $\mathbf{a} = \mathbf{b} = \mathbf{0}$, so fully typed
+        samples are not affected. The corrected form is [proved](proofs.md) for every sample.""",
     ]
 
 
@@ -60,21 +70,29 @@ def page(verification: Verification) -> Page:
         "One misprint changes a result. The others are slips in the text, and change none.",
         *_sigma(verification["sigma-as-printed"]),
         Heading("Section 5.4: a missing $1/m$"),
-        r"""The text gives $\sigma$ as the sum over $m$ of the mean of $g$, where $g$ is the right-hand
-        side of (5.12). But the left side of (5.12) has the factor $c$, which must be divided out as it
-        is in (5.7). So each mean needs the factor $1/m$.""",
+        r"""The text gives $\sigma$ as the sum over $m$ of the mean of $g$, where $g$ is the
+        right-hand side of (5.12). But the left side of (5.12) has the factor $c$, which must be
+        divided out as it is in (5.7). So each mean needs the factor $1/m$.""",
         *_refutation(verification["sigma-sum-as-printed"], "from the recursion", "as printed"),
         "The Appendix itself agrees with the sum that has the factor.",
         Heading("Equation (5.16): a stray $c$"),
-        """The equation is for $c = 0$, but one term is printed as $p_0(a, b - 1, c; k, l)$. It should be
-        $p_0(a, b - 1, 0; k, l)$. To test the printed form we let that $c$ be free.""",
+        """The equation is for $c = 0$, but one term is printed as $p_0(a, b - 1, c; k, l)$. It
+        should be $p_0(a, b - 1, 0; k, l)$. To test the printed form we let that $c$ be free.""",
         *_refutation(verification["5.16-as-printed"], "left side", "right side"),
         Heading("Definition 3.1: an index"),
-        """The total of the $b_j$ is written as a sum over $i$. That is only the name of an index, so
-        there is nothing to test.""",
+        """The total of the $b_j$ is written as a sum over $i$. That is only the name of an index,
+        so there is nothing to test.""",
         *evidence(
             verification,
-            ["sigma-as-printed", "sigma", "sigma-proof", "sigma-sum-as-printed", "sigma-sum", "5.16-as-printed", "5.16"],
+            [
+                "sigma-as-printed",
+                "sigma",
+                "sigma-proof",
+                "sigma-sum-as-printed",
+                "sigma-sum",
+                "5.16-as-printed",
+                "5.16",
+            ],
         ),
     ]
     return Page("misprints", "Misprints in the paper", blocks)

@@ -41,7 +41,8 @@ def page(verification: Verification) -> Page:
         Heading("Statement"),
         r"""Let $Q^A$ be Ewens' probability (2.2) of the margin $\mathbf{a} + \mathbf{c}_A$. Let
         $Q^A_i$ be that of the margin with one copy of allele $i$ removed, and so on for further
-        indices and for locus B. Proposition 3.1 says that the loci are independent in the limit:""",
+        indices and for locus B. Proposition 3.1 says that the loci are independent in the
+        limit:""",
         equation(str(tex.moved("q_0", STAY)), leading.q0(tex.notation())),
         Heading("Steps"),
         r"""**1. Only the margins matter.** For $c > 0$, the terms of order $\rho$ in [the
@@ -51,14 +52,15 @@ def page(verification: Verification) -> Page:
         $c$ splits every path ends at the same state, the one with those margins and $\mathbf{c} =
         \mathbf{0}$. This is (5.2).""",
         r"""**2. A strict recursion at $c = 0$.** There $\rho$ is absent. By step 1, the term in $2
-        a_i b_j$ equals $2 a b$ times the unknown itself, and moves to the left. That leaves (5.4):""",
+        a_i b_j$ equals $2 a b$ times the unknown itself, and moves to the left. That leaves
+        (5.4):""",
         equation(*strict_recursion("q_0")),
         """Every state on the right is smaller, so the boundary determines the solution.""",
         "**3. Its solution.** Ewens' formula obeys the one-locus recursion (2.3):",
         equation(str(left), right),
-        r"""Multiply this by $Q^B$, and add the same equation for locus B multiplied by $Q^A$. The sum
-        is (5.4) for the product $Q^A Q^B$, which is 1 on the boundary. Hence (5.5), and with step 1
-        the proposition.""",
+        r"""Multiply this by $Q^B$, and add the same equation for locus B multiplied by $Q^A$. The
+        sum is (5.4) for the product $Q^A Q^B$, which is 1 on the boundary. Hence (5.5), and with
+        step 1 the proposition.""",
         Heading("Worked example"),
         f"The sample ${name('', EXAMPLE)}$ has the margins ${A}$ and ${B}$. So",
         equations([("Q^A", sympy.latex(at_A)), ("Q^B", sympy.latex(at_B))]),

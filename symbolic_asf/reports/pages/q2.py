@@ -38,29 +38,35 @@ def _one_allele() -> list[Block]:
 
     def shortened(gamma: sympy.Expr) -> list[sympy.Expr]:
         by_thetas = sympy.Poly(sympy.cancel(gamma / shared), theta_A, theta_B)
-        return [sympy.factor(coefficient) * theta_A**i * theta_B**j for (i, j), coefficient in by_thetas.terms()]
+        return [
+            sympy.factor(coefficient) * theta_A**i * theta_B**j
+            for (i, j), coefficient in by_thetas.terms()
+        ]
 
     names = [rf"\gamma_{k}" for k in range(len(gammas))]
     scale = sympy.latex(shared)
     step_terms = [product(g, *_falling(m, 1, k + 1)) for k, g in enumerate(names)]
-    sum_terms = [product(rf"\frac{{{g}}}{{{k + 1}}}" if k else g, *_falling(c, 0, k + 1)) for k, g in enumerate(names)]
+    sum_terms = [
+        product(rf"\frac{{{g}}}{{{k + 1}}}" if k else g, *_falling(c, 0, k + 1))
+        for k, g in enumerate(names)
+    ]
     return [
         Heading("Derivation for one allele at each locus"),
-        rf"""Let $K = L = 1$, with margins $A$ and $B$ of at least 3, and write $w = {scale}$. Put [the
-        first-order term](q1.md), as derived there, into the recursion at $(A - m, B - m, m)$. The
-        result is a cubic in $m$, which we write in falling factorials:""",
+        rf"""Let $K = L = 1$, with margins $A$ and $B$ of at least 3, and write $w = {scale}$. Put
+        [the first-order term](q1.md), as derived there, into the recursion at $(A - m, B - m, m)$.
+        The result is a cubic in $m$, which we write in falling factorials:""",
         equation(r"\frac{R q_1}{m w Q^A Q^B}", step_terms),
         equations(zip(names, map(shortened, gammas), strict=True)),
         r"Each falling factorial sums to the next one, so the sum over $m = 1, \ldots, c$ is",
         equation(r"\frac{\sigma}{w Q^A Q^B}", sum_terms),
         """The terms of the Appendix, with $K = L = 1$ and over a common denominator, add up to the
-        same function. The smaller margins, where the deltas act, are separate cases of [the proof by
-        machine](proofs.md).""",
+        same function. The smaller margins, where the deltas act, are separate cases of [the proof
+        by machine](proofs.md).""",
     ]
 
 
 def _example() -> list[Block]:
-    thetas = {"theta_A": 1, "theta_B": 2}
+    thetas: dict = {"theta_A": 1, "theta_B": 2}
     values, numbers = term_values(appendix.sigma_terms, EXAMPLE, (1, 2)), term_numbers()
     limit, base = q0(EXAMPLE, **thetas), q2(Sample(*EXAMPLE.margins), **thetas)
     total, expected = sum(values.values()), series(EXAMPLE, 2, **thetas)[2]
@@ -69,7 +75,8 @@ def _example() -> list[Block]:
     cells = [f"${numbers[key]} = {x}$" for key, x in values.items()] + [""] * (-len(values) % 4)
     return [
         Heading("Worked example"),
-        rf"At ${name('', EXAMPLE)}$ with $\theta_A = 1$ and $\theta_B = 2$, the terms over $q_0 = {limit}$ are",
+        rf"""At ${name("", EXAMPLE)}$ with $\theta_A = 1$ and $\theta_B = 2$, the terms over $q_0 =
+        {limit}$ are""",
         Table(["Terms", "", "", ""], [cells[k : k + 4] for k in range(0, len(cells), 4)]),
         "With the part that depends on the margins alone,",
         equation("q_2", [base, product(limit, r"\times", rf"\left({sympy.latex(total)}\right)")]),
@@ -84,28 +91,39 @@ def page(verification: Verification) -> Page:
     blocks: list[Block] = [
         Heading("Statement"),
         r"""Theorem 3.2 splits $q_2$ into its value at $\mathbf{c} = \mathbf{0}$, with the same
-        margins, and a closed form $\sigma$. The first part vanishes on the boundary and obeys (3.7):""",
+        margins, and a closed form $\sigma$. The first part vanishes on the boundary and obeys
+        (3.7):""",
         equation(left, right + unlinked.source(s)),
-        rf"""[A separate report](q2-unlinked.md) solves that recursion. The second part is the sum of
-        these {len(numbers)} terms. They are the Appendix's, in the notation of [the limit](q0.md), with
-        [its misprint](misprints.md) corrected.""",
+        rf"""[A separate report](q2-unlinked.md) solves that recursion. The second part is the sum
+        of these {len(numbers)} terms. They are the Appendix's, in the notation of [the
+        limit](q0.md), with [its misprint](misprints.md) corrected.""",
         equations((numbers[key], term()) for key, term in appendix.sigma_terms(s).items()),
         Heading("Steps"),
-        r"""**1. One split.** The equation $D q_2 = R q_1$ is (5.12). Its right-hand side $g = R q_1$ is
-        known from (3.5). For $c > 0$, $q_2$ is its mean over one split, plus $g / c$.""",
+        r"""**1. One split.** The equation $D q_2 = R q_1$ is (5.12). Its right-hand side $g = R
+        q_1$ is known from (3.5). For $c > 0$, $q_2$ is its mean over one split, plus $g / c$.""",
         r"""**2. All splits.** As for $q_1$, repeating this makes $\sigma$ the sum over $m$ of $1/m$
         times the hypergeometric mean of $g$. Now $g$ has degree 4 in the $c_{ij}$, so moments up to
         the fourth enter, and they give the terms above.""",
-        r"""**3. The value at $c = 0$.** Unlike $f$, the function $g$ does not vanish at $c = 1$. Joining
-        one gamete of $a_i$ to one of $b_j$ adds (5.13) to $q_2$:""",
+        r"""**3. The value at $c = 0$.** Unlike $f$, the function $g$ does not vanish at $c = 1$.
+        Joining one gamete of $a_i$ to one of $b_j$ adds (5.13) to $q_2$:""",
         equation("g", steps.g_with_one_linked(s, 0, 0)),
-        r"""In $R q_2 = 0$ this excess is multiplied by $2 a_i b_j$ and summed. It is a product of one
-        factor for each locus, and Ewens' formula turns the sum into the last term of (3.7).""",
+        r"""In $R q_2 = 0$ this excess is multiplied by $2 a_i b_j$ and summed. It is a product of
+        one factor for each locus, and Ewens' formula turns the sum into the last term of (3.7).""",
         *_one_allele(),
         *_example(),
         *evidence(
             verification,
-            ["sigma-proof", "source-proof", "q2", "sigma", "q2-recursion", "5.12", "sigma-sum", "5.13", "5.14"],
+            [
+                "sigma-proof",
+                "source-proof",
+                "q2",
+                "sigma",
+                "q2-recursion",
+                "5.12",
+                "sigma-sum",
+                "5.13",
+                "5.14",
+            ],
         ),
     ]
     return Page("q2", r"The second-order term $q_2$ and $\sigma$", blocks)

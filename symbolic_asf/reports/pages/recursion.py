@@ -11,7 +11,15 @@ from symbolic_asf.recursions.base import Parameter, Transition, diagonal
 from symbolic_asf.recursions.golding import golding
 from symbolic_asf.reports import tex
 from symbolic_asf.reports.document import Block, Heading, Page, Table
-from symbolic_asf.reports.layout import by_powers, confirm_equal, equation, equations, evidence, name, product
+from symbolic_asf.reports.layout import (
+    by_powers,
+    confirm_equal,
+    equation,
+    equations,
+    evidence,
+    name,
+    product,
+)
 from symbolic_asf.reports.tex import Tex
 from symbolic_asf.solvers.api import series, solve
 from symbolic_asf.solvers.equations import system, unknown
@@ -46,7 +54,10 @@ def _sizes(samples: Iterable[Sample]) -> Table:
         degree = sum(sympy.degree(factor, rho) for factor in factors)
         terms = len(sympy.Poly(numerator, rho, theta_A, theta_B).terms())
         rows.append((f"${name('q', sample)}$", f"{terms:,}", str(len(factors)), str(degree)))
-    return Table(("Sample", "Terms in the numerator", "Factors in the denominator", r"Degree in $\rho$"), rows)
+    return Table(
+        ("Sample", "Terms in the numerator", "Factors in the denominator", r"Degree in $\rho$"),
+        rows,
+    )
 
 
 def _example() -> list[Block]:
@@ -56,14 +67,22 @@ def _example() -> list[Block]:
     numerator, denominator = solution.as_numer_denom()
     simple, determinant = denominator.as_independent(rho)
     shown = system(pair, lower="symbols", over_rho=False)
-    smaller = sorted(set().union(*(x.free_symbols for x in shown)) - {*shown.unknowns, rho, theta_A, theta_B}, key=str)
+    smaller = sorted(
+        set().union(*(x.free_symbols for x in shown)) - {*shown.unknowns, rho, theta_A, theta_B},
+        key=str,
+    )
     total = sympy.Symbol("t")
 
     def in_total(polynomial: sympy.Expr) -> sympy.Expr:
         return sympy.expand(polynomial.subs(theta_B, total - theta_A))
 
     excess = in_total(sympy.cancel((numerator - determinant) / (theta_A * theta_B)))
-    confirm_equal((1 + theta_A * theta_B * (excess / in_total(determinant)).subs(total, theta_A + theta_B)) / simple, solution, "q(0, 0, 2) rearranged")
+    confirm_equal(
+        (1 + theta_A * theta_B * (excess / in_total(determinant)).subs(total, theta_A + theta_B))
+        / simple,
+        solution,
+        "q(0, 0, 2) rearranged",
+    )
     bracket = r"\left[1 + \frac{\theta_A \theta_B N}{\Delta}\right]"
     return [
         Heading("Worked example: two identical gametes"),
@@ -80,9 +99,11 @@ def _example() -> list[Block]:
                 (r"\Delta", by_powers(in_total(determinant), rho)),
             ]
         ),
-        r"""Here $\Delta$ is the determinant of the level, up to a constant. SymPy's own solver finds
-        the same function from the same equations. Expanding it at $\rho = \infty$ gives""",
-        equations((f"q_{k}", sympy.latex(x)) for k, x in enumerate(series(pair, 2, method="expansion"))),
+        r"""Here $\Delta$ is the determinant of the level, up to a constant. SymPy's own solver
+        finds the same function from the same equations. Expanding it at $\rho = \infty$ gives""",
+        equations(
+            (f"q_{k}", sympy.latex(x)) for k, x in enumerate(series(pair, 2, method="expansion"))
+        ),
     ]
 
 
@@ -104,21 +125,32 @@ def page(verification: Verification) -> Page:
         stay inside a level: recombination lowers $c$ by one, and the term in $2 a_i b_j$ raises it
         by one. Every other term lowers a margin. So each level is a finite linear system whose
         right-hand side comes from the levels before it. It is block tridiagonal in $c$.""",
-        r"""In a level of two or more gametes per locus, the diagonal exceeds the sum of the two
-        couplings. The solution is therefore unique, and is a rational function of $\theta_A$,
+        r"""The couplings in a row add up to $\rho c + 2 a b$, which is less than the coefficient on
+        the left. The solution is therefore unique, and is a rational function of $\theta_A$,
         $\theta_B$ and $\rho$. It is a probability, so it is bounded and has an expansion (3.1) in
         powers of $1/\rho$.""",
         *_example(),
         Heading("How fast the solutions grow"),
-        _sizes([Sample(c=2), Sample(c=[[1, 0], [0, 1]]), Sample(a=1, c=2), Sample(c=3), Sample(c=[[2, 0], [0, 1]])]),
+        _sizes(
+            [
+                Sample(c=2),
+                Sample(c=[[1, 0], [0, 1]]),
+                Sample(a=1, c=2),
+                Sample(c=3),
+                Sample(c=[[2, 0], [0, 1]]),
+            ]
+        ),
         "That growth is the reason to want closed forms for the first terms of the expansion.",
         Heading("Matching powers"),
-        r"""Write the recursion as $\rho D q = R q$. Here $R q$ is the right-hand side less the left,
-        without the terms in $\rho$, and""",
+        r"""Write the recursion as $\rho D q = R q$. Here $R q$ is the right-hand side less the
+        left, without the terms in $\rho$, and""",
         equation("D q", [Tex.of("c") * tex.moved("q", STAY), *(-x for x in split_terms("q"))]),
         r"""Equal powers of $1/\rho$ give $D q_0 = 0$ and $D q_m = R q_{m-1}$. At $c = 0$ the left
-        side is zero, so that $R q_m = 0$ there. The next reports solve these for [the limit](q0.md),
-        [the first order](q1.md) and [the second](q2.md).""",
-        *evidence(verification, ["ewens-unordered", "ewens-ordered", "ewens-alleles", "ewens-proof", "mathematica"]),
+        side is zero, so that $R q_m = 0$ there. The next reports solve these for [the
+        limit](q0.md), [the first order](q1.md) and [the second](q2.md).""",
+        *evidence(
+            verification,
+            ["ewens-unordered", "ewens-ordered", "ewens-alleles", "ewens-proof", "mathematica"],
+        ),
     ]
     return Page("recursion", "The recursion and its exact solutions", blocks)

@@ -18,7 +18,9 @@ EXAMPLE = Sample(c=[[2, 1], [0, 1]])
 
 
 def term_values(
-    terms_of: Callable[[Notation], Terms], sample: Sample, thetas: tuple[Any, Any] = (theta_A, theta_B)
+    terms_of: Callable[[Notation], Terms],
+    sample: Sample,
+    thetas: tuple[Any, Any] = (theta_A, theta_B),
 ) -> dict[str, sympy.Expr]:
     """Each named term of a closed form at a sample, relative to q0."""
     domain, rates = domain_of(*(sympy.S.One * theta for theta in thetas))
@@ -28,4 +30,6 @@ def term_values(
         return terms_of(s)[key]()
 
     keys = forms.unscaled(terms_of, sample)
-    return {key: domain.to_sympy(forms.at(partial(one, key), sample) / forms.q0(sample)) for key in keys}
+    return {
+        key: domain.to_sympy(forms.at(partial(one, key), sample) / forms.q0(sample)) for key in keys
+    }

@@ -28,7 +28,10 @@ def _mutation_at_A() -> list[Tex]:
 
     P = [[0, 0], [Tex.of("P^A_{ti}"), 0]]
     return [
-        Tex.of(r"\theta_A") * tex.summed("i,j,t" if x.move.c else "i,t", x.factor * x.weight * tex.moved("q", x.move, "t"))
+        Tex.of(r"\theta_A")
+        * tex.summed(
+            "i,j,t" if x.move.c else "i,t", x.factor * x.weight * tex.moved("q", x.move, "t")
+        )
         for x in recurrent_mutation(tex.counts(), P, P)
         if x.parameter == Parameter.THETA_A and is_typical(x.move)
     ]
@@ -44,38 +47,49 @@ def _agreed(sample: Sample, model: FiniteAlleles, **thetas: object) -> Display:
 
 def page(verification: Verification) -> Page:
     """The report."""
-    pair, triple, general = Sample(c=[[1, 0], [0, 1]]), Sample(c=[[2, 0, 0], [0, 0, 1], [0, 0, 0]]), parent_dependent(0)
-    P_A, P_B = (sympy.latex(sympy.Matrix(P), fold_short_frac=True, mat_str="pmatrix", mat_delim="") for P in (general.P_A, general.P_B))
+    pair, triple, general = (
+        Sample(c=[[1, 0], [0, 1]]),
+        Sample(c=[[2, 0, 0], [0, 0, 1], [0, 0, 0]]),
+        parent_dependent(0),
+    )
+    P_A, P_B = (
+        sympy.latex(sympy.Matrix(P), fold_short_frac=True, mat_str="pmatrix", mat_delim="")
+        for P in (general.P_A, general.P_B)
+    )
     blocks: list[Block] = [
         Heading("Statement"),
-        """Let allele $t$ at locus A mutate to allele $i$ with probability $P^A_{ti}$, and likewise at B,
-        for any irreducible matrices. The mutation terms of [the recursion](recursion.md) at A become""",
+        """Let allele $t$ at locus A mutate to allele $i$ with probability $P^A_{ti}$, and likewise
+        at B, for any irreducible matrices. The mutation terms of [the recursion](recursion.md) at
+        A become""",
         equation(r"M^A q", _mutation_at_A()),
         """The paper remarks that the first two terms keep their form, with $Q^A$ and $Q^B$ now the
         one-locus probabilities of this model:""",
         equations([("q_0", leading.q0(tex.notation())), ("q_1", leading.q1(tex.notation()))]),
         Heading("Steps"),
         r"""**1. The limit.** The operator $D$ has no mutation in it, so $q_0$ again depends on the
-        margins alone. On such a function, $M^A$ is the mutation term of the one-locus recursion for
-        the margin $\mathbf{a} + \mathbf{c}_A$. At $c = 0$ the equation is therefore the sum of the two
-        one-locus recursions, and their product solves it.""",
+        margins alone. On such a function, $M^A$ is the mutation term of the one-locus recursion
+        for the margin $\mathbf{a} + \mathbf{c}_A$. At $c = 0$ the equation is therefore the sum of
+        the two one-locus recursions, and their product solves it.""",
         r"""**2. Mutation cancels from $f$.** In $R q_0$, replace the mutation terms by what the
-        one-locus recursions say they equal. Only coalescence terms remain, and those do not depend on
-        the model. So $f$ is (5.7) unchanged.""",
-        r"""**3. The rest is as before.** The hypergeometric sums of [the first order](q1.md) keep the
-        margins fixed. At $c = 0$, $q_1$ obeys the homogeneous equations of step 1 with boundary value
-        0. They couple states of the same size, but have a unique solution, so it is 0.""",
-        r"""The argument stops there. In $R q_1$ a mutation changes the $c_{ij}$ as well as the margins,
-        so $\sigma$ depends on the model.""",
+        one-locus recursions say they equal. Only coalescence terms remain, and those do not depend
+        on the model. So $f$ is (5.7) unchanged.""",
+        r"""**3. The rest is as before.** The hypergeometric sums of [the first order](q1.md) keep
+        the margins fixed. At $c = 0$, $q_1$ obeys the homogeneous equations of step 1 with
+        boundary value 0. They couple states of the same size, but have a unique solution, so it is
+        0.""",
+        r"""The argument stops there. In $R q_1$ a mutation changes the $c_{ij}$ as well as the
+        margins, so $\sigma$ depends on the model.""",
         Heading("Worked examples"),
-        rf"""Under parent-independent mutation with two alleles, let the first allele have the frequency
-        $\pi_{{A1}}$ at A and $\pi_{{B1}}$ at B. At ${name("", pair)}$, the closed forms and the recursion both give""",
+        rf"""Under parent-independent mutation with two alleles, let the first allele have the
+        frequency $\pi_{{A1}}$ at A and $\pi_{{B1}}$ at B. At ${name("", pair)}$, the closed forms
+        and the recursion both give""",
         _agreed(pair, parent_independent(2, 2)),
         "For a model that is not parent-independent, take",
         Display([rf"P^A = {P_A}, \quad P^B = {P_B}"]),
         rf"with $\theta_A = 1$ and $\theta_B = 2$. At ${name('', triple)}$ both give",
         _agreed(triple, general, theta_A=1, theta_B=2),
         *evidence(verification, ["universality-pim", "universality"]),
-        "The steps hold for every model, but it is only the listed cases that a machine has checked.",
+        """The steps hold for every model, but it is only the listed cases that a machine has
+        checked.""",
     ]
     return Page("universality", "Universality: other mutation models", blocks)

@@ -72,7 +72,9 @@ def parent_dependent(number: int) -> FiniteAlleles:
             [["1/2", "1/3", "1/6"], ["1/5", 0, "4/5"], ["3/4", "1/4", 0]],
             [[0, "2/3", "1/3"], ["1/7", "2/7", "4/7"], [1, 0, 0]],
         )
-    return FiniteAlleles([[0, 1, 0], [0, 0, 1], [1, 0, 0]], [[0, 1, 0], ["1/2", 0, "1/2"], [0, 1, 0]])
+    return FiniteAlleles(
+        [[0, 1, 0], [0, 0, 1], [1, 0, 0]], [[0, 1, 0], ["1/2", 0, "1/2"], [0, 1, 0]]
+    )
 
 
 def _universal(model: FiniteAlleles, thetas: tuple[sympy.Expr, sympy.Expr], size: int) -> Outcome:
@@ -80,12 +82,18 @@ def _universal(model: FiniteAlleles, thetas: tuple[sympy.Expr, sympy.Expr], size
     samples, forms = enumeration.samples(size, model), ClosedForms(domain, rates, model)
     rows = series_values(samples, 1, domain, rates, model, reduced=False)
     series = dict(zip(samples, rows, strict=True))
-    return compare(domain, samples, lambda s: zip(series[s], (forms.q0(s), forms.q1(s)), ("q0", "q1"), strict=True))
+    return compare(
+        domain,
+        samples,
+        lambda s: zip(series[s], (forms.q0(s), forms.q1(s)), ("q0", "q1"), strict=True),
+    )
 
 
 def _parent_independent_tasks(size: int) -> list[Task]:
     shapes = [(2, 2, size), (3, 2, size - 1)]
-    return [partial(_universal, parent_independent(K, L), (theta_A, theta_B), n) for K, L, n in shapes]
+    return [
+        partial(_universal, parent_independent(K, L), (theta_A, theta_B), n) for K, L, n in shapes
+    ]
 
 
 _MARGINS = "a and b totalling at most {size}, symbolic theta"
@@ -128,7 +136,9 @@ CLAIMS = [
         "after Thm 3.1",
         "q0 and q1 hold for parent-dependent mutation",
         "two models with 3 by 3 alleles, margins totalling at most {size}, theta = 3/7 and 11/5",
-        lambda size: [partial(_universal, parent_dependent(x), RATIONAL_THETAS, size) for x in (0, 1)],
+        lambda size: [
+            partial(_universal, parent_dependent(x), RATIONAL_THETAS, size) for x in (0, 1)
+        ],
         (3, 4),
     ),
 ]

@@ -24,7 +24,9 @@ def _one_fewer(t: CountTable, s: AlleleCounts, stray_c: int = 0) -> Any:
     """The terms that (5.16) and (5.17) share."""
     (a, b, _, k, l), (theta_A, theta_B), p0 = astuple(s), t.thetas, partial(t.p, 0)
     merges = a * (a - 1) * p0(a - 1, b, 0, k, l) + b * (b - 1) * p0(a, b - 1, stray_c, k, l)
-    return merges + theta_A * a * p0(a - 1, b, 0, k - 1, l) + theta_B * b * p0(a, b - 1, 0, k, l - 1)
+    return (
+        merges + theta_A * a * p0(a - 1, b, 0, k - 1, l) + theta_B * b * p0(a, b - 1, 0, k, l - 1)
+    )
 
 
 def step_5_16(as_printed: bool, t: CountTable, s: AlleleCounts) -> Sides:
@@ -69,9 +71,13 @@ def _step_5_20(t: CountTable, s: AlleleCounts) -> Sides:
 
 CLAIMS = [
     about_counts("5.15", "(5.15)", "p0 depends on a + c and b + c alone", _step_5_15, "expansion"),
-    about_counts("5.16", "(5.16)", "p0 obeys (4.1) at c = 0", partial(step_5_16, False), "expansion"),
+    about_counts(
+        "5.16", "(5.16)", "p0 obeys (4.1) at c = 0", partial(step_5_16, False), "expansion"
+    ),
     about_counts("5.17", "(5.17)", "the strict recursion for p0 at c = 0", _step_5_17, "expansion"),
     about_counts("5.18", "(5.18)", "the change in p1 over one split", _step_5_18),
     about_counts("5.19", "(5.19)", "p1 unwrapped", _step_5_19),
-    about_counts("5.20", "(5.20)", "one linked gamete leaves p1 unchanged", _step_5_20, "expansion"),
+    about_counts(
+        "5.20", "(5.20)", "one linked gamete leaves p1 unchanged", _step_5_20, "expansion"
+    ),
 ]

@@ -34,7 +34,9 @@ def _splits(s: Sample) -> list[tuple[fmpq, Sample]]:
     """(a + e_i, b + e_j, c − e_ij), each with its chance c_ij / c."""
 
     def split(cell: tuple[int, int]) -> Sample:
-        c = tuple(tuple(x - (cell == (i, j)) for j, x in enumerate(row)) for i, row in enumerate(s.c))
+        c = tuple(
+            tuple(x - (cell == (i, j)) for j, x in enumerate(row)) for i, row in enumerate(s.c)
+        )
         return with_margins(*s.margins, c)
 
     return [(fmpq(s.c[i][j], s.totals[2]), split((i, j))) for i, j in _cells(s) if s.c[i][j]]
@@ -82,7 +84,10 @@ def _one_fewer(t: SampleTable, s: Sample) -> Any:
     setting, (theta_A, theta_B) = Known(t.forms, s), t.thetas
     terms = [(x, theta_A, Move(a=((i, -1),))) for i, x in enumerate(s.a) if x]
     terms += [(x, theta_B, Move(b=((j, -1),))) for j, x in enumerate(s.b) if x]
-    return sum((x * (x - 1) + theta * int(x == 1)) * setting.value(t.q(0), move) for x, theta, move in terms)
+    return sum(
+        (x * (x - 1) + theta * int(x == 1)) * setting.value(t.q(0), move)
+        for x, theta, move in terms
+    )
 
 
 def _step_5_3(t: SampleTable, s: Sample) -> Sides:
@@ -154,7 +159,10 @@ def _step_5_13(t: SampleTable, s: Sample) -> Sides:
 
 def _step_5_14(t: SampleTable, s: Sample) -> Sides:
     for i, j, joined in _joins(s):
-        yield t.at(joined, 2), t.at(s, 2) + t.forms.at(partial(steps.g_with_one_linked, i=i, j=j), s)
+        yield (
+            t.at(joined, 2),
+            t.at(s, 2) + t.forms.at(partial(steps.g_with_one_linked, i=i, j=j), s),
+        )
 
 
 CLAIMS = [
@@ -168,9 +176,13 @@ CLAIMS = [
     about_samples("5.8", "(5.8)", "q1 unwrapped over every order of splits", _step_5_8),
     about_samples("5.9", "(5.9)", "q1 unwrapped as hypergeometric means of f", _step_5_9),
     about_samples("5.10", "(5.10)", "those means sum to q1", _step_5_10),
-    about_samples("5.11", "(5.11)", "one linked gamete leaves q1 unchanged", _step_5_11, "expansion"),
+    about_samples(
+        "5.11", "(5.11)", "one linked gamete leaves q1 unchanged", _step_5_11, "expansion"
+    ),
     about_samples("5.12", "(5.12)", "the recursion for q2 in terms of q1", _step_5_12, "expansion"),
-    about_samples("sigma-sum", "Section 5.4", "sigma is the sum of E[g]/m", partial(sigma_as_a_sum, True)),
+    about_samples(
+        "sigma-sum", "Section 5.4", "sigma is the sum of E[g]/m", partial(sigma_as_a_sum, True)
+    ),
     about_samples("5.13", "(5.13)", "g with one linked gamete", _step_5_13),
     about_samples("5.14", "(5.14)", "q2 with one linked gamete", _step_5_14),
 ]

@@ -83,8 +83,12 @@ CLAIMS = [
     about_samples("lemma-3.1", "Lemma 3.1", "q1(a, b, 0) = 0", _q1_vanishes),
     about_samples("q1", "Thm 3.1, (3.5)", "the closed form of q1", partial(_q, 1)),
     about_samples("q2", "Thm 3.2, (3.6)", "q2 = q2(a + cA, b + cB, 0) + sigma", partial(_q, 2)),
-    about_samples("sigma", "Appendix", "sigma, with its misprint corrected", partial(sigma_sides, False)),
-    about_samples("q2-recursion", "Thm 3.2, (3.7)", "q2(a, b, 0) obeys a strict recursion", _strict_recursion),
+    about_samples(
+        "sigma", "Appendix", "sigma, with its misprint corrected", partial(sigma_sides, False)
+    ),
+    about_samples(
+        "q2-recursion", "Thm 3.2, (3.7)", "q2(a, b, 0) obeys a strict recursion", _strict_recursion
+    ),
     about_counts("p0", "Prop 4.1, (4.5)", "p0 is a product of one-locus laws", partial(_p, 0)),
     about_counts("lemma-4.1", "Lemma 4.1", "p1(a, b, 0; k, l) = 0", _p1_vanishes),
     about_counts("p1", "Prop 4.2, (4.6)", "the closed form of p1", partial(_p, 1)),

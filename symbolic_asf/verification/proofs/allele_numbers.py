@@ -39,7 +39,9 @@ def cases(unlinked: bool) -> Iterator[Case]:
         yield from ((sizes[0], sizes[1], c) for c in choices)
 
 
-def _allele_numbers(domain: Domain, locus: str, theta: Element, size: Any) -> Callable[[int, int], Element]:
+def _allele_numbers(
+    domain: Domain, locus: str, theta: Element, size: Any
+) -> Callable[[int, int], Element]:
     base = size if isinstance(size, int) else DEPTH
 
     def p(fewer_gametes: int, fewer_alleles: int) -> Element:
@@ -60,7 +62,9 @@ class _Setting:
     def __init__(self, case: Case) -> None:
         domain, self.thetas = domain_of(theta_A, theta_B, also=[*_SIZES, *_FREE["A"], *_FREE["B"]])
         self.domain = domain
-        size_A, size_B, c = (domain.convert(s) if x is None else x for s, x in zip(_SIZES, case, strict=True))
+        size_A, size_B, c = (
+            domain.convert(s) if x is None else x for s, x in zip(_SIZES, case, strict=True)
+        )
         self.totals = size_A - c, size_B - c, c
         self.PA = _allele_numbers(domain, "A", self.thetas[0], size_A)
         self.PB = _allele_numbers(domain, "B", self.thetas[1], size_B)

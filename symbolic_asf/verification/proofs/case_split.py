@@ -92,7 +92,9 @@ def split(expression: Expression, alleles: list[Allele]) -> Iterator[tuple[Case,
         if len(margins) < len(alleles):
             allele = alleles[len(margins)]
             for size in [*range(most + 1), None]:
-                yield from descend(_with_margin(rest, allele, size, most), {**margins, allele: size})
+                yield from descend(
+                    _with_margin(rest, allele, size, most), {**margins, allele: size}
+                )
             return
         for cells in _cells(margins):
             values = {cell_name(cell): count for cell, count in cells.items()}

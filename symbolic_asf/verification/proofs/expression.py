@@ -59,8 +59,12 @@ class Expression:
     def __init__(self, terms: Iterable[tuple[Factors, Any]] = ()) -> None:
         collected: dict[Factors, Any] = {}
         for factors, polynomial in terms:
-            collected[factors] = collected[factors] + polynomial if factors in collected else polynomial
-        self.terms = {factors: polynomial for factors, polynomial in collected.items() if polynomial}
+            collected[factors] = (
+                collected[factors] + polynomial if factors in collected else polynomial
+            )
+        self.terms = {
+            factors: polynomial for factors, polynomial in collected.items() if polynomial
+        }
 
     @classmethod
     def of(cls, value: Any, *factors: Any) -> Expression:

@@ -14,25 +14,25 @@ from flint import fmpq, fmpq_poly
 
 
 class MarginFunction(NamedTuple):
-    """A^power times: nothing more, w_index(A), 1/(A − index), or δ(A, index)."""
+    """A^power times: nothing more, w_v(A), 1/(A − v), or δ(A, v), with v = ``point``."""
 
     power: int = 0
     kind: Literal["power", "removal", "reciprocal", "delta"] = "power"
-    index: int = 0
+    point: int = 0
 
     def poles(self) -> list[int]:
         """Where the general formula divides by zero."""
-        kinds = {"removal": list(range(1, self.index + 1)), "reciprocal": [self.index]}
+        kinds = {"removal": list(range(1, self.point + 1)), "reciprocal": [self.point]}
         return kinds.get(self.kind, [])
 
     def at(self, size: int) -> tuple[fmpq, fmpq]:
         """The value at A = size, as x and y in x + y/θ."""
         monomial, zero = fmpq(size**self.power), fmpq(0)
         if self.kind == "delta":
-            return monomial * int(size == self.index), zero
-        if self.kind == "removal" and size == self.index:
+            return monomial * int(size == self.point), zero
+        if self.kind == "removal" and size == self.point:
             return zero, monomial / factorial(size - 1)
-        if size in self.poles() or (self.kind == "removal" and size < self.index):
+        if size in self.poles() or (self.kind == "removal" and size < self.point):
             return zero, zero
         return monomial / prod(size - pole for pole in self.poles()), zero
 
@@ -49,7 +49,7 @@ def in_basis(function: MarginFunction, least: int) -> list[tuple[MarginFunction,
             residue = pole**function.power / divisor.derivative()(pole)
             general.append((MarginFunction(0, "reciprocal", pole), residue))
     terms = [(basis, x, 0) for basis, x in general]
-    for size in range(least, function.index + 1):
+    for size in range(least, function.point + 1):
         value, over_theta = function.at(size)
         excess = value - sum(x * basis.at(size)[0] for basis, x in general)
         delta = MarginFunction(0, "delta", size)

@@ -79,7 +79,9 @@ class Pattern(NamedTuple):
 
     def positions(self) -> Iterator[tuple[int, int]]:
         """(side, position) for every vertex."""
-        return ((s, p) for s, part in enumerate((self.rows, self.columns)) for p in range(len(part)))
+        return (
+            (s, p) for s, part in enumerate((self.rows, self.columns)) for p in range(len(part))
+        )
 
     def degree(self, side: int, position: int) -> int:
         """The number of edges at a vertex."""
@@ -96,7 +98,8 @@ class Pattern(NamedTuple):
         parts = [list(self.rows), list(self.columns)]
         del parts[side][position]
         edges = tuple(
-            (i - (side == 0 and i > position), j - (side == 1 and j > position)) for i, j in self.edges
+            (i - (side == 0 and i > position), j - (side == 1 and j > position))
+            for i, j in self.edges
         )
         return Pattern(tuple(parts[0]), tuple(parts[1]), edges, self.tags)
 
@@ -108,7 +111,9 @@ _Shape = tuple[int, int, tuple[tuple[int, int], ...]]
 def _shapes(caps: tuple[tuple[float, ...], ...], counts: tuple[int, ...]) -> Counter[_Shape]:
     """Step 1 for one monomial. ``caps`` bounds the degrees of the first vertices."""
     shapes: Counter[_Shape] = Counter({(len(caps[0]), len(caps[1]), ()): 1})
-    names = [name for name, power in zip(NAMES[_FIRST_COUNT:], counts, strict=True) for _ in range(power)]
+    names = [
+        name for name, power in zip(NAMES[_FIRST_COUNT:], counts, strict=True) for _ in range(power)
+    ]
     for row, column in (_SPANS[name] for name in reversed(names)):
         grown: Counter[_Shape] = Counter()
         for (K, L, edges), weight in shapes.items():
@@ -129,9 +134,14 @@ def _shapes(caps: tuple[tuple[float, ...], ...], counts: tuple[int, ...]) -> Cou
 def _standard(pattern: Pattern) -> Pattern:
     """Step 4."""
     cells = list(product(range(len(pattern.rows)), range(len(pattern.columns))))
-    counts = [[pattern.edges.count((i, j)) for j in range(len(pattern.columns))] for i in range(len(pattern.rows))]
+    counts = [
+        [pattern.edges.count((i, j)) for j in range(len(pattern.columns))]
+        for i in range(len(pattern.rows))
+    ]
     rows, columns, c = standard_form(pattern.rows, pattern.columns, counts)
-    return Pattern(rows, columns, tuple((i, j) for i, j in cells for _ in range(c[i][j])), pattern.tags)
+    return Pattern(
+        rows, columns, tuple((i, j) for i, j in cells for _ in range(c[i][j])), pattern.tags
+    )
 
 
 def _collected(terms: Iterator[tuple[Pattern, Any]]) -> Combination:
@@ -149,7 +159,9 @@ def _vertex(factors: Factors, allele: Allele, power: int, coefficient: Any) -> t
         function = MarginFunction(power, "removal", removal.times)
     if isinstance(fixed, MarginIs):
         value, over_theta = function.at(fixed.value)
-        coefficient = coefficient * value + coefficient * over_theta / VARIABLES[f"theta_{allele[0]}"]
+        coefficient = (
+            coefficient * value + coefficient * over_theta / VARIABLES[f"theta_{allele[0]}"]
+        )
         function = MarginFunction(0, "delta", fixed.value)
     tags = ["arbitrary"] * (Arbitrary in own)
     if any(isinstance(x, Delta) for x in factors):
@@ -172,14 +184,18 @@ def _patterns(expression: Expression) -> Iterator[tuple[Pattern, Any]]:
             coefficient = RING.from_dict(scalars)
             sides: list[list[Vertex]] = [[], []]
             for allele in picked:
-                vertex, coefficient = _vertex(factors, allele, powers[ALLELES.index(allele)], coefficient)
+                vertex, coefficient = _vertex(
+                    factors, allele, powers[ALLELES.index(allele)], coefficient
+                )
                 sides[LOCI.index(allele[0])].append(vertex)
             caps = tuple(
-                tuple(x.function.index if x.function.kind == "delta" else inf for x in side)
+                tuple(x.function.point if x.function.kind == "delta" else inf for x in side)
                 for side in sides
             )
             for (K, L, edges), weight in shapes(caps, powers[len(ALLELES) :]).items():
-                rows, columns = ((*x, *[Vertex()] * (n - len(x))) for x, n in zip(sides, (K, L), strict=True))
+                rows, columns = (
+                    (*x, *[Vertex()] * (n - len(x))) for x, n in zip(sides, (K, L), strict=True)
+                )
                 yield Pattern(rows, columns, edges, tuple(tags)), coefficient * weight
 
 
@@ -189,7 +205,10 @@ def _rewritten(pattern: Pattern, coefficient: Any) -> Iterator[tuple[Pattern, An
     for side, position in pattern.positions():
         function, theta = pattern.vertex(side, position).function, VARIABLES[SCALARS[side]]
         terms = [
-            (partial.with_function(side, position, basis), x * number / theta if inverse else x * number)
+            (
+                partial.with_function(side, position, basis),
+                x * number / theta if inverse else x * number,
+            )
             for basis, number, inverse in in_basis(function, pattern.degree(side, position))
             for partial, x in terms
         ]
@@ -200,7 +219,9 @@ def _summed(pattern: Pattern, coefficient: Any) -> Iterator[tuple[Pattern, Any]]
     """Steps 2 and 3."""
     for term, x in _rewritten(pattern, coefficient):
         linear = Vertex(MarginFunction(1))
-        lone = next((p for p in term.positions() if term.vertex(*p) == linear and not term.degree(*p)), None)
+        lone = next(
+            (p for p in term.positions() if term.vertex(*p) == linear and not term.degree(*p)), None
+        )
         if lone is None:
             yield term, x
             continue
@@ -208,7 +229,9 @@ def _summed(pattern: Pattern, coefficient: Any) -> Iterator[tuple[Pattern, Any]]
         yield from _summed(rest, x * VARIABLES[f"N_{LOCI[side]}"])
         for other in (p for p in rest.positions() if p[0] == side):
             function = rest.vertex(*other).function
-            yield from _summed(rest.with_function(*other, function._replace(power=function.power + 1)), -x)
+            yield from _summed(
+                rest.with_function(*other, function._replace(power=function.power + 1)), -x
+            )
 
 
 def normal_form(expression: Expression) -> tuple[int, Combination]:

@@ -28,7 +28,9 @@ def witness(obligation: Obligation, alleles: int | None) -> Counterexample | Non
         if not (obligation.unlinked and sample.totals[2]):
             yield *obligation.sides(Known(forms, sample)), obligation.name
 
-    fitting = (s for s in enumeration.samples(_LARGEST_WITNESS) if max(s.K, s.L) <= (alleles or s.n))
+    fitting = (
+        s for s in enumeration.samples(_LARGEST_WITNESS) if max(s.K, s.L) <= (alleles or s.n)
+    )
     examples = (compare(domain, [sample], sides).counterexample for sample in fitting)
     return next(filter(None, examples), None)
 

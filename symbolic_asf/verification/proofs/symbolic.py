@@ -34,7 +34,7 @@ LOCI = "AB"
 LABELS = 3  # one index of the recursion and two of σ
 SCALARS = ("theta_A", "theta_B", "N_A", "N_B")
 ALLELES: list[Allele] = list(product(LOCI, range(LABELS)))
-CELLS = list(product(range(LABELS), repeat=2))
+CELLS = list(product(range(LABELS), range(LABELS)))
 
 
 def margin_name(allele: Allele) -> str:
@@ -52,7 +52,13 @@ def cell_name(cell: tuple[int, int]) -> str:
     return "c_{}_{}".format(*cell)
 
 
-NAMES = (*SCALARS, *map(margin_name, ALLELES), "c", *map(linked_name, ALLELES), *map(cell_name, CELLS))
+NAMES = (
+    *SCALARS,
+    *map(margin_name, ALLELES),
+    "c",
+    *map(linked_name, ALLELES),
+    *map(cell_name, CELLS),
+)
 RING = fmpq_mpoly_ctx.get(NAMES, "lex")
 VARIABLES = dict(zip(NAMES, RING.gens(), strict=True))
 ONE = RING.constant(1)
@@ -95,7 +101,9 @@ class GivenAlleles(Setting):
         return Expression.of(prod((size - k - 1 for k in range(len(alleles))), start=ONE), *factors)
 
     def notation(self, move: Move = STAY) -> Notation:
-        QA, QB = (partial(self._ratio, x, *gone) for x, gone in zip(LOCI, removed(move), strict=True))
+        QA, QB = (
+            partial(self._ratio, x, *gone) for x, gone in zip(LOCI, removed(move), strict=True)
+        )
         sum_A, sum_B = (partial(self._sum, locus) for locus in LOCI)
         return Notation(self.counts.after(move), *self.thetas, QA, QB, sum_A, sum_B)
 
@@ -151,7 +159,8 @@ class AnyAlleles(GivenAlleles):
 
     def _sums(self, c: list[list[Any]]) -> tuple[list[Any], list[Any], Any, dict[str, Any]]:
         row, column = (
-            [VARIABLES[linked_name((locus, i))] * self.linked for i in range(LABELS)] for locus in LOCI
+            [VARIABLES[linked_name((locus, i))] * self.linked for i in range(LABELS)]
+            for locus in LOCI
         )
         return row, column, VARIABLES["c"] * self.linked, {x: VARIABLES[f"N_{x}"] for x in LOCI}
 
@@ -167,7 +176,9 @@ class AnyAlleles(GivenAlleles):
     def over_terms(self, summand: Callable[[Transition], Any]) -> Any:
         """Each term of (2.5) for one pair of alleles, summed over the alleles that it moves."""
         s = self.counts
-        one_pair = Counts(s.a[:1], s.b[:1], [s.c[0][:1]], s.row[:1], s.column[:1], s.totals, s.delta)
+        one_pair = Counts(
+            s.a[:1], s.b[:1], [s.c[0][:1]], s.row[:1], s.column[:1], s.totals, s.delta
+        )
 
         def summed(term: Transition, loci: list[str]) -> Any:
             return self._sum(loci[0], lambda _: summed(term, loci[1:])) if loci else summand(term)
