@@ -13,6 +13,8 @@ from symbolic_asf.progress import SWITCH
 from symbolic_asf.states import whole_number
 
 T = TypeVar("T")
+# loky would take the tables that workers share between tasks for a leak, and restart them.
+_WORKER_ENVIRONMENT = {SWITCH: "0", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 
 
 def core_count() -> int:
@@ -55,7 +57,7 @@ def workers(jobs: int | None, executor: Any) -> Iterator[Executor | None]:
     import loky
 
     pool = loky.ProcessPoolExecutor(
-        count, initializer=_prepare_worker, initargs=(os.getpid(),), env={SWITCH: "0"}
+        count, initializer=_prepare_worker, initargs=(os.getpid(),), env=_WORKER_ENVIRONMENT
     )
     try:
         yield pool

@@ -24,6 +24,7 @@ _PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage{lmodern, amsmath, amssymb, array, booktabs, longtable, tikz}
 \usepackage[colorlinks, linkcolor=blue]{hyperref}
 \allowdisplaybreaks
+\newcommand{\roomy}{\par\vskip 0pt plus 7\baselineskip\penalty-100\vskip 0pt plus -7\baselineskip}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.6em}
 \setlength{\emergencystretch}{3em}
@@ -76,7 +77,7 @@ def _table(table: Table) -> str:
 def _block(block: Block) -> str:
     match block:
         case Heading(text):
-            return rf"\subsection*{{{_prose(text)}}}"
+            return rf"\roomy\subsection*{{{_prose(text)}}}"
         case Display([line]):
             return rf"\[ {unaligned(line)} \]"
         case Display(lines):

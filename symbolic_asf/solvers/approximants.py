@@ -73,6 +73,7 @@ def pade(
 
     With rational θA and θB, a :class:`PoleWarning` reports any pole at a positive ρ.
 
+    >>> from symbolic_asf import Sample
     >>> pade(Sample(c=2), 2, theta_A=2, theta_B=2)
     (3*rho + 17)/(9*(3*rho + 5))
     >>> pade(Sample(c=2), 4, theta_A=1, theta_B=1)  # the exact solution
@@ -109,6 +110,7 @@ def pade_poles(
 ) -> list[mpmath.mpf]:
     """Every positive ρ at which :func:`pade` has a pole. The exact probability has none.
 
+    >>> from symbolic_asf import Sample
     >>> pade_poles(Sample(c=2), 1, theta_A=1, theta_B=1)
     [mpf('1.0')]
     """

@@ -24,6 +24,11 @@ def _sizes(state: State) -> tuple[float, float]:
     return float(A), float(B)
 
 
+def _symbols(state: State, domain: Domain) -> int:
+    """With at most one gamete at a locus, only the other's θ is in the answer."""
+    return min(len(domain.generators), 1) if min(_sizes(state)) == 1 else len(domain.generators)
+
+
 def _height(domain: Domain, parameters: Sequence[Element]) -> float:
     """How much longer the numbers are than with parameters of two or three digits."""
     ring_elements, denominator = domain.cleared(list(parameters))
@@ -50,7 +55,7 @@ def graph_bytes(recursion: Recursion, states: float) -> float:
 
 def exact(state: State, size: Size, domain: Domain, parameters: Sequence[Element]) -> float:
     """The exact solution, whose degree is the sum of the degrees of the levels' determinants."""
-    (A, B), symbols = _sizes(state), len(domain.generators)
+    (A, B), symbols = _sizes(state), _symbols(state, domain)
     chain = min(A, B, size.largest_level) + 1
     constant, exponent = _EXACT[min(symbols, 3)]
     if symbols > 3:
@@ -74,7 +79,7 @@ def series(
     state: State, size: Size, order: int, domain: Domain, thetas: Sequence[Element]
 ) -> float:
     """Matching powers."""
-    (A, B), symbols, terms = _sizes(state), len(domain.generators), min(order, _LARGEST) + 1
+    (A, B), symbols, terms = _sizes(state), _symbols(state, domain), min(order, _LARGEST) + 1
     degree = _coefficient_degree(state, order)
     if symbols:
         seconds = 2e-8 * size.states**0.7 * _power(degree / 7, symbols) * degree

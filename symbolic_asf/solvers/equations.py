@@ -48,6 +48,7 @@ class Unknown(sympy.Symbol):
 def unknown(state: State, *, model: Model = None) -> sympy.Symbol:
     """The symbol that stands for the probability of a state in ``recursion`` and ``system``.
 
+    >>> from symbolic_asf import Sample
     >>> unknown(Sample(a=1, c=2))
     q(1, 0, 2)
     """
@@ -137,6 +138,7 @@ def recursion(
     An equation with c > 0 is divided by ρ, which makes it polynomial in θA, θB and 1/ρ.
     ``over_rho=False`` leaves it as the paper prints it. A boundary state gives its value.
 
+    >>> from symbolic_asf import Sample
     >>> recursion(Sample(c=2))
     Eq(q(0, 0, 2)*(2 + (2*theta_A + 2*theta_B + 2)/rho), 2*q(1, 1, 1) + 2*q(0, 0, 1)/rho)
     >>> recursion(Sample(c=2), over_rho=False)
@@ -163,6 +165,7 @@ def system(
     exact values. ``lower="symbols"`` leaves them as symbols, and ``lower="equations"`` adds their
     equations, down to the boundary, so that nothing rests on this package's solver.
 
+    >>> from symbolic_asf import Sample
     >>> equations = system(Sample(c=2), theta_A=1, theta_B=1, rho=1, lower="equations")
     >>> sympy.solve(equations, equations.unknowns)[unknown(Sample(c=2))]
     101/320

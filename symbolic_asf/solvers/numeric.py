@@ -86,6 +86,7 @@ def evaluate(
     A value is returned only once a rigorous bound puts its relative error below 10^-digits.
     ``mpmath.nstr(value, digits)`` shows more digits than mpmath's default 15.
 
+    >>> from symbolic_asf import Sample
     >>> print(evaluate(Sample(c=2), theta_A=1, theta_B=1, rho=1))
     0.315625
     """

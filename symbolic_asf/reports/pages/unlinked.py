@@ -60,7 +60,7 @@ def _example() -> list[Block]:
                     str(m),
                     f"${S}$",
                     f"${sympy.latex(sympy.expand(h), fold_short_frac=True)}$",
-                    rf"$\displaystyle {sympy.latex(phi)}$",
+                    rf"$\displaystyle \vphantom{{\Bigg(}} {sympy.latex(phi)}$",
                 )
             )
     numbers, rates = domain_of(sympy.Integer(1), sympy.Integer(2))

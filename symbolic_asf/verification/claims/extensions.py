@@ -104,7 +104,7 @@ CLAIMS = [
         "the |a||b| method solves (3.7)",
         _MARGINS,
         one_task(_fast_q2, unlinked.by_sizes),
-        (4, 7),
+        (4, 6),
     ),
     Claim(
         "q2-double-sum",
@@ -112,7 +112,7 @@ CLAIMS = [
         "the explicit double sum solves (3.7)",
         _MARGINS,
         one_task(_fast_q2, unlinked.by_double_sum),
-        (4, 7),
+        (4, 6),
     ),
     Claim(
         "pade",

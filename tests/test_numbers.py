@@ -1,0 +1,149 @@
+"""evaluate, approximate, pade and accuracy, against exact rationals."""
+
+import warnings
+
+import mpmath
+import numpy as np
+import pytest
+import sympy
+from helpers import FLIP, RATES, THETAS, UNEVEN, agrees, same
+
+import symbolic_asf as asf
+from symbolic_asf import AlleleCounts, Sample, rho
+from symbolic_asf.solvers import sparse
+
+RHOS = [0, "1e-3", 7, 10**6, "inf"]
+STATES = [
+    (Sample(a=2, c=6), None),
+    (AlleleCounts(1, 0, 5, 3, 2), None),
+    (Sample(c=[[2, 1], [0, 2]]), None),
+    (Sample(a=[1, 0, 0], c=[[1, 0], [0, 1], [1, 0]]), None),
+    (Sample(c=[[3, 0], [1, 2]]), FLIP),
+    (Sample(c=[[1, 0], [0, 1], [1, 0]]), UNEVEN),
+]
+
+
+@pytest.mark.parametrize("thetas", [("1e-6", "1e-6"), ("0.01", 3), (100, 100), (0, 1)], ids=str)
+@pytest.mark.parametrize(("state", "model"), STATES, ids=[str(x) for x, _ in STATES])
+def test_evaluate_has_the_digits_asked_for(state, model, thetas):
+    options = {"theta_A": thetas[0], "theta_B": thetas[1], "model": model}
+    if model and not thetas[0]:
+        options["theta_A"] = "1e-30"
+    exact = [asf.solve(state, rho=x, **options) for x in RHOS]
+    for digits in (8, 15, 40):
+        values = asf.evaluate(state, rho=RHOS, digits=digits, **options)
+        assert all(agrees(x, y, digits) for x, y in zip(values, exact, strict=True))
+
+
+def test_the_iterative_solver_has_them_too(monkeypatch):
+    monkeypatch.setattr(sparse, "_MOST_DIRECT", 0)
+    sample = Sample(c=[[3, 1], [1, 2]])
+    for at in (1, 10**6):
+        exact = asf.solve(sample, **THETAS, rho=at)
+        assert agrees(asf.evaluate(sample, **THETAS, rho=at, digits=30), exact, 30)
+
+
+def test_rates_beyond_the_range_of_doubles():
+    sample, options = Sample(c=[[1, 1], [0, 1]]), {"theta_A": "1e-400", "theta_B": 1, "rho": 2}
+    assert agrees(asf.evaluate(sample, **options), asf.solve(sample, **options), 15)
+
+
+def test_mpmaths_precision_is_neither_used_nor_changed():
+    with mpmath.workdps(5):
+        value = asf.evaluate(Sample(c=3), **RATES, digits=50)
+        assert mpmath.mp.dps == 5
+    assert agrees(value, asf.solve(Sample(c=3), **RATES), 50)
+
+
+@pytest.mark.parametrize("function", [asf.evaluate, asf.approximate])
+def test_a_number_needs_every_rate(function):
+    with pytest.raises(asf.InputError, match="needs a number for rho"):
+        function(Sample(c=2), **THETAS)
+    with pytest.raises(asf.InputError, match="digits"):
+        function(Sample(c=2), **RATES, digits=0)
+
+
+@pytest.mark.parametrize("order", [0, 1, 2])
+@pytest.mark.parametrize("sample", [Sample(c=2), Sample(a=[3, 1], c=[[20, 1, 2], [5, 0, 9]])])
+def test_approximate_has_the_digits_asked_for(sample, order):
+    terms = [formula(sample, **THETAS) for formula in (asf.q0, asf.q1, asf.q2)][: order + 1]
+    values = asf.approximate(sample, **THETAS, rho=[10**5, 10**9], order=order, digits=40)
+    for value, at in zip(values, (10**5, 10**9), strict=True):
+        assert agrees(value, sum(x / at**m for m, x in enumerate(terms)), 40)
+
+
+def test_the_fast_enclosure_of_a_large_sample():
+    from flint import fmpq
+
+    from symbolic_asf.formulas import unlinked, unlinked_enclosure
+
+    A, B, thetas = (30, 9, 1, 1), (20, 20, 2), (fmpq(1, 100), fmpq(7, 3))
+    exact = unlinked.by_sizes(*map(unlinked.Thinning, (A, B), thetas))
+    with unlinked_enclosure.ctx.workprec(500):
+        ball = unlinked_enclosure.arb
+        loci = (unlinked.Thinning(x, ball(y), ball(1)) for x, y in zip((A, B), thetas, strict=True))
+        enclosure = unlinked_enclosure._by_alternating_directions(*loci, 60)
+        assert enclosure.contains(exact) and enclosure.rel_accuracy_bits() >= 60
+
+
+def test_approximate_does_not_underflow():
+    sample = Sample(c=np.full((20, 20), 3))
+    value = asf.approximate(sample, **THETAS, rho=10**12)
+    assert 0 < value < mpmath.mpf("1e-3000")
+    assert agrees(value, asf.q0(sample, **THETAS) + asf.q1(sample, **THETAS) / 10**12, 12)
+
+
+def test_a_useless_series_is_returned_with_a_warning():
+    sample = Sample(c=[[2, 1], [0, 1]])
+    with pytest.warns(asf.AccuracyWarning, match="negative"):
+        value = asf.approximate(sample, theta_A=1, theta_B=1, rho=1)
+    assert agrees(value, asf.series(sample, 2, theta_A=1, theta_B=1).as_expr().subs(rho, 1), 15)
+    with pytest.raises(asf.InputError, match="rho = 0"):
+        asf.approximate(sample, **THETAS, rho=0)
+
+
+@pytest.fixture
+def ignore_poles():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", asf.PoleWarning)
+        yield
+
+
+@pytest.mark.parametrize("order", range(7))
+def test_pade_has_the_staircase_degrees_and_the_series(order, ignore_poles):
+    sample, x = Sample(c=[[2, 0], [0, 1]]), sympy.Symbol("x")
+    top, bottom = sympy.fraction(sympy.cancel(asf.pade(sample, order, **THETAS).subs(rho, 1 / x)))
+    assert (sympy.degree(top, x), sympy.degree(bottom, x)) == (order // 2, order - order // 2)
+    truncated = asf.series(sample, order, **THETAS).as_expr().subs(rho, 1 / x)
+    assert sympy.rem(sympy.expand(bottom * truncated - top), x ** (order + 1), x) == 0
+
+
+def test_pade_recovers_the_solution_and_then_stays():
+    exact = asf.solve(Sample(c=2))
+    assert not same(asf.pade(Sample(c=2), 3), exact)
+    assert asf.pade(Sample(c=2), 4) == exact
+    assert asf.pade(Sample(c=2), 9, **THETAS) == asf.solve(Sample(c=2), **THETAS)
+
+
+def test_degenerate_pade():
+    assert asf.pade(Sample(a=3), 5) == asf.solve(Sample(a=3))  # free of ρ
+    assert asf.pade(AlleleCounts(c=2, k=3, l=1), 3) == 0
+    unlinked = Sample(a=2, b=2)  # q1 = 0, so that [1/1] does not exist in the strict sense
+    assert asf.pade(unlinked, 2, **THETAS) == asf.q0(unlinked, **THETAS)
+
+
+def test_poles_are_reported():
+    with pytest.warns(asf.PoleWarning, match="rho = 1.0"):
+        asf.pade(Sample(c=2), 1, theta_A=1, theta_B=1)
+    with pytest.warns(asf.PoleWarning), pytest.raises(asf.InputError, match="pole"):
+        asf.pade(Sample(c=2), 1, theta_A=1, theta_B=1, rho=1)
+    assert asf.pade_poles(Sample(c=2), 4, **THETAS) == []
+
+
+def test_accuracy_reports_the_true_errors(ignore_poles):
+    sample = Sample(c=[[2, 0], [0, 1]])
+    study = asf.accuracy(3, **THETAS, rho=[5, 50])
+    row, exact = study.states.index(sample), asf.solve(sample, **THETAS, rho=5)
+    truncated = asf.series(sample, 1, **THETAS).as_expr().subs(rho, 5)
+    for name, value in [("order 1", truncated), ("Pade 4", asf.pade(sample, 4, **THETAS, rho=5))]:
+        assert study.errors[name][row, 0] == pytest.approx(float(abs(value / exact - 1)))
