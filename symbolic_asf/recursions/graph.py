@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -61,6 +61,12 @@ class Graph:
 
     def __len__(self) -> int:
         return self.columns.shape[1]
+
+    @cached_property
+    def fronts(self) -> list[range]:
+        """The states of each degree. The waves in one do not depend on each other."""
+        first = self.boundary
+        return [range(x.start + first, x.stop + first) for x in runs(self.degree[first:])]
 
     def edges_from(self, states: range) -> Edges:
         """The terms in the equations of consecutive states."""

@@ -2,38 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import sympy
 from flint import arb, ctx, fmpq
 
 from symbolic_asf.algebra.balls import bits_for, is_accurate
-from symbolic_asf.algebra.domains import Rationals, objects, scaled
+from symbolic_asf.algebra.domains import Rationals, objects
 from symbolic_asf.progress import tracked
-from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.graph import Graph
 
 _GUARD_BITS = 40
 
 
-def _solve_wave(graph: Graph, wave: range, rates: np.ndarray, values: np.ndarray) -> None:
-    edges = graph.edges_from(wave)
-    rows, weights = edges.source - wave.start, edges.weight.astype(object)
-    rated = edges.rate != Parameter.ONE
-    weights[rated] *= rates[edges.rate[rated]]
-    lower = edges.target < wave.start
-    sums = objects([arb(0)]).repeat(len(wave))
-    np.add.at(sums, rows[lower], weights[lower] * values[edges.target[lower]])
-    unit, *others = graph.diagonal(wave).astype(object)
-    # The numbers of gametes that can mutate are the same throughout a wave.
-    mutation = rates[Parameter.THETA_A] * others[0][0] + rates[Parameter.THETA_B] * others[1][0]
-    pivots = (unit + scaled(others[2], rates[Parameter.RHO]) + objects([mutation])).tolist()
-    right = sums.tolist()
+def _multiples(rates: np.ndarray, rate: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """rates[rate] × weight. The same few products recur, and each is made once."""
+    keys, places = np.unique(weight.astype(np.int64) * len(rates) + rate, return_inverse=True)
+    return (rates[keys % len(rates)] * (keys // len(rates)).astype(object))[places]
 
-    def links(chosen: np.ndarray) -> list[tuple[int, int, arb]]:
-        columns = edges.target[chosen] - wave.start
-        return list(zip(rows[chosen].tolist(), columns.tolist(), weights[chosen], strict=True))
+
+def _solve_waves(graph: Graph, states: range, rates: np.ndarray, values: np.ndarray) -> None:
+    """Solve waves that do not depend on each other."""
+    edges = graph.edges_from(states)
+    rows, weights = edges.source - states.start, _multiples(rates, edges.rate, edges.weight)
+    lower = edges.target < states.start
+    sums = objects([arb(0)]).repeat(len(states))
+    np.add.at(sums, rows[lower], weights[lower] * values[edges.target[lower]])
+    left = [_multiples(rates, np.array(x), row) for x, row in enumerate(graph.diagonal(states))]
+    pivots, right = sum(left[1:], left[0]).tolist(), sums.tolist()
+
+    def links(chosen: np.ndarray) -> Iterator[tuple[int, int, arb]]:
+        columns = edges.target[chosen] - states.start
+        return zip(rows[chosen].tolist(), columns.tolist(), weights[chosen].tolist(), strict=True)
 
     for row, _, weight in links(edges.target == edges.source):
         pivots[row] -= weight
@@ -42,12 +43,12 @@ def _solve_wave(graph: Graph, wave: range, rates: np.ndarray, values: np.ndarray
         multiplier = weight / pivots[below]
         pivots[row] -= multiplier * upward[below][1]
         right[row] += multiplier * right[below]
-    for row in reversed(range(len(wave))):
+    for row in reversed(range(len(states))):
         if row in upward:
             above, weight = upward[row]
             right[row] += weight * right[above]
         right[row] /= pivots[row]
-    values[wave.start : wave.stop] = objects(right)
+    values[states.start : states.stop] = objects(right)
 
 
 def enclose_chains(graph: Graph, parameters: Sequence[fmpq], digits: int) -> list[arb]:
@@ -66,8 +67,8 @@ def enclose_chains(graph: Graph, parameters: Sequence[fmpq], digits: int) -> lis
             rates = objects([arb(rate) for rate in exact_rates])
             values = np.empty(len(graph), dtype=object)
             values[: graph.boundary] = objects([arb(value) for value in boundary])
-            for wave in tracked(graph.waves, "Evaluating", [len(wave) for wave in graph.waves]):
-                _solve_wave(graph, wave, rates, values)
+            for states in tracked(graph.fronts, "Evaluating", list(map(len, graph.fronts))):
+                _solve_waves(graph, states, rates, values)
             results = objects([arb(0)]).repeat(roots.count_asked)
             np.add.at(results, roots.answer, roots.weight * values[roots.target])
         if all(is_accurate(result, digits) for result in results):

@@ -66,8 +66,7 @@ class _FloatSystem:
     def __init__(self, graph: Graph, rates: np.ndarray) -> None:
         self.blocks: list[_Block] = []
         self.terms = int(np.bincount(graph.edges.source, minlength=1).max())
-        for run in runs(graph.degree[graph.boundary :]):
-            states = range(run.start + graph.boundary, run.stop + graph.boundary)
+        for states in graph.fronts:
             edges, left = graph.edges_from(states), rates[:4] @ graph.diagonal(states)
             rows = edges.source - states.start
             entries = edges.weight * rates[edges.rate] / left[rows]
