@@ -114,7 +114,8 @@ JOBS = {
         5,
     ),
     "evaluate-20": _two_by_two(20, 30),
-    "evaluate-26": _two_by_two(26),
+    "evaluate-30": _two_by_two(30),
+    "evaluate-40": _two_by_two(40),
     "table-20": Job(
         "`table()`, n = 20, 11 values of ρ, against ldpop's exact mode",
         lambda: asf.table(20, 0.001, "11,100").log_probabilities,

@@ -10,7 +10,7 @@ from helpers import FLIP, RATES, THETAS, UNEVEN, agrees, same
 
 import symbolic_asf as asf
 from symbolic_asf import AlleleCounts, Sample, rho
-from symbolic_asf.solvers import sparse
+from symbolic_asf.solvers import jobs, sparse
 
 RHOS = [0, "1e-3", 7, 10**6, "inf"]
 STATES = [
@@ -41,6 +41,27 @@ def test_the_iterative_solver_has_them_too(monkeypatch):
     for at in (1, 10**6):
         exact = asf.solve(sample, **THETAS, rho=at)
         assert agrees(asf.evaluate(sample, **THETAS, rho=at, digits=30), exact, 30)
+
+
+@pytest.mark.parametrize(
+    "sample",
+    [
+        Sample(c=[[1, 3], [2, 2]]),
+        Sample(a=[0, 1, 0], b=[0, 1], c=[[1, 0], [0, 1], [2, 1]]),
+        Sample(c=[[1, 3, 2]]),
+        Sample(a=[3, 4]),
+    ],
+    ids=str,
+)
+def test_edges_made_on_demand_give_them_too(monkeypatch, sample):
+    options = {"theta_A": "1e-6", "theta_B": 3}
+    exact = [asf.solve(sample, rho=x, **options) for x in (7, 10**6)]
+    monkeypatch.setattr(jobs, "_FEWEST_LATTICE_STATES", 0)
+    monkeypatch.setattr(jobs, "_MOST_REDUNDANCY", 100)
+    monkeypatch.delattr(jobs, "explore")
+    for digits in (10, 30):
+        values = asf.evaluate(sample, rho=[7, 10**6], digits=digits, **options)
+        assert all(agrees(x, y, digits) for x, y in zip(values, exact, strict=True))
 
 
 def test_rates_beyond_the_range_of_doubles():

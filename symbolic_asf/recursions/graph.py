@@ -6,7 +6,7 @@ stays in its wave or leads to an earlier one, so solvers take the waves in turn.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from itertools import pairwise
@@ -20,6 +20,7 @@ from symbolic_asf.states import State
 Rate = tuple[Parameter, Any]  # a parameter and a factor, such as an entry of P
 IMPOSSIBLE = -1
 _CHUNK_ENTRIES = 8_000_000
+_BATCH_STATES = 100_000
 
 
 class Edges(NamedTuple):
@@ -63,10 +64,9 @@ class Graph:
         return self.columns.shape[1]
 
     @cached_property
-    def fronts(self) -> list[range]:
-        """The states of each degree. The waves in one do not depend on each other."""
-        first = self.boundary
-        return [range(x.start + first, x.stop + first) for x in runs(self.degree[first:])]
+    def batches(self) -> list[range]:
+        """The waves, joined where they do not depend on each other."""
+        return batched((self.degree[wave.start], wave) for wave in self.waves)
 
     def edges_from(self, states: range) -> Edges:
         """The terms in the equations of consecutive states."""
@@ -89,6 +89,18 @@ def runs(*keys: np.ndarray) -> list[range]:
     changes = np.flatnonzero(np.any([np.diff(key) != 0 for key in keys], axis=0)) + 1
     bounds = [0, *changes.tolist(), len(keys[0])]
     return [range(start, stop) for start, stop in pairwise(bounds) if start < stop]
+
+
+def batched(waves: Iterable[tuple[int, range]]) -> list[range]:
+    """Join consecutive waves of the same degree, up to a size that suits the processor's cache."""
+    batches: list[range] = []
+    last = None
+    for degree, wave in waves:
+        if degree == last and wave.stop - batches[-1].start <= _BATCH_STATES:
+            wave = range(batches.pop().start, wave.stop)
+        batches.append(wave)
+        last = degree
+    return batches
 
 
 class _Register:

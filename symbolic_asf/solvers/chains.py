@@ -67,7 +67,7 @@ def enclose_chains(graph: Graph, parameters: Sequence[fmpq], digits: int) -> lis
             rates = objects([arb(rate) for rate in exact_rates])
             values = np.empty(len(graph), dtype=object)
             values[: graph.boundary] = objects([arb(value) for value in boundary])
-            for states in tracked(graph.fronts, "Evaluating", list(map(len, graph.fronts))):
+            for states in tracked(graph.batches, "Evaluating", list(map(len, graph.batches))):
                 _solve_waves(graph, states, rates, values)
             results = objects([arb(0)]).repeat(roots.count_asked)
             np.add.at(results, roots.answer, roots.weight * values[roots.target])

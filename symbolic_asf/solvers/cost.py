@@ -101,5 +101,15 @@ def numeric(size: Size, digits: int, chains: bool) -> float:
     digits = min(digits, int(_LARGEST))
     if chains:
         return (size.states + 100) * 8e-6 * (1 + digits / 300) ** 1.6
-    refinements = math.ceil(max(digits - 11, 0) / 11)
-    return (size.states + 1000) * (3e-6 + 6e-6 * refinements * (1 + digits / 300))
+    return (size.states + 1000) * (3.5e-6 + 6e-6 * refinements(digits) * (1 + digits / 300))
+
+
+def refinements(digits: int) -> int:
+    """How many corrections a sparse solve in double precision needs."""
+    return (min(digits, int(_LARGEST)) - 1) // 11
+
+
+def sparse_bytes(states: float, digits: int) -> float:
+    """The peak memory of a sparse solve, beside that of any graph."""
+    integers = 100 + min(digits, _LARGEST) / 2 if refinements(digits) else 0
+    return states * (24 + integers) + min(states * 150, 1e9)

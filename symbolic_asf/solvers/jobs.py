@@ -11,10 +11,15 @@ from symbolic_asf.models import Model
 from symbolic_asf.recursions import census, recursion_for
 from symbolic_asf.recursions.base import Parameter, Size
 from symbolic_asf.recursions.graph import Graph, explore
+from symbolic_asf.recursions.lattice import Lattice, fits_in_words
 from symbolic_asf.solvers import cost
 from symbolic_asf.solvers.exact import solve_exactly
 from symbolic_asf.solvers.matching import match_powers
-from symbolic_asf.states import State, locus_sizes
+from symbolic_asf.states import Sample, State, locus_sizes
+
+_MOST_LATTICE_ALLELES = 7
+_FEWEST_LATTICE_STATES = 100_000
+_MOST_REDUNDANCY = 2  # a lattice does not merge alleles with equal margins
 
 
 def affordable_graph(
@@ -47,6 +52,26 @@ def affordable_graph(
 
     require(size)
     return explore(recursion, states, order=order, vanishing=vanishing, on_growth=on_growth)
+
+
+def affordable_lattice(sample: Sample, digits: int, solves: int, budget: Budget) -> Lattice | None:
+    """The lattice below a sample, if that is the cheaper way to ``solves`` numerical values."""
+    if sample.K + sample.L > _MOST_LATTICE_ALLELES or not fits_in_words(sample):
+        return None
+    size = census.infinite_alleles(sample, None)
+    if size.states < _FEWEST_LATTICE_STATES:
+        return None
+
+    def require(size: Size) -> None:
+        budget.require(solves * cost.numeric(size, digits, chains=False))
+        budget.require_memory(cost.sparse_bytes(size.states, digits))
+
+    require(size._replace(states=size.states / 2))  # the exact count takes a moment
+    lattice = Lattice(sample)
+    if len(lattice) > _MOST_REDUNDANCY * size.states:
+        return None
+    require(size._replace(states=len(lattice)))
+    return lattice
 
 
 def vanishing_parameters(values: Sequence[object]) -> list[Parameter]:

@@ -20,11 +20,12 @@ from symbolic_asf.solvers import cost
 from symbolic_asf.solvers.chains import enclose_chains
 from symbolic_asf.solvers.jobs import (
     affordable_graph,
+    affordable_lattice,
     exact_values,
     series_values,
     vanishing_parameters,
 )
-from symbolic_asf.states import AlleleCounts, State, whole_number
+from symbolic_asf.states import AlleleCounts, Sample, State, whole_number
 
 
 def evaluate_all(
@@ -48,7 +49,10 @@ def evaluate_all(
 
     if finite:
         vanishing = vanishing_parameters([*thetas, any(finite)])
-        graph = affordable_graph(
+        graph: Any = None
+        if not (chains or model or vanishing or states[1:]) and isinstance(states[0], Sample):
+            graph = affordable_lattice(states[0], digits, len(finite), budget)
+        graph = graph or affordable_graph(
             states, model, budget, seconds, vanishing=vanishing, reduced=chains
         )
     if sympy.oo in rhos:
@@ -63,7 +67,7 @@ def evaluate_all(
             return enclose_chains(graph, parameters, digits)
         from symbolic_asf.solvers.sparse import enclose_sparse  # SciPy is slow to import
 
-        balls = enclose_sparse(graph, parameters, digits)
+        balls = enclose_sparse(graph, parameters, digits, budget)
         return balls or exact_values(states, domain, parameters, model, budget)
 
     for x in tracked(finite, "Evaluating", [1] * len(finite)) if finite[1:] else finite:

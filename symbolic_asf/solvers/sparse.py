@@ -9,8 +9,8 @@ computed in integers and corrections are solved for, a dozen digits at a time.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -20,8 +20,12 @@ from scipy.sparse.linalg import splu
 
 from symbolic_asf.algebra.balls import bits_for, is_accurate
 from symbolic_asf.algebra.domains import Rationals
+from symbolic_asf.budget import Budget
 from symbolic_asf.progress import progress
+from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.graph import Graph, runs
+from symbolic_asf.recursions.lattice import Lattice
+from symbolic_asf.solvers import cost
 from symbolic_asf.solvers.waves import Weights
 
 _UNIT_ROUNDOFF = 2.0**-53
@@ -29,27 +33,50 @@ _SHIFT = 600  # values are held times 2^600, which leaves room for very small pr
 _FLOOR = 2.0**-800  # far above the range where doubles lose digits
 _MOST_DIRECT = 1500
 _MOST_SWEEPS = 600
-_BITS_PER_STEP = 36
-_RESIDUAL_CHUNK = 50_000
+_CHUNK = 100_000
+_MOST_KEPT = 5_000_000
 
 
-@dataclass
 class _Block:
-    """The states of one degree: their terms of lower degree, and their coupling by layers of c."""
+    """A batch of states in order of c, with its terms of lower degree and its own coupling."""
 
-    states: np.ndarray
-    lower: Any
-    layers: list[tuple[slice, Any]]
-    factors: Any = None
+    def __init__(self, graph: Graph | Lattice, states: range, rates: np.ndarray) -> None:
+        edges, diagonal = graph.edges_from(states), graph.diagonal(states)
+        order = np.argsort(diagonal[Parameter.RHO], kind="stable")
+        place = np.empty(len(order), np.int32)
+        place[order] = np.arange(len(order))
+        rows = place[edges.source - states.start]
+        entries = edges.weight * rates[edges.rate] / (rates[:4] @ diagonal)[order][rows]
+        self.states, self.terms = order + states.start, int(np.bincount(rows, minlength=1).max())
+        within = edges.target >= states.start
+        below, inside = np.flatnonzero(~within), np.flatnonzero(within)
+        self.lower = sparse.coo_array(
+            (entries[below], (rows[below], edges.target[below])), (len(states), states.start)
+        )
+        columns = place[edges.target[inside] - states.start]
+        coupling = sparse.csr_array((entries[inside], (rows[inside], columns)), (len(states),) * 2)
+        layers = [slice(x.start, x.stop) for x in runs(diagonal[Parameter.RHO][order])]
+        self.layers = [(layer, coupling[layer]) for layer in layers]
+        self.factors: Any = None
+
+    def inflow(self, x: np.ndarray) -> np.ndarray:
+        """The terms of T x that come from lower degrees."""
+        return np.atleast_1d(self.lower @ x[: self.lower.shape[1]])
+
+    def defect(self, own: np.ndarray, inflow: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """x − T x for x ≥ 0, and a bound on its rounding errors and on those in T."""
+        image = inflow + np.concatenate([coupling @ own for _, coupling in self.layers])
+        return own - image, (self.terms + 16) * _UNIT_ROUNDOFF * (own + image)
 
     def solve(self, right: np.ndarray, scale: np.ndarray | None, tolerance: float) -> np.ndarray:
+        """The block's values, to within ``tolerance`` times ``scale``, or times themselves."""
         if self.factors is None and len(right) > _MOST_DIRECT:
             x = right.copy()
             for _ in range(_MOST_SWEEPS // 4):
                 for _ in range(4):  # Gauss–Seidel, which adds only positive numbers
                     before = x.copy()
                     for layer, coupling in self.layers:
-                        x[layer] = right[layer] + coupling @ x
+                        np.add(right[layer], coupling @ x, out=x[layer])
                 if np.all(abs(x - before) <= tolerance * (x if scale is None else scale)):
                     return x
         if self.factors is None:
@@ -61,53 +88,53 @@ class _Block:
 
 
 class _FloatSystem:
-    """x = T x + f in double precision."""
+    """x = T x + f in double precision. Its blocks are kept only if ``keep`` is set."""
 
-    def __init__(self, graph: Graph, rates: np.ndarray) -> None:
-        self.blocks: list[_Block] = []
-        self.terms = int(np.bincount(graph.edges.source, minlength=1).max())
-        for states in graph.fronts:
-            edges, left = graph.edges_from(states), rates[:4] @ graph.diagonal(states)
-            rows = edges.source - states.start
-            entries = edges.weight * rates[edges.rate] / left[rows]
-            order = np.argsort(graph.linked[states.start : states.stop], kind="stable")
-            shape = len(states), states.stop
-            T = sparse.csr_array((entries, (rows, edges.target)), shape)[order]
-            members = order + states.start
-            coupling = T[:, members]
-            layers = [slice(layer.start, layer.stop) for layer in runs(graph.linked[members])]
-            parts = [(layer, coupling[layer]) for layer in layers]
-            self.blocks.append(_Block(members, T[:, : states.start], parts))
+    def __init__(self, graph: Graph | Lattice, rates: np.ndarray, keep: bool) -> None:
+        build = partial(_Block, graph, rates=rates)
+        self.graph, self._block = graph, cache(build) if keep else build
+
+    def _blocks(self, advance: Callable[..., object]) -> Iterator[_Block]:
+        for states in self.graph.batches:
+            yield self._block(states)
+            advance(len(states) / len(self.graph))
 
     def solve(
-        self, f: np.ndarray, tolerance: float, advance: Callable[..., object], scale: Any = None
-    ) -> np.ndarray:
-        x = f.copy()
-        for block in self.blocks:
-            right = f[block.states] + block.lower @ x[: block.lower.shape[1]]
-            local = None if scale is None else scale[block.states]
-            x[block.states] = block.solve(right, local, tolerance)
-            advance(len(right) / len(x))
-        return x
+        self, f: np.ndarray, advance: Callable[..., object]
+    ) -> tuple[np.ndarray, np.ndarray, float] | None:
+        """x, y and ε, where w is x plus the floor. ``f`` is 0 beyond the boundary."""
+        x, y, error = np.zeros(len(self.graph)), np.zeros(len(self.graph)), 2 * _UNIT_ROUNDOFF
+        x[: len(f)], y[: len(f)] = f, f + _FLOOR
+        for block in self._blocks(advance):
+            inflow = block.inflow(x)
+            x[block.states] = own = np.maximum(block.solve(inflow, None, 4 * _UNIT_ROUNDOFF), 0)
+            w, (defect, slack) = own + _FLOOR, block.defect(own, inflow)
+            error = max(float(np.max((abs(defect) + slack) / w)), error)
+            inflow = block.inflow(y)
+            y[block.states] = own = block.solve(w + inflow, None, 1e-5)
+            defect, slack = block.defect(own, inflow)
+            if not np.all((own > 0) & (defect - slack >= w / 2)):
+                return None
+        return x, y, error
 
-    def defect(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """x − T x for x ≥ 0, and a bound on its rounding errors and on those in T."""
-        image = np.zeros(len(x))
-        for block in self.blocks:
-            own = x[block.states]
-            coupled = np.concatenate([coupling @ own for _, coupling in block.layers])
-            image[block.states] = block.lower @ x[: block.lower.shape[1]] + coupled
-        return x - image, (self.terms + 16) * _UNIT_ROUNDOFF * (x + image)
+    def correct(
+        self, residual: np.ndarray, w: np.ndarray, tolerance: float, advance: Callable[..., object]
+    ) -> None:
+        """Replace a residual by the correction that removes it."""
+        for block in self._blocks(advance):
+            right = residual[block.states] + block.inflow(residual)
+            residual[block.states] = block.solve(right, w[block.states], tolerance)
 
 
-def _integers(values: np.ndarray, shift: int) -> np.ndarray:
-    """values × 2^shift, rounded down."""
-    fractions, exponents = np.frexp(values)
-    mantissas = np.ldexp(fractions, 53).astype(np.int64).astype(object)
-    shifts = exponents.astype(np.int64) + (shift - 53)
-    return (
-        mantissas << np.maximum(shifts, 0).astype(object) >> np.maximum(-shifts, 0).astype(object)
-    )
+def _add_scaled(held: np.ndarray, values: np.ndarray, shift: int) -> None:
+    """Add values × 2^shift, rounded down, to an array of integers."""
+    for start in range(0, len(values), _CHUNK):
+        part = slice(start, start + _CHUNK)
+        fractions, exponents = np.frexp(values[part])
+        mantissas = np.ldexp(fractions, 53).astype(np.int64).astype(object)
+        shifts = exponents.astype(np.int64) + (shift - 53)
+        up, down = (np.maximum(x, 0).astype(object) for x in (shifts, -shifts))
+        held[part] += mantissas << up >> down
 
 
 def _residual(weights: Weights, boundary: list[fmpq], x: np.ndarray, shift: int) -> np.ndarray:
@@ -116,8 +143,8 @@ def _residual(weights: Weights, boundary: list[fmpq], x: np.ndarray, shift: int)
     up, down = max(-shift, 0), max(shift, 0)
     for i, value in enumerate(boundary):
         result[i] = ((int(value.p) - x[i] * int(value.q)) << up) / (int(value.q) << down)
-    for start in range(graph.boundary, len(x), _RESIDUAL_CHUNK):
-        states = range(start, min(start + _RESIDUAL_CHUNK, len(x)))
+    for states in graph.batches:
+        start = states.start
         edges, left = graph.edges_from(states), weights.diagonal(states)
         sums = -left * x[start : states.stop]
         np.add.at(sums, edges.source - start, weights.of(edges) * x[edges.target])
@@ -125,7 +152,9 @@ def _residual(weights: Weights, boundary: list[fmpq], x: np.ndarray, shift: int)
     return result
 
 
-def enclose_sparse(graph: Graph, parameters: Sequence[fmpq], digits: int) -> list[arb] | None:
+def enclose_sparse(
+    graph: Graph | Lattice, parameters: Sequence[fmpq], digits: int, budget: Budget
+) -> list[arb] | None:
     """A ball around each probability asked for, with ``digits`` of relative accuracy.
 
     Returns ``None`` if the numbers are out of the range of double precision.
@@ -137,8 +166,9 @@ def enclose_sparse(graph: Graph, parameters: Sequence[fmpq], digits: int) -> lis
     exact = [fmpq(rate, weights.scale) for rate in weights.rates]
     if any(x and not fmpq(1, 10**60) < x < 10**60 for x in exact + boundary):
         return None
-    system = _FloatSystem(graph, np.array([int(x.p) / int(x.q) for x in exact]))
-    steps = bits_for(digits) // _BITS_PER_STEP + 1
+    steps = cost.refinements(digits)
+    rates = np.array([int(x.p) / int(x.q) for x in exact])
+    system = _FloatSystem(graph, rates, keep=steps > 0 and len(graph) <= _MOST_KEPT)
 
     def certified(middles: Iterable[Any], error: float, exponent: int) -> list[arb]:
         with ctx.workprec(bits_for(digits) + 64):
@@ -148,21 +178,18 @@ def enclose_sparse(graph: Graph, parameters: Sequence[fmpq], digits: int) -> lis
             balls = [(middle + r) / 2**_SHIFT for middle, r in zip(middles, radii, strict=True)]
         return balls if all(is_accurate(ball, digits) for ball in balls) else []
 
-    with progress("Evaluating", steps + 0.5) as advance:
-        f = np.zeros(len(graph))
-        f[: graph.boundary] = np.ldexp([int(x.p) / int(x.q) for x in boundary], _SHIFT)
-        x = np.maximum(system.solve(f, 4 * _UNIT_ROUNDOFF, advance), 0)
-        w = x + _FLOOR
-        y = system.solve(w, 1e-5, lambda done: advance(done / 2))
-        defect, slack = system.defect(y)
-        if not np.all((y > 0) & (defect - slack >= w / 2)) or min(x[roots]) < 1e20 * _FLOOR:
+    with progress("Evaluating", steps + 1) as advance:
+        found = system.solve(np.ldexp([int(x.p) / int(x.q) for x in boundary], _SHIFT), advance)
+        if found is None or min(found[0][roots]) < 1e20 * _FLOOR:
             return None
-        defect, slack = system.defect(x)
-        error = float(np.max((abs(f - defect) + slack) / w)) + _UNIT_ROUNDOFF
+        x, y, error = found
         if balls := certified(map(arb, x[roots]), error, 0):
             return balls
+        budget.require_memory(cost.sparse_bytes(len(graph), max(digits, 15)))
+        w = x + _FLOOR
         point = max(bits_for(digits) + 64 - int(np.frexp(w.min())[1]), 0)
-        held, gained = _integers(x, point), 0
+        held, gained = np.zeros(len(x), object), 0
+        _add_scaled(held, x, point)
         boundary = [value * 2 ** (_SHIFT + point) for value in boundary]
         while True:
             # Residuals are held times 2^gained, so that they stay in the range of doubles.
@@ -173,5 +200,5 @@ def enclose_sparse(graph: Graph, parameters: Sequence[fmpq], digits: int) -> lis
                 return balls
             if error > 1e-3 and gained > 64:
                 return None
-            correction = system.solve(residual, 1e-14 * error, advance, w)
-            held = held + _integers(correction, point - gained)
+            system.correct(residual, w, 1e-14 * error, advance)
+            _add_scaled(held, residual, point - gained)

@@ -11,12 +11,15 @@ import numpy as np
 from symbolic_asf.algebra.domains import Domain, Element, Vector
 from symbolic_asf.algebra.linear import Row
 from symbolic_asf.recursions.graph import Edges, Graph
+from symbolic_asf.recursions.lattice import Lattice
 
 
 class Weights:
     """The coefficients of a graph's equations, all multiplied by ``scale`` to clear fractions."""
 
-    def __init__(self, graph: Graph, domain: Domain, parameters: Sequence[Element]) -> None:
+    def __init__(
+        self, graph: Graph | Lattice, domain: Domain, parameters: Sequence[Element]
+    ) -> None:
         self.graph, self.domain = graph, domain
         values = [domain.number(1), *parameters]
         rates = [
