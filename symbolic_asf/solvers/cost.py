@@ -45,7 +45,7 @@ def _power(base: float, exponent: float) -> float:
 
 def exploring(recursion: Recursion, states: float) -> float:
     """Listing the states and their terms."""
-    return states * (1e-6 + 2e-7 * recursion.width) + 1e-5 * recursion.terms * recursion.width
+    return states * 2.5e-7 * recursion.width**1.7 + 1e-5 * recursion.terms * recursion.width
 
 
 def graph_bytes(recursion: Recursion, states: float) -> float:
@@ -102,6 +102,11 @@ def numeric(size: Size, digits: int, chains: bool) -> float:
     if chains:
         return (size.states + 100) * 8e-6 * (1 + digits / 300) ** 1.6
     return (size.states + 1000) * (3.5e-6 + 6e-6 * refinements(digits) * (1 + digits / 300))
+
+
+def lattice(size: Size, digits: int, width: int) -> float:
+    """One value of ρ, with edges made on demand. ``width`` is the number of counts in a state."""
+    return numeric(size, digits, chains=False) * max(width / 8, 1)
 
 
 def refinements(digits: int) -> int:

@@ -19,7 +19,7 @@ from symbolic_asf.states import Sample, State, locus_sizes
 
 _MOST_LATTICE_ALLELES = 7
 _FEWEST_LATTICE_STATES = 100_000
-_MOST_REDUNDANCY = 2  # a lattice does not merge alleles with equal margins
+_MOST_REDUNDANCY = 4  # a lattice does not merge alleles with equal margins
 
 
 def affordable_graph(
@@ -58,12 +58,13 @@ def affordable_lattice(sample: Sample, digits: int, solves: int, budget: Budget)
     """The lattice below a sample, if that is the cheaper way to ``solves`` numerical values."""
     if sample.K + sample.L > _MOST_LATTICE_ALLELES or not fits_in_words(sample):
         return None
-    size = census.infinite_alleles(sample, None)
+    recursion = recursion_for([sample])
+    size = recursion.estimate(sample, None)
     if size.states < _FEWEST_LATTICE_STATES:
         return None
 
     def require(size: Size) -> None:
-        budget.require(solves * cost.numeric(size, digits, chains=False))
+        budget.require(solves * cost.lattice(size, digits, recursion.width))
         budget.require_memory(cost.sparse_bytes(size.states, digits))
 
     require(size._replace(states=size.states / 2))  # the exact count takes a moment
