@@ -25,14 +25,14 @@ from .plots import plot_errors as plot_errors
 from .plots import plot_likelihood as plot_likelihood
 from .plots import plot_series as plot_series
 from .reports.api import report as report
+from .routes.evaluation import evaluate as evaluate
+from .routes.pade import pade as pade
+from .routes.pade import pade_poles as pade_poles
 from .solvers.api import series as series
 from .solvers.api import solve as solve
-from .solvers.approximants import pade as pade
-from .solvers.approximants import pade_poles as pade_poles
 from .solvers.equations import recursion as recursion
 from .solvers.equations import system as system
 from .solvers.equations import unknown as unknown
-from .solvers.numeric import evaluate as evaluate
 from .solvers.series_result import Series as Series
 from .states import AlleleCounts as AlleleCounts
 from .states import Sample as Sample

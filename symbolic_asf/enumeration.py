@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, groupby, permutations, product
+from math import comb
 from typing import Any
 
-from symbolic_asf.models import Model
+from symbolic_asf.budget import DEFAULT_BUDGET, Budget
+from symbolic_asf.models import Model, require_model
 from symbolic_asf.states import (
     AlleleCounts,
     CountMatrix,
@@ -14,7 +16,10 @@ from symbolic_asf.states import (
     Sample,
     State,
     locus_sizes,
+    whole_number,
 )
+
+_SMALLER = "lower max_size"
 
 
 def partitions(
@@ -122,7 +127,19 @@ def samples_with_sizes(size_A: int, size_B: int, model: Model = None) -> list[Sa
     return [s for A, B in margins for s in level(A, B, relabelled=model is not None)]
 
 
-def samples(max_size: int, model: Model = None) -> list[Sample]:
+def listing_seconds(kind: type, max_size: int, model: Model = None) -> float:
+    """Roughly how long :func:`samples` or :func:`allele_counts` takes."""
+    if kind is AlleleCounts:
+        return 5e-6 * min(max_size, 1e9) ** 5
+    if model is None:
+        return 0.1 * 14 ** (min(max_size, 50) - 4)
+    kinds = (len(model.P_A) + 1) * (len(model.P_B) + 1) - 1
+    return 2e-4 * min(comb(min(max_size, 1000) + kinds, kinds), 1e30)
+
+
+def samples(
+    max_size: int, model: Model = None, *, budget: float | None = DEFAULT_BUDGET
+) -> list[Sample]:
     """Every sample whose margins total at most ``max_size`` at each locus, smallest first.
 
     Under infinite alleles, samples that differ only in the names of alleles are listed once.
@@ -130,6 +147,9 @@ def samples(max_size: int, model: Model = None) -> list[Sample]:
     >>> samples(1)
     [Sample(b=1), Sample(a=1), Sample(c=1), Sample(a=1, b=1)]
     """
+    max_size = whole_number(max_size, "max_size")
+    require_model(model)
+    Budget(budget, _SMALLER).require(listing_seconds(Sample, max_size, model))
     sizes = [pair for pair in product(range(max_size + 1), repeat=2) if any(pair)]
     return sorted((s for A, B in sizes for s in samples_with_sizes(A, B, model)), key=size_order)
 
@@ -139,8 +159,10 @@ def totals(max_size: int) -> list[tuple[int, ...]]:
     return [counts for counts in bounded_vectors([max_size] * 3, max_size) if any(counts)]
 
 
-def allele_counts(max_size: int) -> list[AlleleCounts]:
+def allele_counts(max_size: int, *, budget: float | None = DEFAULT_BUDGET) -> list[AlleleCounts]:
     """Every (a, b, c; k, l) with a + b + c ≤ ``max_size`` and 0 ≤ k, l ≤ a + b + c."""
+    max_size = whole_number(max_size, "max_size")
+    Budget(budget, _SMALLER).require(listing_seconds(AlleleCounts, max_size))
     states = [
         AlleleCounts(a, b, c, k, l)
         for a, b, c in totals(max_size)

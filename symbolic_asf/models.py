@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import sympy
 from sympy.polys.matrices import DomainMatrix
 from sympy.utilities.iterables import strongly_connected_components
@@ -14,15 +15,27 @@ from symbolic_asf.parameters import exact
 from symbolic_asf.states import Sample, State, is_listing, require_state
 
 TransitionMatrix = tuple[tuple[sympy.Expr, ...], ...]
+_ROUNDING = sympy.Rational(1, 10**14)
+
+
+def _row(entries: list[Any], name: str) -> tuple[sympy.Expr, ...]:
+    """Exact entries. Floats that miss a sum of 1 only by rounding are read as what they round."""
+    row = [exact(entry, f"an entry of {name}") for entry in entries]
+    rounded = any(isinstance(x, float) for x in entries) and all(x.is_Rational for x in row)
+    if rounded and 0 < abs(sum(row) - 1) < _ROUNDING:
+        simple = [x.limit_denominator(10**4) for x in row]
+        row = [y if abs(x - y) <= _ROUNDING * x else x for x, y in zip(row, simple, strict=True)]
+        return tuple(x / sum(row) for x in row)
+    return tuple(row)
 
 
 def _entries(value: Any, name: str) -> TransitionMatrix:
     # An array is read entry by entry, since tolist() would turn a float32 0.1 into 0.100000001.
-    rows = value.tolist() if isinstance(value, sympy.MatrixBase) else value
+    rows = np.asarray(value) if hasattr(value, "shape") else value
     rows = list(rows) if is_listing(rows) else []
     if not rows or not all(map(is_listing, rows)):
         raise InputTypeError(f"{name} must be a square matrix, as in [[0, 1], [1, 0]]")
-    matrix = tuple(tuple(exact(entry, f"an entry of {name}") for entry in row) for row in rows)
+    matrix = tuple(_row(list(row), name) for row in rows)
     if any(len(row) != len(matrix) for row in matrix):
         raise InputError(f"{name} must be square, with a row and a column per allele")
     return matrix
@@ -108,12 +121,12 @@ def require_numeric(model: Model) -> None:
         raise InputError("a numerical answer needs numbers in P_A and P_B")
 
 
-def require_infinite_alleles(model: Any, what: str) -> None:
+def require_infinite_alleles(model: Any, what: str, instead: str = "q0, q1 or series") -> None:
     """Raise unless the model is the default."""
     require_model(model)
     if model is not None:
         raise InputError(
-            f"{what} holds for infinite alleles only; under FiniteAlleles use q0, q1 or series"
+            f"{what} holds for infinite alleles only; under FiniteAlleles use {instead}"
         )
 
 

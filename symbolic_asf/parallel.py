@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, as_completed
 from contextlib import contextmanager
 from typing import Any, TypeVar
+from weakref import WeakSet
 
 from symbolic_asf.errors import InputError, InputTypeError
 from symbolic_asf.progress import SWITCH
@@ -15,6 +16,7 @@ from symbolic_asf.states import whole_number
 T = TypeVar("T")
 # loky would take the tables that workers share between tasks for a leak, and restart them.
 _WORKER_ENVIRONMENT = {SWITCH: "0", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
+_own_pools: WeakSet[Executor] = WeakSet()
 
 
 def core_count() -> int:
@@ -59,6 +61,7 @@ def workers(jobs: int | None, executor: Any) -> Iterator[Executor | None]:
     pool = loky.ProcessPoolExecutor(
         count, initializer=_prepare_worker, initargs=(os.getpid(),), env=_WORKER_ENVIRONMENT
     )
+    _own_pools.add(pool)
     try:
         yield pool
     finally:
@@ -78,5 +81,6 @@ def completed(
         for future in as_completed(list(pending)):
             yield pending.pop(future), future.result()
     finally:
-        for future in pending:
-            future.cancel()
+        if executor not in _own_pools:  # those are killed, and loky trips on a cancelled task then
+            for future in pending:
+                future.cancel()

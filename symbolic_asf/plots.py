@@ -14,7 +14,8 @@ from symbolic_asf.budget import DEFAULT_BUDGET, Budget
 from symbolic_asf.errors import InputError, import_extra
 from symbolic_asf.models import Model
 from symbolic_asf.parameters import numeric_rates
-from symbolic_asf.solvers.numeric import evaluate, evaluate_all
+from symbolic_asf.routes.evaluation import evaluate
+from symbolic_asf.solvers.numeric import evaluate_all
 from symbolic_asf.states import AlleleCounts, State, locus_sizes, require_state
 from symbolic_asf.verification.accuracy import Accuracy, accuracy
 
@@ -124,7 +125,7 @@ def plot_allele_counts(
 ) -> Axes:
     """p(a, b, c; k, l) as a heat map over k and l."""
     _pyplot()
-    ks, ls = (range(min(size, 1), size + 1) for size in locus_sizes(AlleleCounts(a, b, c)))
+    ks, ls = (range(min(size, 1), size + 1) for size in locus_sizes(AlleleCounts(a, b, c, 0, 0)))
     rate_A, rate_B, rhos, many = numeric_rates(theta_A, theta_B, rho, 10)
     if many:
         raise InputError("a heat map is for one value of rho")

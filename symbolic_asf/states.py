@@ -47,12 +47,19 @@ def plain(value: Any) -> Any:
     return [plain(entry) for entry in value] if is_listing(value) else value
 
 
-def _vector(value: Any, name: str) -> Multiplicities:
+def count_vector(value: Any, name: str) -> Multiplicities:
+    """One count for each allele, from a number, a list, or a matrix of one row or column."""
+    value = _given(value, name)
     if not isinstance(value, list):
         value = [value]
     elif value and all(isinstance(row, list) for row in value):
         if len(value) > 1 and any(len(row) != 1 for row in value):
-            raise InputError(f"{name} must be a vector, with one count per allele, not a matrix")
+            hint = (
+                "; gametes typed at both loci go in c, as in Sample(c=...)"
+                if name in ("a", "b")
+                else ""
+            )
+            raise InputError(f"{name} must be a vector, with one count per allele{hint}")
         value = [entry for row in value for entry in row]
     return tuple(whole_number(entry, f"a count in {name}") for entry in value)
 
@@ -78,6 +85,18 @@ def _given(value: Any, name: str) -> Any:
     return value
 
 
+def _by_labels(counts: Any, labels: Any, name: str) -> Any:
+    """A pandas Series in the order of the labels of c. Anything else is taken by position."""
+    if not hasattr(counts, "reindex") or counts.ndim != 1:
+        return counts
+    own = list(counts.index)
+    if set(own) <= set(labels) and len(set(own)) == len(own):
+        return counts.reindex(labels, fill_value=0)
+    if list(range(len(own))) not in (own, list(labels)):
+        raise InputError(f"{name} has the labels {own}, but those of c are {list(labels)}")
+    return counts
+
+
 @dataclass(frozen=True, init=False, repr=False)
 class Sample:
     """A two-locus sample (Definition 2.1), with K alleles at locus A and L at locus B.
@@ -97,7 +116,9 @@ class Sample:
     c: CountMatrix
 
     def __init__(self, a: Any = None, b: Any = None, c: Any = None) -> None:
-        only_A, only_B = _vector(_given(a, "a"), "a"), _vector(_given(b, "b"), "b")
+        if hasattr(c, "columns") and hasattr(c, "reindex"):
+            a, b = _by_labels(a, c.index, "a"), _by_labels(b, c.columns, "b")
+        only_A, only_B = count_vector(a, "a"), count_vector(b, "b")
         both = _matrix(_given(c, "c")) or ((0,) * (len(only_B) or 1),) * (len(only_A) or 1)
         K, L = len(both), len(both[0])
         if only_A and len(only_A) != K:
@@ -258,11 +279,15 @@ class AlleleCounts:
     k: int
     l: int
 
-    def __init__(self, a: Any = 0, b: Any = 0, c: Any = 0, k: Any = 0, l: Any = 0) -> None:
-        for name, value in zip("abckl", (a, b, c, k, l), strict=True):
+    def __init__(self, a: Any = 0, b: Any = 0, c: Any = 0, k: Any = None, l: Any = None) -> None:
+        for name, value in zip("abc", (a, b, c), strict=True):
             object.__setattr__(self, name, whole_number(value, name))
         if not self.n:
             raise InputError("the sample is empty: at least one of a, b and c must be positive")
+        for name, value, size in zip("kl", (k, l), locus_sizes(self), strict=True):
+            if value is None and size:
+                raise InputError(f"{name}, the number of alleles at its locus, must be given")
+            object.__setattr__(self, name, whole_number(0 if value is None else value, name))
 
     @property
     def totals(self) -> tuple[int, int, int]:

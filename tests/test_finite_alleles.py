@@ -1,3 +1,5 @@
+import numpy as np
+import pandas as pd
 import pytest
 import sympy
 from helpers import FLIP, RATES, THETAS, UNEVEN, same
@@ -59,3 +61,9 @@ def test_check_under_a_model():
 def test_bad_models(make, cause):
     with pytest.raises(asf.InputError, match=cause):
         make()
+
+
+def test_matrices_as_people_write_them():
+    assert FiniteAlleles(pd.DataFrame(SWAP), sympy.Matrix(SWAP)) == FLIP
+    model = FiniteAlleles((np.ones((4, 4)) - np.eye(4)) / 3, [[1 - 0.7, 0.7], [0.5, 0.5]])
+    assert list(map(str, model.P_A[0] + model.P_B[0])) == ["0", "1/3", "1/3", "1/3", "3/10", "7/10"]

@@ -168,3 +168,21 @@ def test_accuracy_reports_the_true_errors(ignore_poles):
     truncated = asf.series(sample, 1, **THETAS).as_expr().subs(rho, 5)
     for name, value in [("order 1", truncated), ("Pade 4", asf.pade(sample, 4, **THETAS, rho=5))]:
         assert study.errors[name][row, 0] == pytest.approx(float(abs(value / exact - 1)))
+
+
+@pytest.mark.parametrize("sample", [Sample(c=[[2, 1], [0, 2]]), AlleleCounts(1, 0, 3, 2, 2)])
+def test_pade_from_closed_forms_has_the_recursions_series(sample, ignore_poles):
+    x, order = sympy.Symbol("x"), 2 if isinstance(sample, Sample) else 1
+    in_x = sympy.cancel(asf.pade(sample, order, **THETAS).subs(rho, 1 / x))
+    terms = [in_x.diff(x, m).subs(x, 0) / sympy.factorial(m) for m in range(order + 1)]
+    assert asf.series(sample, order, **THETAS) == terms
+
+
+def test_closed_forms_take_over_where_they_are_exact(ignore_poles):
+    sample, one_locus = Sample(c=[[20, 10], [5, 15]]), Sample(a=[50, 30, 20, 10, 5, 3, 1])
+    options = {**THETAS, "budget": 2}
+    assert agrees(asf.evaluate(sample, **options, rho="inf"), asf.q0(sample, **THETAS), 15)
+    ewens = asf.ewens(one_locus.a, THETAS["theta_A"])
+    assert agrees(asf.evaluate(one_locus, **options, rho=3), ewens, 15)
+    series = asf.approximate(sample, 2, **THETAS, rho=10**9)
+    assert agrees(series, asf.pade(sample, 2, **options, rho=10**9), 14)

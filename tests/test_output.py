@@ -149,3 +149,19 @@ def test_a_missing_extra_says_what_to_install(monkeypatch, command, tmp_path):
     arguments = "-n", 4, "--theta", 1, "--rho-grid", "2,1", "-o", tmp_path / "t"
     status, _, error = command("table", *arguments, "--scheduler", "127.0.0.1:1")
     assert status == 2 and "[dask]" in error
+
+
+@pytest.mark.parametrize("modules", [None, "numpy", "math", "mpmath"])
+def test_lambdify_does_not_overflow(modules):
+    rates = {"theta_A": "1/100", "theta_B": "1/100"}
+    function = sympy.lambdify(rho, asf.solve(Sample(c=7), **rates), modules)
+    exact = [float(asf.solve(Sample(c=7), **rates, rho=x)) for x in (0, 10**6)]
+    assert [float(function(x)) for x in (0, 1e6)] == pytest.approx(exact, rel=1e-15)
+    if modules in (None, "numpy"):
+        assert function(np.array([0, 10**6])) == pytest.approx(exact, rel=1e-15)
+
+
+def test_substituting_into_a_series():
+    assert asf.series(Sample(c=3), 2).subs(theta_A, 2) == [
+        x.subs(theta_A, 2) for x in (asf.q0(Sample(c=3)), asf.q1(Sample(c=3)), asf.q2(Sample(c=3)))
+    ]

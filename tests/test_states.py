@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import mpmath
 import numpy as np
+import pandas as pd
 import pytest
 import sympy
 
@@ -50,6 +51,10 @@ def test_haplotypes():
         (lambda: Sample.from_haplotypes([]), "empty"),
         (lambda: Sample.from_haplotypes([(1, 2, 3)]), "pair"),
         (lambda: Sample.from_haplotypes([(1, 2)], alleles_A=[0]), "lacks"),
+        (lambda: Sample(MATRIX), r"Sample\(c="),
+        (lambda: Sample(c=pd.DataFrame(MATRIX, ["x", "y"]), a=pd.Series({"z": 1})), "labels"),
+        (lambda: asf.ewens([2, -1]), "in counts"),
+        (lambda: AlleleCounts(c=3, k=2), "l, the number of alleles"),
         (lambda: AlleleCounts(k=1), "empty"),
         (lambda: AlleleCounts(c=2, k=-1, l=1), "negative"),
         (lambda: asf.solve([[2]]), "Sample"),
@@ -98,3 +103,10 @@ def test_text_is_never_run(tmp_path):
 
 def test_the_symbols_are_plain():
     assert (asf.theta_A, asf.theta_B, asf.rho) == sympy.symbols("theta_A theta_B rho")
+
+
+def test_pandas_counts_are_matched_by_label():
+    c = pd.DataFrame(MATRIX, index=["x", "y"], columns=["u", "v"])
+    sample = Sample(a=pd.Series({"y": 3, "x": 0}), b=pd.Series({"v": 1}), c=c)
+    assert sample == Sample([0, 3], [0, 1], MATRIX)
+    assert Sample(a=pd.Series([3, 0]), c=c) == Sample(a=[3, 0], c=MATRIX)

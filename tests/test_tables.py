@@ -1,5 +1,6 @@
 import gzip
 import math
+import signal
 import subprocess
 import sys
 import time
@@ -188,3 +189,25 @@ def test_processes_and_dask_write_the_same_table(command, dask_client, tmp_path)
         arguments = "-n", 9, "--theta", 0.1, "--rho-grid", "5,8", "-o", tmp_path / str(k)
         assert command("table", *arguments, *way)[0] == 0
     assert len({path.read_bytes() for path in tmp_path.iterdir()}) == 1
+
+
+@pytest.mark.parametrize(
+    ("grid", "line"), [(np.arange(0, 0.5, 0.1), "5 0.4"), (np.linspace(0, 1, 4), "4 1.0")]
+)
+def test_an_even_grid_of_floats_is_one_that_ldhat_reads(tmp_path, grid, line):
+    asf.table(4, 0.01, grid, path=tmp_path / "t.txt")
+    assert (tmp_path / "t.txt").read_text().splitlines()[2] == line
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_an_interrupt_says_how_to_resume(tmp_path):
+    arguments = ["table", "-n", "60", "--theta", "0.01", "--rho-grid", "501,500", "--jobs", "2"]
+    # A shell that runs the tests in the background would have the command ignore the signal.
+    start = "import signal as s; s.signal(2, s.default_int_handler); import symbolic_asf.cli as c"
+    line = [sys.executable, "-c", f"{start}; c.main()", *arguments, "-o", tmp_path / "t.txt"]
+    with subprocess.Popen(line, stderr=subprocess.PIPE, text=True) as run:
+        while run.poll() is None and not list(tmp_path.glob("*/*.npz")):
+            time.sleep(0.01)
+        run.send_signal(signal.SIGINT)
+        errors = run.stderr.read()
+    assert run.returncode == 130 and "resume" in errors and "Traceback" not in errors

@@ -135,3 +135,12 @@ def test_no_cases_is_an_error(options):
 def test_a_value_that_cannot_be_compared_is_an_error(value):
     with pytest.raises(asf.InputError, match="cannot be compared"):
         asf.check(lambda s: value, 0, max_size=1)
+
+
+def test_a_conjecture_in_terms_of_ewens_formula():
+    def product_of_margins(s, theta_A, theta_B):
+        return asf.ewens(s.margins[0], theta_A) * asf.ewens(s.margins[1], theta_B)
+
+    assert asf.check(product_of_margins, 0, 3)
+    with pytest.raises(asf.InputError, match="symbol theta, and may have only theta_A, theta_B"):
+        asf.check(lambda s: asf.ewens([2]), 0, 2)

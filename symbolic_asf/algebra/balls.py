@@ -15,6 +15,11 @@ def bits_for(digits: int) -> int:
     return math.ceil((digits + 1) * math.log2(10))
 
 
+def at_least_printed(digits: int) -> int:
+    """An mpf prints 15 digits, so where they cost little they are all made right."""
+    return max(digits, 15)
+
+
 def to_mpf(value: Any, digits: int) -> mpmath.mpf:
     """A rational, or the midpoint of a ball, whatever mpmath's global precision is."""
     bits = max(bits_for(digits) + 4, 53)

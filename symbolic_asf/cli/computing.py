@@ -26,7 +26,9 @@ def _text(flag: str, metavar: str, help: str) -> Any:
 Rho = Annotated[
     str | None, _text("--rho", "X", "Recombination rate, or inf. Symbolic if left out.")
 ]
-Rhos = Annotated[str, _text("--rho", "X[,X...]", "Recombination rates, with commas between them.")]
+Rhos = Annotated[
+    list[str], _text("--rho", "X[,X...]", "Recombination rates, with commas between them.")
+]
 Order = Annotated[int, Option(help="The highest power of 1/rho.")]
 Digits = Annotated[int, Option(help="Significant digits.")]
 
@@ -81,10 +83,10 @@ class Question:
             print(asf.export(result, self.format, digits=digits))
 
     def show_numbers(
-        self, function: Callable[..., Any], rho: str, digits: int, **keywords: Any
+        self, function: Callable[..., Any], rho: list[str], digits: int, **keywords: Any
     ) -> None:
         """Print a number for each value of ρ."""
-        rhos = [x for row in reading.matrix(rho, "--rho") for x in row]
+        rhos = [x for text in rho for row in reading.matrix(text, "--rho") for x in row]
         values = self.ask(function, rho=rhos, digits=digits, **keywords)
         self.show(values if values[1:] else values[0], digits)
 

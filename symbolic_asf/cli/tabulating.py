@@ -59,12 +59,18 @@ def table(
     from symbolic_asf.files import require_writable
     from symbolic_asf.tables.grid import is_uniform, read_grid
 
+    if str(output) == "-":
+        raise InputError("a table is written to a file, so that a run can resume: give its name")
     require_writable(output)
     if not is_uniform(read_grid(rho_grid)):
         print("note: LDhat itself reads only grids of the kind count,max", file=sys.stderr)
     with nullcontext() if scheduler is None else _client(scheduler) as client:
-        result = asf.table(
-            n, theta, rho_grid, path=output, jobs=jobs, executor=client, budget=budget
-        )
+        try:
+            result = asf.table(
+                n, theta, rho_grid, path=output, jobs=jobs, executor=client, budget=budget
+            )
+        except KeyboardInterrupt:
+            print("Interrupted. Repeat the command to resume.", file=sys.stderr)
+            raise
     rows, columns = result.log_probabilities.shape
     print(f"Wrote {rows:,} configurations at {columns} values of rho to {output}.")

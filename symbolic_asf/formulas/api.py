@@ -11,12 +11,18 @@ import sympy
 from symbolic_asf.algebra.domains import Element, domain_of
 from symbolic_asf.budget import DEFAULT_BUDGET, Budget
 from symbolic_asf.formulas.evaluator import ClosedForms
-from symbolic_asf.formulas.ewens import allele_number, ordered_probability, unordered_probability
+from symbolic_asf.formulas.ewens import (
+    allele_number,
+    ordered_probability,
+    seconds,
+    unordered_probability,
+)
 from symbolic_asf.models import Model, fit, model_entries, require_infinite_alleles
 from symbolic_asf.parameters import mutation_rates, rate
-from symbolic_asf.states import AlleleCounts, Sample, require_state, whole_number
+from symbolic_asf.states import AlleleCounts, Sample, count_vector, require_state, whole_number
 
 _THETA = sympy.Symbol("theta")
+_FEWER = "use fewer gametes"
 
 
 def _closed_form(
@@ -25,12 +31,12 @@ def _closed_form(
     state: Any,
     thetas: tuple[Any, Any],
     model: Model,
-    budget: float | None = DEFAULT_BUDGET,
+    budget: float | None,
 ) -> sympy.Expr:
     require_state(state, kind)
     state = fit(state, model)
     domain, rates = domain_of(*mutation_rates(*thetas), also=model_entries(model))
-    instead = "use fewer gametes" if model else "use approximate for a number"
+    instead = _FEWER if model or kind is AlleleCounts else "use approximate for a number"
     forms = ClosedForms(domain, rates, model, Budget(budget, instead))
     return domain.to_sympy(formula(forms, state))
 
@@ -93,6 +99,7 @@ def sigma(
     theta_B: Any = None,
     as_printed: bool = False,
     model: Model = None,
+    budget: float | None = DEFAULT_BUDGET,
 ) -> sympy.Expr:
     """The Appendix's σ = q2(a, b, c) − q2(a + c_A, b + c_B, 0). For infinite alleles only.
 
@@ -105,11 +112,16 @@ def sigma(
     """
     require_infinite_alleles(model, "sigma")
     formula = partial(ClosedForms.sigma, as_printed=as_printed)
-    return _closed_form(formula, Sample, sample, (theta_A, theta_B), None)
+    return _closed_form(formula, Sample, sample, (theta_A, theta_B), None, budget)
 
 
 def p0(
-    counts: AlleleCounts, *, theta_A: Any = None, theta_B: Any = None, model: Model = None
+    counts: AlleleCounts,
+    *,
+    theta_A: Any = None,
+    theta_B: Any = None,
+    model: Model = None,
+    budget: float | None = DEFAULT_BUDGET,
 ) -> sympy.Expr:
     """The limit of p(a, b, c; k, l) at ρ = ∞, (4.5): p^A(a + c; k) p^B(b + c; l).
 
@@ -117,11 +129,16 @@ def p0(
     theta_A/((theta_A + 1)*(theta_B + 1))
     """
     require_infinite_alleles(model, "p0")
-    return _closed_form(ClosedForms.p0, AlleleCounts, counts, (theta_A, theta_B), None)
+    return _closed_form(ClosedForms.p0, AlleleCounts, counts, (theta_A, theta_B), None, budget)
 
 
 def p1(
-    counts: AlleleCounts, *, theta_A: Any = None, theta_B: Any = None, model: Model = None
+    counts: AlleleCounts,
+    *,
+    theta_A: Any = None,
+    theta_B: Any = None,
+    model: Model = None,
+    budget: float | None = DEFAULT_BUDGET,
 ) -> sympy.Expr:
     """The coefficient of 1/ρ in p(a, b, c; k, l), (4.6).
 
@@ -129,11 +146,15 @@ def p1(
     -theta_A*theta_B/((theta_A + 1)*(theta_B + 1))
     """
     require_infinite_alleles(model, "p1")
-    return _closed_form(ClosedForms.p1, AlleleCounts, counts, (theta_A, theta_B), None)
+    return _closed_form(ClosedForms.p1, AlleleCounts, counts, (theta_A, theta_B), None, budget)
 
 
-def ewens(counts: Any, theta: Any = None, *, ordered: bool = True) -> sympy.Expr:
+def ewens(
+    counts: Any, theta: Any = None, *, ordered: bool = True, budget: float | None = DEFAULT_BUDGET
+) -> sympy.Expr:
     """Ewens' sampling formula: (2.2) for one ordered sample, or (2.1) for an unordered one.
+
+    As in the paper, alleles with count 0 are ignored, and an empty sample has probability 1.
 
     >>> ewens([2, 1, 1])
     theta**2/((theta + 1)*(theta + 2)*(theta + 3))
@@ -141,15 +162,21 @@ def ewens(counts: Any, theta: Any = None, *, ordered: bool = True) -> sympy.Expr
     1/4
     """
     domain, (value,) = domain_of(rate(theta, _THETA))
+    margin = count_vector(counts, "counts")
+    Budget(budget, _FEWER).require(seconds(sum(margin), bool(domain.generators)))
     formula = ordered_probability if ordered else unordered_probability
-    return domain.to_sympy(formula(Sample(a=counts).a, value))
+    return domain.to_sympy(formula(margin, value))
 
 
-def ewens_allele_number(n: int, k: int, theta: Any = None) -> sympy.Expr:
+def ewens_allele_number(
+    n: int, k: int, theta: Any = None, *, budget: float | None = DEFAULT_BUDGET
+) -> sympy.Expr:
     """P(K_n = k), (2.4): the probability of k alleles among n gametes.
 
     >>> ewens_allele_number(3, 2)
     3*theta/((theta + 1)*(theta + 2))
     """
     domain, (value,) = domain_of(rate(theta, _THETA))
-    return domain.to_sympy(allele_number(whole_number(n, "n", 1), whole_number(k, "k"), value))
+    n, k = whole_number(n, "n"), whole_number(k, "k")
+    Budget(budget, _FEWER).require(seconds(n, bool(domain.generators), k))
+    return domain.to_sympy(allele_number(n, k, value))

@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 from flint import arb, ctx, fmpq
 
-from symbolic_asf.algebra.balls import bits_for, is_accurate, to_mpf
+from symbolic_asf.algebra.balls import at_least_printed, bits_for, is_accurate, to_mpf
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.budget import DEFAULT_BUDGET, Budget
 from symbolic_asf.errors import AccuracyWarning, InputError
@@ -60,7 +60,7 @@ def _warn(doubts: list[tuple[Any, str]]) -> None:
     others = f", and is suspect at {len(doubts) - 1} smaller values" if doubts[1:] else ""
     warnings.warn(
         f"the truncated series {reason} at rho = {float(rho):.6g}{others}: "
-        "rho is too small for it, so use evaluate or pade",
+        "rho is too small for it, so use evaluate if the sample is small enough",
         AccuracyWarning,
         stacklevel=3,
     )
@@ -68,11 +68,11 @@ def _warn(doubts: list[tuple[Any, str]]) -> None:
 
 def approximate(
     sample: Sample,
+    order: int = 2,
     *,
     theta_A: Any = None,
     theta_B: Any = None,
     rho: Any = None,
-    order: int = 2,
     digits: int = 15,
     model: Model = None,
     budget: float | None = DEFAULT_BUDGET,
@@ -87,11 +87,14 @@ def approximate(
     4.64957129564442e-126
     """
     require_state(sample, Sample)
-    order, digits = whole_number(order, "order"), whole_number(digits, "digits", minimum=1)
+    order, digits = (
+        whole_number(order, "order"),
+        at_least_printed(whole_number(digits, "digits", minimum=1)),
+    )
     if order > 2:
         raise InputError(f"the closed forms stop at order 2; for order {order} use series or pade")
     if order == 2:
-        require_infinite_alleles(model, "the closed form of q2")
+        require_infinite_alleles(model, "the closed form of q2", "order=1, or evaluate")
     sample = fit(sample, model)
     rate_A, rate_B, rhos, many = numeric_rates(theta_A, theta_B, rho, digits)
     if order and 0 in rhos:

@@ -9,12 +9,12 @@ from typing import Any
 from symbolic_asf.algebra.domains import Domain, Element
 from symbolic_asf.budget import UNLIMITED, Budget
 from symbolic_asf.counts import Counts
-from symbolic_asf.formulas import contraction, leading, unlinked
+from symbolic_asf.formulas import contraction, ewens, leading, unlinked
 from symbolic_asf.formulas.ewens import EwensMargin, allele_number
 from symbolic_asf.formulas.notation import Notation, over
 from symbolic_asf.formulas.recurrent import RecurrentLocus, RecurrentMargin
 from symbolic_asf.models import Model
-from symbolic_asf.states import AlleleCounts, Multiplicities, Sample, locus_sizes
+from symbolic_asf.states import AlleleCounts, Multiplicities, Sample, State, locus_sizes
 
 # Past this, the double sum is quicker: its rationals stay small until the last additions.
 _MOST_STEPS_BY_SIZES = 1000
@@ -30,7 +30,7 @@ class ClosedForms:
         model: Model = None,
         budget: Budget = UNLIMITED,
     ) -> None:
-        self.domain, self.budget = domain, budget
+        self.domain, self.model, self.budget = domain, model, budget
         self.theta_A, self.theta_B = thetas
         margins: list[Callable[..., Any]] = [partial(EwensMargin, theta=theta) for theta in thetas]
         if model is not None:
@@ -46,15 +46,24 @@ class ClosedForms:
         sums = over(len(counts.a)), over(len(counts.b))
         return Notation(counts, self.theta_A, self.theta_B, QA, QB, *sums)
 
+    def _require(self, sizes: tuple[int, int], alleles: tuple[int, int] = (0, 0)) -> None:
+        symbolic = bool(self.domain.generators)
+        pairs = zip(sizes, alleles, strict=True)
+        self.budget.require(sum(ewens.seconds(n, symbolic, k) for n, k in pairs))
+
+    def _margins(self, sample: Sample) -> tuple[Any, Any]:
+        A, B = sample.margins
+        self._require((sum(A), sum(B)))
+        return self.margin_A(A), self.margin_B(B)
+
     def scale(self, sample: Sample) -> Element:
         """The factor that :meth:`unscaled` leaves out."""
-        A, B = sample.margins
-        return self.margin_A(A).scale * self.margin_B(B).scale
+        QA, QB = self._margins(sample)
+        return QA.scale * QB.scale
 
     def unscaled(self, formula: Callable[[Notation], Any], sample: Sample) -> Element:
         """A formula, less a factor that depends on the margins alone."""
-        A, B = sample.margins
-        return formula(self.notation(Counts.of(sample), self.margin_A(A), self.margin_B(B)))
+        return formula(self.notation(Counts.of(sample), *self._margins(sample)))
 
     def at(self, formula: Callable[[Notation], Any], sample: Sample) -> Element:
         """Any formula written in the paper's notation."""
@@ -80,6 +89,12 @@ class ClosedForms:
         """(3.6)."""
         return self.q2_unlinked(sample) + self.sigma(sample)
 
+    def coefficients(self, state: State) -> list[Callable[[Any], Element]]:
+        """The closed forms that there are for a state's series, by order."""
+        if isinstance(state, AlleleCounts):
+            return [self.p0, self.p1]
+        return [self.q0, self.q1] if self.model else [self.q0, self.q1, self.q2]
+
     def _relative_unlinked(self, A: Multiplicities, B: Multiplicities) -> Element:
         steps, symbols = min(sum(A) * sum(B), 1e15), len(self.domain.generators)
         seconds = (2e-7 * steps**1.6, 2e-8 * steps**3, 4e-10 * steps**4.2)[min(symbols, 2)]
@@ -90,6 +105,7 @@ class ClosedForms:
 
     def _with_allele_numbers(self, formula: Callable[..., Any], state: AlleleCounts) -> Element:
         size_A, size_B = locus_sizes(state)
+        self._require((size_A, size_B), (state.k, state.l))
         return formula(
             state.c,
             lambda fewer: allele_number(size_A - fewer, state.k, self.theta_A),

@@ -14,6 +14,12 @@ from symbolic_asf.algebra.domains import Element, balanced
 _MOST_REMOVED = 3
 
 
+def seconds(size: int, symbolic: bool, alleles: int = 0) -> float:
+    """Roughly how long one locus takes; with ``alleles``, for that many among ``size`` gametes."""
+    n, k = min(size, 1e15), min(alleles, max(size - alleles, 0), 1e15)
+    return 2e-7 * n**1.25 + 3e-8 * n**1.2 * k + symbolic * (2e-4 * n + 2e-9 * n**1.9 * k)
+
+
 def _over_rising(theta: Element, size: int) -> Element:
     """θ / (θ)_size, for a positive size."""
     return balanced(operator.mul, [1 / (theta + k) for k in range(1, size)], theta**0)
@@ -67,6 +73,8 @@ def ordered_probability(counts: Sequence[int], theta: Element) -> Element:
 def unordered_probability(counts: Sequence[int], theta: Element) -> Element:
     """(2.1)."""
     present = [count for count in counts if count]
+    if not present:
+        return theta**0
     size, repeats = sum(present), prod(map(factorial, Counter(present).values()))
     weight = fmpq(factorial(size), prod(present) * repeats)
     return weight * theta ** (len(present) - 1) * _over_rising(theta, size)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import os
+from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Literal
@@ -17,6 +18,7 @@ from symbolic_asf.reports.pages import PAGES, index
 from symbolic_asf.verification.runner import verify
 
 _WRITERS = {"markdown": markdown.files, "latex": latex.files}
+_FIRST_FILES = {"markdown": "README.md", "latex": latex.FILE}
 
 
 def build_pages() -> list[Page]:
@@ -34,12 +36,16 @@ def _read(path: Path) -> str:
     return path.read_text("utf-8", errors="replace") if path.is_file() else ""
 
 
+def _require_ours(folder: Path, names: Iterable[str]) -> None:
+    """Refuse to replace a file, unless it is a report or stands among reports of its format."""
+    for path in (folder / name for name in names):
+        pattern = "*.tex" if path.suffix == ".tex" else "*.md"
+        if path.exists() and not any(MARK in _read(x) for x in folder.glob(pattern)):
+            raise InputError(f"{path} is not a report and would be lost: choose another folder")
+
+
 def _write(folder: Path, files: dict[str, str]) -> None:
-    present = [name for name in files if (folder / name).exists()]
-    if present and not any(MARK in _read(folder / name) for name in present):
-        raise InputError(
-            f"{folder / present[0]} is not a report and would be lost: choose another folder"
-        )
+    _require_ours(folder, files)
     folder.mkdir(parents=True, exist_ok=True)
     for name in files:
         require_writable(folder / name)
@@ -69,6 +75,7 @@ def report(
         raise InputError(f"{nearest} is not a folder")
     if not check:
         require_writable(nearest / "a report")
+        _require_ours(folder, [_FIRST_FILES[format]])  # the likeliest clash, before the long work
     files = _WRITERS[format](build_pages())
     changes = {}
     for name, text in files.items():

@@ -18,6 +18,7 @@ from symbolic_asf.reports.document import (
     unaligned,
 )
 
+FILE = "derivations.tex"
 _PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage[a4paper, margin=24mm]{geometry}
 \usepackage[T1]{fontenc}
@@ -106,4 +107,4 @@ def files(pages: Sequence[Page]) -> dict[str, str]:
         text += f"\n\n\\clearpage\\section{{{title}}}\\label{{{page.name}}}"
         for block in page.blocks:
             text += ("\n" if isinstance(block, Display) else "\n\n") + _block(block)
-    return {"derivations.tex": text + "\n\n\\end{document}\n"}
+    return {FILE: text + "\n\n\\end{document}\n"}

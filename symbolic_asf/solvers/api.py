@@ -8,16 +8,20 @@ from typing import Any, Literal
 import sympy
 
 from symbolic_asf import parameters
-from symbolic_asf.algebra.domains import domain_of
+from symbolic_asf.algebra.domains import Domain, domain_of
 from symbolic_asf.budget import DEFAULT_BUDGET, Budget
 from symbolic_asf.errors import InputError
 from symbolic_asf.models import Model, fit, model_entries
 from symbolic_asf.solvers.expansion import expand_at_infinity
 from symbolic_asf.solvers.jobs import exact_values, series_values
 from symbolic_asf.solvers.series_result import Series
-from symbolic_asf.states import Sample, State, whole_number
+from symbolic_asf.states import Sample, State, locus_sizes, whole_number
 
-SERIES_INSTEAD = "give numbers for theta, lower the order, or use q0, q1, q2 or approximate"
+
+def series_instead(domain: Domain) -> str:
+    """What to do when an expansion is too large."""
+    numbers = "give numbers for theta, " if domain.generators else ""
+    return f"{numbers}lower the order, or use the closed forms or approximate"
 
 
 def solve_all(
@@ -31,7 +35,10 @@ def solve_all(
         results = [row[0] for row in series_values(states, 0, domain, values, model, allowed)]
     else:
         instead = "give numbers for the rates, or use" if domain.generators else "use"
-        allowed = Budget(budget, f"{instead} evaluate, series or approximate")
+        instead += " evaluate, series or approximate"
+        if not all(locus_sizes(states[0])):
+            instead = "use q0 or p0, which are exact for a sample typed at one locus"
+        allowed = Budget(budget, instead)
         results = exact_values(states, domain, values, model, allowed)
     return [domain.to_sympy(result) for result in results]
 
@@ -92,7 +99,7 @@ def series(
     thetas, entries = rates_free_of_rho(theta_A, theta_B, model), model_entries(model)
     if method == "matching":
         domain, values = domain_of(*thetas, also=entries)
-        allowed = Budget(budget, SERIES_INSTEAD)
+        allowed = Budget(budget, series_instead(domain))
         (coefficients,) = series_values([state], order, domain, values, model, allowed)
     else:
         domain, values = domain_of(*thetas, parameters.rho, also=entries)

@@ -2,25 +2,15 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
-from typing import Any
 
 import mpmath
-import sympy
 
 from symbolic_asf import parameters
 from symbolic_asf.algebra.balls import to_mpf
-from symbolic_asf.algebra.domains import Domain, Element, domain_of
+from symbolic_asf.algebra.domains import Domain, Element
 from symbolic_asf.algebra.linear import null_vector
 from symbolic_asf.algebra.powers import positive_roots
-from symbolic_asf.budget import DEFAULT_BUDGET, Budget
-from symbolic_asf.errors import InputError, PoleWarning
-from symbolic_asf.models import Model, fit, model_entries
-from symbolic_asf.solvers import cost
-from symbolic_asf.solvers.api import SERIES_INSTEAD, rates_free_of_rho
-from symbolic_asf.solvers.jobs import series_values
-from symbolic_asf.states import State, whole_number
 
 
 def staircase(domain: Domain, coefficients: Sequence[Element]) -> Element:
@@ -44,77 +34,3 @@ def positive_poles(domain: Domain, approximant: Element) -> list[mpmath.mpf]:
     """The poles on the positive axis of a reduced function of ρ alone."""
     factors = domain.cofactors({}, dict.fromkeys(approximant.denominator, 1))
     return sorted(to_mpf(root, 15) for factor in factors for root in positive_roots(factor))
-
-
-def _approximant(
-    state: State, order: int, rates: tuple[Any, Any], model: Model, budget: float | None
-) -> tuple[Domain, Element]:
-    state, order = fit(state, model), whole_number(order, "order")
-    thetas, entries = rates_free_of_rho(*rates, model), model_entries(model)
-    allowed = Budget(budget, SERIES_INSTEAD)
-    inner, values = domain_of(*thetas, also=entries)
-    allowed.require(cost.pade(state, order, inner))
-    (coefficients,) = series_values([state], order, inner, values, model, allowed)
-    domain, _ = domain_of(parameters.rho, also=inner.generators)
-    return domain, staircase(domain, [domain.embed(inner, x) for x in coefficients])
-
-
-def pade(
-    state: State,
-    order: int = 2,
-    *,
-    theta_A: Any = None,
-    theta_B: Any = None,
-    rho: Any = None,
-    model: Model = None,
-    budget: float | None = DEFAULT_BUDGET,
-) -> sympy.Expr:
-    """The Padé approximant from the terms up to ρ^-order: [0/0], [0/1], [1/1], [1/2], … in 1/ρ.
-
-    With rational θA and θB, a :class:`PoleWarning` reports any pole at a positive ρ.
-
-    >>> from symbolic_asf import Sample
-    >>> pade(Sample(c=2), 2, theta_A=2, theta_B=2)
-    (3*rho + 17)/(9*(3*rho + 5))
-    >>> pade(Sample(c=2), 4, theta_A=1, theta_B=1)  # the exact solution
-    (rho**2 + 20*rho + 80)/(4*(rho + 4)*(rho + 15))
-    """
-    at = parameters.recombination_rate(rho)
-    domain, approximant = _approximant(state, order, (theta_A, theta_B), model, budget)
-    if len(domain.generators) == 1 and (poles := positive_poles(domain, approximant)):
-        listed = ", ".join(mpmath.nstr(pole, 6) for pole in poles)
-        message = (
-            f"the approximant of order {order} has a pole at rho = {listed}: it is wrong nearby"
-        )
-        warnings.warn(message, PoleWarning, stacklevel=2)
-    expression = domain.to_sympy(approximant)
-    if at == parameters.rho:
-        return expression
-    if at is sympy.oo:
-        return domain.to_sympy(_approximant(state, 0, (theta_A, theta_B), model, budget)[1])
-    target, (value,) = domain_of(at, also=set(domain.generators) - {parameters.rho})
-    try:
-        return target.to_sympy(target.convert(expression, {parameters.rho: value}))
-    except ZeroDivisionError:
-        raise InputError(f"the approximant of order {order} has a pole at rho = {at}") from None
-
-
-def pade_poles(
-    state: State,
-    order: int = 2,
-    *,
-    theta_A: Any = None,
-    theta_B: Any = None,
-    model: Model = None,
-    budget: float | None = DEFAULT_BUDGET,
-) -> list[mpmath.mpf]:
-    """Every positive ρ at which :func:`pade` has a pole. The exact probability has none.
-
-    >>> from symbolic_asf import Sample
-    >>> pade_poles(Sample(c=2), 1, theta_A=1, theta_B=1)
-    [mpf('1.0')]
-    """
-    rates = parameters.mutation_rates(theta_A, theta_B)
-    if domain_of(*rates, also=model_entries(model))[0].generators:
-        raise InputError("finding poles needs rational numbers for theta_A, theta_B and the model")
-    return positive_poles(*_approximant(state, order, rates, model, budget))

@@ -9,11 +9,10 @@ import mpmath
 import sympy
 from flint import fmpq
 
-from symbolic_asf.algebra.balls import to_mpf
-from symbolic_asf.algebra.domains import Rationals, domain_of
-from symbolic_asf.budget import DEFAULT_BUDGET, Budget
-from symbolic_asf.models import Model, fit, require_numeric
-from symbolic_asf.parameters import numeric_rates
+from symbolic_asf.algebra.balls import at_least_printed, to_mpf
+from symbolic_asf.algebra.domains import Rationals
+from symbolic_asf.budget import Budget
+from symbolic_asf.models import Model, require_numeric
 from symbolic_asf.progress import tracked
 from symbolic_asf.recursions.base import Size
 from symbolic_asf.solvers import cost
@@ -25,7 +24,7 @@ from symbolic_asf.solvers.jobs import (
     series_values,
     vanishing_parameters,
 )
-from symbolic_asf.states import AlleleCounts, Sample, State, whole_number
+from symbolic_asf.states import AlleleCounts, Sample, State
 
 
 def evaluate_all(
@@ -64,7 +63,7 @@ def evaluate_all(
         if not graph.boundary:  # no history leads to any of the states
             return [0] * len(states)
         if chains:
-            return enclose_chains(graph, parameters, digits)
+            return enclose_chains(graph, parameters, at_least_printed(digits))
         from symbolic_asf.solvers.sparse import enclose_sparse  # SciPy is slow to import
 
         balls = enclose_sparse(graph, parameters, digits, budget)
@@ -73,29 +72,3 @@ def evaluate_all(
     for x in tracked(finite, "Evaluating", [1] * len(finite)) if finite[1:] else finite:
         values[x] = enclose([*thetas, domain.convert(x)])
     return [[to_mpf(value, digits) for value in values[x]] for x in rhos]
-
-
-def evaluate(
-    state: State,
-    *,
-    theta_A: Any = None,
-    theta_B: Any = None,
-    rho: Any = None,
-    digits: int = 15,
-    model: Model = None,
-    budget: float | None = DEFAULT_BUDGET,
-) -> Any:
-    """The solution of (2.5) or (4.1) as an ``mpmath.mpf``, or a list if ``rho`` is a sequence.
-
-    A value is returned only once a rigorous bound puts its relative error below 10^-digits.
-    ``mpmath.nstr(value, digits)`` shows more digits than mpmath's default 15.
-
-    >>> from symbolic_asf import Sample
-    >>> print(evaluate(Sample(c=2), theta_A=1, theta_B=1, rho=1))
-    0.315625
-    """
-    state, digits = fit(state, model), whole_number(digits, "digits", minimum=1)
-    rate_A, rate_B, rhos, many = numeric_rates(theta_A, theta_B, rho, digits)
-    allowed = Budget(budget, "use approximate or pade")
-    rows = evaluate_all([state], domain_of(rate_A, rate_B)[1], rhos, digits, model, allowed)
-    return [row[0] for row in rows] if many else rows[0][0]

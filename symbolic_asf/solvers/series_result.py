@@ -38,6 +38,10 @@ class Series(Sequence[sympy.Expr]):
         """The truncated series as one expression in ρ."""
         return guarded(sympy.Add(*(x / rho**m for m, x in enumerate(self))))
 
+    def subs(self, *arguments: Any, **options: Any) -> Series:
+        """SymPy's ``subs``, on each coefficient."""
+        return Series((guarded(x.subs(*arguments, **options)) for x in self), self.letter)
+
     def __repr__(self) -> str:
         return "\n".join(f"{self.letter}{m} = {x!r}" for m, x in enumerate(self))
 

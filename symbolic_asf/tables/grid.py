@@ -56,12 +56,21 @@ def read_grid(grid: Any) -> list[Fraction]:
     """
     if isinstance(grid, str):
         return _from_text(grid)
-    values = [_value(x) for x in (grid if is_listing(grid) else [grid])]
+    given = list(grid) if is_listing(grid) else [grid]
+    values = [_value(x) for x in given]
     if not values or any(x >= y for x, y in pairwise(values)):
         raise InputError(
-            "the values of rho must be in increasing order, and there must be one at least"
+            'a sequence must list values of rho in increasing order; "count,max" is given as text'
         )
-    return values
+    return _evened(values) if any(isinstance(x, float) for x in given) else values
+
+
+def _evened(values: list[Fraction]) -> list[Fraction]:
+    """Equal steps from 0, if that is what the values are but for the rounding of floats."""
+    last = Fraction(f"{float(values[-1]):.15g}")
+    even = [last * k / max(len(values) - 1, 1) for k in range(len(values))]
+    close = all(abs(x - y) * 10**14 <= y for x, y in zip(values, even, strict=True))
+    return even if close else values
 
 
 def is_uniform(values: list[Fraction]) -> bool:

@@ -26,6 +26,7 @@ from symbolic_asf.states import AlleleCounts, Sample, State, is_listing, whole_n
 from symbolic_asf.verification.outcomes import Comparison, Outcome, compare
 
 _CHUNKS = 16
+_SLOWER_THAN_LISTING = 20
 _INSTEAD = "lower max_size or the order, or give numbers for theta"
 
 
@@ -64,17 +65,10 @@ def _signature(formula: Callable[..., Any]) -> list[inspect.Parameter]:
 
 
 def _all_states(kind: type, size: int, model: Model, allowed: Budget) -> list[Any]:
+    allowed.require(_SLOWER_THAN_LISTING * enumeration.listing_seconds(kind, size, model))
     if kind is AlleleCounts:
-        allowed.require(3e-5 * min(size, 1e9) ** 6.5)
-        return enumeration.allele_counts(size)
-    if model is None:
-        allowed.require(2 * 12 ** (min(size, 50) - 4))
-    else:
-        K, L = len(model.P_A), len(model.P_B)
-        allowed.require(
-            2e-3 * float(sympy.binomial(min(size, 1000) + K * L + K + L, K * L + K + L))
-        )
-    return enumeration.samples(size, model)
+        return enumeration.allele_counts(size, budget=None)
+    return enumeration.samples(size, model, budget=None)
 
 
 def _cases(states: Any, size: int, model: Model, allowed: Budget) -> list[Any]:
@@ -93,7 +87,9 @@ def _as_element(domain: Domain, value: Any, known: dict[str, Element], state: St
         expression = parameters.exact(value, "the value")
         if not expression.is_rational_function():
             expression = sympy.gammasimp(sympy.expand_func(expression.doit()))
-        symbols = {x: known[x.name] for x in expression.free_symbols if x.name in known}
+        if stray := sorted({x.name for x in expression.free_symbols} - set(known)):
+            raise InputError(f"it has the symbol {stray[0]}, and may have only {', '.join(known)}")
+        symbols = {x: known[x.name] for x in expression.free_symbols}
         return domain.convert(expression, symbols)
     except (InputError, ZeroDivisionError) as error:
         raise InputError(f"at {state}, the formula's value cannot be compared: {error}") from None
@@ -167,11 +163,13 @@ def check(
     cases = [x for x in _cases(states, max_size, model, allowed) if where is None or where(x)]
     if not cases:
         raise InputError("there is no state to check: raise max_size, or loosen where or states")
-    given = zip(
-        ("theta_A", "theta_B", "model"), (theta_A, theta_B, model), (*thetas, model), strict=True
-    )
-    accepted = {parameter.name for parameter in signature}
-    keywords = {name: value for name, raw, value in given if raw is not None and name in accepted}
+    offered = {"theta_A": thetas[0], "theta_B": thetas[1], "model": model}
+    given = {"theta_A": theta_A, "theta_B": theta_B, "model": model}
+    keywords = {
+        x.name: offered[x.name]
+        for x in signature
+        if x.name in offered and (given[x.name] is not None or x.default is x.empty)
+    }
     task = partial(_check_states, partial(formula, **keywords), order, thetas, model, allowed)
     with workers(jobs, executor) as pool:
         if pool is None:

@@ -1,0 +1,61 @@
+"""The exact probability as a number."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+
+from symbolic_asf.algebra.balls import to_mpf
+from symbolic_asf.algebra.domains import domain_of
+from symbolic_asf.budget import DEFAULT_BUDGET, Budget
+from symbolic_asf.formulas.evaluator import ClosedForms
+from symbolic_asf.models import Model, fit, require_numeric
+from symbolic_asf.parameters import numeric_rates
+from symbolic_asf.solvers.numeric import evaluate_all
+from symbolic_asf.states import AlleleCounts, State, locus_sizes, whole_number
+
+
+def _instead(state: State, digits: int, model: Model) -> str:
+    if isinstance(state, AlleleCounts):
+        return "use p0 and p1, if rho is large"
+    advice = "use approximate, if rho is well above n^2"
+    if model is None and state.K == state.L == 2:
+        advice += " (under FiniteAlleles, two alleles at each locus are far quicker)"
+    return ("ask for 10 digits, or " if digits > 10 and state.K * state.L > 1 else "") + advice
+
+
+def evaluate(
+    state: State,
+    *,
+    theta_A: Any = None,
+    theta_B: Any = None,
+    rho: Any = None,
+    digits: int = 15,
+    model: Model = None,
+    budget: float | None = DEFAULT_BUDGET,
+) -> Any:
+    """The solution of (2.5) or (4.1) as an ``mpmath.mpf``, or a list if ``rho`` is a sequence.
+
+    A value is returned only once a rigorous bound puts its relative error below 10^-digits.
+    ``mpmath.nstr(value, digits)`` shows more digits than mpmath's default 15. At ρ = ∞, and for
+    a sample typed at one locus only, the value is q0 or p0, whatever the size.
+
+    >>> from symbolic_asf import Sample
+    >>> print(evaluate(Sample(c=2), theta_A=1, theta_B=1, rho=1))
+    0.315625
+    """
+    state, digits = fit(state, model), whole_number(digits, "digits", minimum=1)
+    rate_A, rate_B, rhos, many = numeric_rates(theta_A, theta_B, rho, digits)
+    require_numeric(model)
+    domain, thetas = domain_of(rate_A, rate_B)
+    solved = [x for x in rhos if x is not sympy.oo and all(locus_sizes(state))]
+    values = {}
+    if solved:
+        allowed = Budget(budget, _instead(state, digits, model))
+        rows = evaluate_all([state], thetas, solved, digits, model, allowed)
+        values = {x: row[0] for x, row in zip(solved, rows, strict=True)}
+    if unlinked := [x for x in rhos if x not in values]:
+        forms = ClosedForms(domain, thetas, model, Budget(budget, "use fewer gametes"))
+        values |= dict.fromkeys(unlinked, to_mpf(forms.coefficients(state)[0](state), digits))
+    return [values[x] for x in rhos] if many else values[rhos[0]]
