@@ -21,6 +21,7 @@ THETA = sympy.Rational(1, 100)
 THETAS = {"theta_A": THETA, "theta_B": THETA}
 RATES = {**THETAS, "rho": 10}
 MARGIN = (10, 5, 3, 1, 1)
+FLIP = asf.FiniteAlleles([[0, 1], [1, 0]], [[0, 1], [1, 0]])
 BALANCED = Sample(c=[[6, 4], [4, 6]])
 
 
@@ -116,6 +117,10 @@ JOBS = {
     "evaluate-20": _two_by_two(20, 30),
     "evaluate-30": _two_by_two(30),
     "evaluate-40": _two_by_two(40),
+    "evaluate-finite": Job(
+        "`evaluate`, [[30, 20], [20, 30]] under `FiniteAlleles`, 15 digits",
+        partial(asf.evaluate, Sample(c=[[30, 20], [20, 30]]), **RATES, model=FLIP),
+    ),
     "table-20": Job(
         "`table()`, n = 20, 11 values of ρ, against ldpop's exact mode",
         lambda: asf.table(20, 0.001, "11,100").log_probabilities,

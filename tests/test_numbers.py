@@ -186,3 +186,8 @@ def test_closed_forms_take_over_where_they_are_exact(ignore_poles):
     assert agrees(asf.evaluate(one_locus, **options, rho=3), ewens, 15)
     series = asf.approximate(sample, 2, **THETAS, rho=10**9)
     assert agrees(series, asf.pade(sample, 2, **options, rho=10**9), 14)
+
+
+def test_an_approximant_that_is_no_probability_is_reported(ignore_poles):
+    with pytest.warns(asf.AccuracyWarning, match="outside"):
+        assert asf.pade(Sample(c=2), 1, theta_A=1, theta_B=1, rho="1/2") < 0

@@ -165,3 +165,10 @@ def test_substituting_into_a_series():
     assert asf.series(Sample(c=3), 2).subs(theta_A, 2) == [
         x.subs(theta_A, 2) for x in (asf.q0(Sample(c=3)), asf.q1(Sample(c=3)), asf.q2(Sample(c=3)))
     ]
+
+
+def test_lambdify_at_a_root_and_at_a_pole(large):
+    function = sympy.lambdify((theta_A, theta_B, rho), large)
+    assert function(0, 0, 1) == 1 and np.isnan(function(-1, 1, 1))
+    unlikely = asf.solve(Sample(c=[[2, 1], [1, 1]]), theta_A=1, theta_B=1)
+    assert sympy.lambdify(rho, unlikely)(0) == 0

@@ -1,7 +1,8 @@
 """What ``sympy.lambdify`` calls in place of a large result.
 
 The polynomials of a large result overflow in floating point, even though their ratio is a
-probability. So the generated code holds them as text, and has them evaluated exactly here.
+probability. So the generated code holds them as text, and has them evaluated here, in ball
+arithmetic.
 """
 
 from __future__ import annotations
@@ -14,16 +15,20 @@ from typing import Any
 import mpmath
 import numpy as np
 import sympy
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import arb, ctx, fmpq
 
-from symbolic_asf.algebra.balls import to_mpf
-from symbolic_asf.algebra.domains import domain_of
+from symbolic_asf.algebra.balls import bits_for, is_accurate, to_mpf
+from symbolic_asf.algebra.domains import domain_of, objects
 from symbolic_asf.parameters import exact
+
+_DOUBLINGS = 8
 
 
 def code(expression: sympy.Expr, printer: Any, function: str) -> str:
     """A call of ``function``, which is in this module, that gives the expression's value."""
     domain, (element,) = domain_of(expression)
+    if not (domain.generators and element):
+        return str(printer._print(domain.to_sympy(element)))
     polynomials = [element.numerator, *domain.cofactors({}, element.denominator)]
     text = json.dumps([[(list(map(int, x)), str(y)) for x, y in p.terms()] for p in polynomials])
     arguments = ", ".join([repr(text), *map(printer._print, domain.generators)])
@@ -31,20 +36,34 @@ def code(expression: sympy.Expr, printer: Any, function: str) -> str:
 
 
 @lru_cache(maxsize=8)
-def _polynomials(text: str, variables: int) -> list[Any]:
-    ring = fmpq_mpoly_ctx.get(("x", variables))
-    return [ring.from_dict({tuple(x): fmpq(y) for x, y in terms}) for terms in json.loads(text)]
+def _polynomials(text: str, bits: int) -> list[tuple[np.ndarray, np.ndarray]]:
+    """The exponents of each, with a row for each variable, and its coefficients."""
+    return [
+        (np.array([x for x, _ in terms]).T, objects([arb(fmpq(y)) for _, y in terms]))
+        for terms in json.loads(text)
+    ]
+
+
+def _ball(text: str, bits: int, point: list[fmpq]) -> arb:
+    with ctx.workprec(bits):
+        polynomials, values = _polynomials(text, bits), []
+        degree = max(exponents.max() for exponents, _ in polynomials)
+        powers = [np.cumprod(objects([arb(1)] + [arb(x)] * degree)) for x in point]
+        for exponents, terms in polynomials:
+            values.append(math.prod(map(np.take, powers, exponents), start=terms).sum())
+        return values[0] / math.prod(values[1:])
 
 
 def _value(text: str, digits: int, *point: Any) -> mpmath.mpf:
     numbers = [exact(x, "an argument") for x in point]
     if not all(x.is_Rational for x in numbers):
         return mpmath.nan
-    top, *factors = (
-        polynomial(*(fmpq(x.p, x.q) for x in numbers))
-        for polynomial in _polynomials(text, len(point))
-    )
-    return to_mpf(top / math.prod(factors), digits) if all(factors) else mpmath.nan
+    for doubling in range(_DOUBLINGS):
+        ball = _ball(text, (bits_for(digits) + 64) << doubling, [fmpq(x.p, x.q) for x in numbers])
+        if ball.is_zero() or is_accurate(ball, digits):
+            break
+    # A ball that still holds 0 is a root, to within any float.
+    return to_mpf(0 if ball.contains(0) else ball, digits) if ball.is_finite() else mpmath.nan
 
 
 def exact_mpf(text: str, *point: Any) -> mpmath.mpf:

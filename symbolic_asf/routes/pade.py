@@ -11,7 +11,7 @@ import sympy
 from symbolic_asf import parameters
 from symbolic_asf.algebra.domains import Domain, Element, domain_of
 from symbolic_asf.budget import DEFAULT_BUDGET, Budget
-from symbolic_asf.errors import InputError, PoleWarning
+from symbolic_asf.errors import AccuracyWarning, InputError, PoleWarning
 from symbolic_asf.formulas.evaluator import ClosedForms
 from symbolic_asf.models import Model, fit, model_entries
 from symbolic_asf.solvers import cost
@@ -74,9 +74,13 @@ def pade(
         return domain.to_sympy(_approximant(state, 0, (theta_A, theta_B), model, budget)[1])
     target, (value,) = domain_of(at, also=set(domain.generators) - {parameters.rho})
     try:
-        return target.to_sympy(target.convert(expression, {parameters.rho: value}))
+        result = target.to_sympy(target.convert(expression, {parameters.rho: value}))
     except ZeroDivisionError:
         raise InputError(f"the approximant of order {order} has a pole at rho = {at}") from None
+    if result.is_Rational and not 0 <= result <= 1:
+        message = f"the approximant of order {order} is outside [0, 1] at rho = {at}"
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    return result
 
 
 def pade_poles(

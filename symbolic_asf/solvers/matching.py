@@ -80,7 +80,8 @@ class _Wave:
         if not unlinked.size:
             return
         inside = self.others.select(
-            np.isin(self.others.source, unlinked) & (self.others.target >= self.states.start)
+            ((self.order >= order) & (self.linked == 0))[self.others.source]
+            & (self.others.target >= self.states.start)
         )
         place = np.searchsorted(unlinked, self.unlinked_of)
         rows, columns = place[inside.source], place[inside.target - self.states.start]
