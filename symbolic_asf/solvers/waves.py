@@ -34,11 +34,8 @@ class Weights:
 
     def diagonal(self, states: range, chosen: Any = slice(None)) -> np.ndarray:
         """The left-hand coefficient of each chosen state."""
-        weights = self.graph.diagonal(states)[:, chosen]
-        # The numbers of gametes typed at A and at B, and c, fix the rest. Few such triples occur.
-        triples = np.ravel_multi_index(tuple(weights[1:]), weights[1:].max(axis=1, initial=0) + 1)
-        _, first, kinds = np.unique(triples, return_index=True, return_inverse=True)
-        return np.sum(self.rates[:4, np.newaxis] * weights[:, first].astype(object), axis=0)[kinds]
+        weights = self.graph.diagonal(states)[:, chosen].astype(object)
+        return np.sum(self.rates[:4, np.newaxis] * weights, axis=0)
 
     def matrix(self, left: np.ndarray, edges: Edges, rows: Any, columns: Any) -> list[Row]:
         """``left`` on the diagonal, less the edges at the given rows and columns."""
