@@ -11,10 +11,10 @@ import symbolic_asf as asf
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 TEXT = {page.name: page.read_text("utf-8") for page in PAGES}
-SESSIONS = re.findall(r"^\$ symbolic-asf (.*)\n([^$`]*)", "\n".join(TEXT.values()), re.MULTILINE)
+EXAMPLES = re.findall(r"^\$ symbolic-asf (.*)\n([^$`]*)", "\n".join(TEXT.values()), re.MULTILINE)
 
 
-@pytest.mark.parametrize(("line", "output"), SESSIONS, ids=[line for line, _ in SESSIONS])
+@pytest.mark.parametrize(("line", "output"), EXAMPLES, ids=[line for line, _ in EXAMPLES])
 def test_commands_print_what_the_manual_shows(command, line, output):
     assert command(*shlex.split(line))[:2] == (0, output)
 
