@@ -1,4 +1,4 @@
-"""Answers by the quickest route: a proved closed form where there is one, and else a solver.
+"""Answers by the quickest route: a closed form where there is one, and else a solver.
 
-Nothing here is one side of a check. ``solve`` and ``series`` never use a closed form.
+No claim of ``verify`` rests on these. ``solve`` and ``series`` never use a closed form.
 """
