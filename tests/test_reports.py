@@ -71,6 +71,14 @@ def test_someone_elses_file_is_not_replaced(quick, tmp_path):
     assert contents(tmp_path) == {"README.md": b"mine"}
 
 
+def test_a_copy_of_a_report_does_not_make_the_folder_ours(quick, tmp_path):
+    (tmp_path / "README.md").write_text("mine")
+    (tmp_path / "copy.md").write_bytes(REPORTS[0].read_bytes())
+    with pytest.raises(asf.InputError, match="would be lost"):
+        asf.report(tmp_path)
+    assert (tmp_path / "README.md").read_text() == "mine"
+
+
 def test_a_failed_write_leaves_the_old_reports(quick, monkeypatch, tmp_path):
     asf.report(tmp_path)
     before = contents(tmp_path)

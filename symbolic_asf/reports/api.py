@@ -36,16 +36,16 @@ def _read(path: Path) -> str:
     return path.read_text("utf-8", errors="replace") if path.is_file() else ""
 
 
-def _require_ours(folder: Path, names: Iterable[str]) -> None:
-    """Refuse to replace a file, unless it is a report or stands among reports of its format."""
-    for path in (folder / name for name in names):
-        pattern = "*.tex" if path.suffix == ".tex" else "*.md"
-        if path.exists() and not any(MARK in _read(x) for x in folder.glob(pattern)):
-            raise InputError(f"{path} is not a report and would be lost: choose another folder")
+def _require_ours(paths: Iterable[Path], witnesses: Iterable[Path]) -> None:
+    """Refuse to replace any of ``paths``, unless one of ``witnesses`` is a report."""
+    present = [path for path in paths if path.exists()]
+    if present and not any(MARK in _read(path) for path in witnesses):
+        raise InputError(f"{present[0]} is not a report and would be lost: choose another folder")
 
 
 def _write(folder: Path, files: dict[str, str]) -> None:
-    _require_ours(folder, files)
+    paths = [folder / name for name in files]
+    _require_ours(paths, paths)
     folder.mkdir(parents=True, exist_ok=True)
     for name in files:
         require_writable(folder / name)
@@ -75,7 +75,8 @@ def report(
         raise InputError(f"{nearest} is not a folder")
     if not check:
         require_writable(nearest / "a report")
-        _require_ours(folder, [_FIRST_FILES[format]])  # the likeliest clash, before the long work
+        first = folder / _FIRST_FILES[format]  # the likeliest clash, found before the long work
+        _require_ours([first], folder.glob(f"*{first.suffix}"))
     files = _WRITERS[format](build_pages())
     changes = {}
     for name, text in files.items():
