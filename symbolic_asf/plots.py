@@ -9,13 +9,11 @@ from typing import TYPE_CHECKING, Any
 import mpmath
 import numpy as np
 
-from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.budget import DEFAULT_BUDGET, Budget
 from symbolic_asf.errors import InputError, import_extra
 from symbolic_asf.models import Model
 from symbolic_asf.parameters import numeric_rates
-from symbolic_asf.routes.evaluation import evaluate
-from symbolic_asf.solvers.numeric import evaluate_all
+from symbolic_asf.routes.evaluation import evaluate, probabilities
 from symbolic_asf.states import AlleleCounts, State, locus_sizes, require_state
 from symbolic_asf.verification.accuracy import Accuracy, accuracy
 
@@ -132,7 +130,7 @@ def plot_allele_counts(
     allowed = Budget(DEFAULT_BUDGET, "use p0 and p1")
     allowed.require(1e-6 * min(len(ks) * len(ls), 1e9) ** 2.5)
     states = [AlleleCounts(a, b, c, k, l) for l, k in product(ls, ks)]
-    (values,) = evaluate_all(states, domain_of(rate_A, rate_B)[1], rhos, 10, None, allowed)
+    (values,) = probabilities(states, (rate_A, rate_B), rhos, 10, None, allowed)
     ax = _axes(ax)
     grid = np.array(values, dtype=float).reshape(len(ls), len(ks))
     mesh = ax.pcolormesh(ks, ls, grid, shading="nearest", cmap="Blues", vmin=0)

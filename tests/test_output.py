@@ -141,6 +141,12 @@ def test_plot_allele_counts(ax):
     assert grid[0, 2] == pytest.approx(float(asf.solve(AlleleCounts(1, 0, 2, 3, 1), **RATES)))
 
 
+def test_plot_allele_counts_of_unlinked_loci(ax):
+    grid = asf.plot_allele_counts(a=1, c=2, **THETAS, rho="inf", ax=ax).collections[0].get_array()
+    limit = asf.solve(AlleleCounts(1, 0, 2, 3, 1), **THETAS, rho="inf")
+    assert grid[0, 2] == pytest.approx(float(limit))
+
+
 def test_a_missing_extra_says_what_to_install(monkeypatch, command, tmp_path):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     monkeypatch.setitem(sys.modules, "distributed", None)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
+import mpmath
 import sympy
 
 from symbolic_asf.algebra.balls import to_mpf
@@ -23,6 +25,28 @@ def _instead(state: State, digits: int, model: Model) -> str:
     if model is None and state.K == state.L == 2:
         advice += " (under FiniteAlleles, two alleles at each locus are far quicker)"
     return ("ask for 10 digits, or " if digits > 10 and state.K * state.L > 1 else "") + advice
+
+
+def probabilities(
+    states: Sequence[State],
+    rates: Sequence[sympy.Expr],
+    rhos: Sequence[sympy.Expr],
+    digits: int,
+    model: Model,
+    budget: Budget,
+) -> list[list[mpmath.mpf]]:
+    """For each ρ, the probability of each state. The states fit the model and have equal totals."""
+    require_numeric(model)
+    domain, thetas = domain_of(*rates)
+    values = {}
+    if solved := [x for x in rhos if x is not sympy.oo and all(locus_sizes(states[0]))]:
+        rows = evaluate_all(states, thetas, solved, digits, model, budget)
+        values = dict(zip(solved, rows, strict=True))
+    if unlinked := [x for x in rhos if x not in values]:
+        forms = ClosedForms(domain, thetas, model, Budget(budget.seconds, "use fewer gametes"))
+        limits = [to_mpf(forms.coefficients(s)[0](s), digits) for s in states]
+        values |= dict.fromkeys(unlinked, limits)
+    return [values[x] for x in rhos]
 
 
 def evaluate(
@@ -47,15 +71,6 @@ def evaluate(
     """
     state, digits = fit(state, model), whole_number(digits, "digits", minimum=1)
     rate_A, rate_B, rhos, many = numeric_rates(theta_A, theta_B, rho, digits)
-    require_numeric(model)
-    domain, thetas = domain_of(rate_A, rate_B)
-    solved = [x for x in rhos if x is not sympy.oo and all(locus_sizes(state))]
-    values = {}
-    if solved:
-        allowed = Budget(budget, _instead(state, digits, model))
-        rows = evaluate_all([state], thetas, solved, digits, model, allowed)
-        values = {x: row[0] for x, row in zip(solved, rows, strict=True)}
-    if unlinked := [x for x in rhos if x not in values]:
-        forms = ClosedForms(domain, thetas, model, Budget(budget, "use fewer gametes"))
-        values |= dict.fromkeys(unlinked, to_mpf(forms.coefficients(state)[0](state), digits))
-    return [values[x] for x in rhos] if many else values[rhos[0]]
+    allowed = Budget(budget, _instead(state, digits, model))
+    rows = probabilities([state], (rate_A, rate_B), rhos, digits, model, allowed)
+    return [row[0] for row in rows] if many else rows[0][0]

@@ -21,7 +21,6 @@ from symbolic_asf.solvers.jobs import (
     affordable_graph,
     affordable_lattice,
     exact_values,
-    series_values,
     vanishing_parameters,
 )
 from symbolic_asf.states import AlleleCounts, Sample, State
@@ -35,29 +34,23 @@ def evaluate_all(
     model: Model,
     budget: Budget,
 ) -> list[list[mpmath.mpf]]:
-    """For each ρ, the probability of each state. The states fit the model and share one graph."""
+    """For each finite ρ, the probability of each state. They fit the model and share one graph."""
     require_numeric(model)
     domain, alleles = Rationals(), 2 if model else 1
-    finite = [x for x in dict.fromkeys(rhos) if x is not sympy.oo]
+    distinct = list(dict.fromkeys(rhos))
     chains = all(isinstance(s, AlleleCounts) or s.K == s.L == alleles for s in states)
     chains &= model is None or all(thetas)  # a signed sum cannot be shown to be exactly zero
-    values = {}
 
     def seconds(_: State, size: Size) -> float:
-        return len(finite) * cost.numeric(size, digits, chains)
+        return len(distinct) * cost.numeric(size, digits, chains)
 
-    if finite:
-        vanishing = vanishing_parameters([*thetas, any(finite)])
-        graph: Any = None
-        if not (chains or model or vanishing or states[1:]) and isinstance(states[0], Sample):
-            graph = affordable_lattice(states[0], digits, len(finite), budget)
-        graph = graph or affordable_graph(
-            states, model, budget, seconds, vanishing=vanishing, reduced=chains
-        )
-    if sympy.oo in rhos:
-        values[sympy.oo] = [
-            row[0] for row in series_values(states, 0, domain, thetas, model, budget)
-        ]
+    vanishing = vanishing_parameters([*thetas, any(distinct)])
+    graph: Any = None
+    if not (chains or model or vanishing or states[1:]) and isinstance(states[0], Sample):
+        graph = affordable_lattice(states[0], digits, len(distinct), budget)
+    graph = graph or affordable_graph(
+        states, model, budget, seconds, vanishing=vanishing, reduced=chains
+    )
 
     def enclose(parameters: list[fmpq]) -> list[Any]:
         if not graph.boundary:  # no history leads to any of the states
@@ -69,6 +62,6 @@ def evaluate_all(
         balls = enclose_sparse(graph, parameters, digits, budget)
         return balls or exact_values(states, domain, parameters, model, budget)
 
-    for x in tracked(finite, "Evaluating", [1] * len(finite)) if finite[1:] else finite:
-        values[x] = enclose([*thetas, domain.convert(x)])
+    steps = tracked(distinct, "Evaluating", [1] * len(distinct)) if distinct[1:] else distinct
+    values = {x: enclose([*thetas, domain.convert(x)]) for x in steps}
     return [[to_mpf(value, digits) for value in values[x]] for x in rhos]
