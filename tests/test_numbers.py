@@ -50,6 +50,7 @@ def test_the_iterative_solver_has_them_too(monkeypatch):
         Sample(a=[0, 1, 0], b=[0, 1], c=[[1, 0], [0, 1], [2, 1]]),
         Sample(c=[[1, 3, 2]]),
         Sample(a=[3, 4]),
+        Sample(a=[3, 4], b=1),
     ],
     ids=str,
 )

@@ -135,24 +135,21 @@ class _LargeOperation(Large):
         return cls.func._from_args(args, is_commutative)
 
 
-def _lambdifying(function: str) -> Callable[..., str]:
+def _lambdifying(method: str) -> Callable[..., str]:
+    function = "exact_mpf" if method == "_mpmathcode" else "exact_floats"
+
     def call_exactly(self: Large, printer: Any) -> str:
         from symbolic_asf.algebra.lambdified import code  # not at the top: it leads back here
 
         if printer._settings["fully_qualified_modules"]:  # pycode, whose output must stand alone
-            with unlimited_digits():
-                return str(printer._print(self._plain()))
+            return str(_printing(method)(self, printer))
         return code(self._plain(), printer, function)
 
     return call_exactly
 
 
 for _method in ("_pythoncode", "_numpycode", "_lambdacode", "_mpmathcode"):
-    setattr(
-        _LargeOperation,
-        _method,
-        _lambdifying("exact_mpf" if "mpmath" in _method else "exact_floats"),
-    )
+    setattr(_LargeOperation, _method, _lambdifying(_method))
 
 
 class LargeProduct(_LargeOperation, sympy.Mul):

@@ -103,6 +103,11 @@ def batched(waves: Iterable[tuple[int, range]]) -> list[range]:
     return batches
 
 
+def linear_keys(places: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """A number for each column: its entries times ``places``, summed."""
+    return reduce(np.add, map(np.multiply, places, columns))
+
+
 class _Register:
     """Numbers states in the order in which they are first seen."""
 
@@ -116,7 +121,7 @@ class _Register:
 
     def _keys(self, columns: np.ndarray) -> np.ndarray:
         if self.powers is not None:
-            return reduce(np.add, map(np.multiply, self.powers, columns))
+            return linear_keys(self.powers, columns)
         rows = np.ascontiguousarray(columns.T, dtype=self.entry_type)
         return rows.view(f"V{len(columns) * rows.itemsize}").ravel()
 

@@ -8,7 +8,6 @@ found from a key that is linear in its counts, and only the latest degrees are h
 from __future__ import annotations
 
 from bisect import bisect_right
-from functools import reduce
 from itertools import pairwise, product
 from math import prod
 from typing import Any, NamedTuple
@@ -18,7 +17,7 @@ import numpy as np
 from symbolic_asf.errors import ComputationError
 from symbolic_asf.recursions.base import Parameter, diagonal
 from symbolic_asf.recursions.golding import Golding
-from symbolic_asf.recursions.graph import Edges, Roots, batched
+from symbolic_asf.recursions.graph import Edges, Roots, batched, linear_keys
 from symbolic_asf.states import Sample
 
 
@@ -104,7 +103,7 @@ class Lattice:
             for degree, (start, stop) in zip(degrees, pairwise(bounds), strict=True)
             if start >= self.boundary
         )
-        self._root = self.recursion.representatives(np.array([self.recursion.pack(sample)]).T)
+        self._root = np.array([self.recursion.pack(sample)]).T
 
     def __len__(self) -> int:
         return self._starts[-1]
@@ -119,15 +118,12 @@ class Lattice:
         b = B.margins[size_B].take(at_B, axis=1) - B.sums.take(c, axis=1)
         return np.concatenate([a, b, self._cells.take(c, axis=1)], dtype=np.int32)
 
-    def _keys(self, columns: np.ndarray) -> np.ndarray:
-        return reduce(np.add, map(np.multiply, self._places, columns))
-
     def _front(self, degree: int) -> _Front:
         if degree not in self._fronts:
             # An edge lowers the degree by at most 2.
             self._fronts = {d: x for d, x in self._fronts.items() if abs(d - degree) <= 2}
             columns = np.hstack([self._wave(*x) for x in self._waves if sum(x) == degree])
-            keys = self._keys(columns)
+            keys = linear_keys(self._places, columns)
             order = np.argsort(keys, kind="stable")
             self._fronts[degree] = _Front(columns, keys[order], order + self._starts[degree])
         return self._fronts[degree]
@@ -145,7 +141,8 @@ class Lattice:
         return front.positions[places], np.flatnonzero(front.keys[places] != keys)
 
     def _locate(self, degree: int, columns: np.ndarray) -> np.ndarray:
-        positions, missing = self._find(degree, self._keys(self.recursion.representatives(columns)))
+        keys = linear_keys(self._places, self.recursion.representatives(columns))
+        positions, missing = self._find(degree, keys)
         if missing.size:
             raise ComputationError("a term of the recursion leads outside the states listed")
         return positions
@@ -159,7 +156,7 @@ class Lattice:
     def edges_from(self, states: range) -> Edges:
         """The terms in the equations of consecutive states of one degree, in no order."""
         degree, columns = self._columns(states)
-        keys, parts = self._keys(columns), []
+        keys, parts = linear_keys(self._places, columns), []
         for term in self.recursion.transitions(columns):
             if (picked := np.flatnonzero(term.weight)).size:
                 move = np.zeros(len(columns), np.int32)

@@ -76,12 +76,12 @@ class _Wave:
         excess = self.excess(order, previous)
         values.store(self.states, excess)
         active = np.flatnonzero(self.order >= order)
-        unlinked = active[self.linked[active] == 0]
+        is_unlinked = (self.order >= order) & (self.linked == 0)
+        unlinked = np.flatnonzero(is_unlinked)
         if not unlinked.size:
             return
         inside = self.others.select(
-            ((self.order >= order) & (self.linked == 0))[self.others.source]
-            & (self.others.target >= self.states.start)
+            is_unlinked[self.others.source] & (self.others.target >= self.states.start)
         )
         place = np.searchsorted(unlinked, self.unlinked_of)
         rows, columns = place[inside.source], place[inside.target - self.states.start]
