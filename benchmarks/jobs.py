@@ -15,7 +15,7 @@ import sympy
 
 import symbolic_asf as asf
 from symbolic_asf import Sample
-from symbolic_asf.parallel import core_count
+from symbolic_asf.running.parallel import core_count
 
 THETA = sympy.Rational(1, 100)
 THETAS = {"theta_A": THETA, "theta_B": THETA}

@@ -9,5 +9,8 @@ The public names are listed in ``__init__.pyi`` and are loaded on first use.
 
 import lazy_loader
 
+from symbolic_asf._moved import forward_old_names as _forward_old_names
+
 __version__ = "0.1.0"
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_forward_old_names()

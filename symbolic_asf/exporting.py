@@ -13,10 +13,10 @@ from sympy.printing.mathematica import MCodePrinter
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.algebra.large import unlimited_digits
 from symbolic_asf.errors import InputError, InputTypeError
-from symbolic_asf.parameters import shortest_decimal
+from symbolic_asf.model.parameters import shortest_decimal
+from symbolic_asf.model.states import AlleleCounts, Sample
 from symbolic_asf.solvers.equations import Unknown
 from symbolic_asf.solvers.series_result import Series
-from symbolic_asf.states import AlleleCounts, Sample
 
 FORMATS = ("text", "latex", "mathematica", "json")
 JSON_FORMAT = 1

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import mpmath
 import numpy as np
 
-from symbolic_asf.budget import DEFAULT_BUDGET, Budget
 from symbolic_asf.errors import InputError, import_extra
-from symbolic_asf.models import Model
-from symbolic_asf.parameters import numeric_rates
-from symbolic_asf.routes.evaluation import evaluate, probabilities
-from symbolic_asf.states import AlleleCounts, State, locus_sizes, require_state
+from symbolic_asf.inference.evaluation import evaluate, probabilities
+from symbolic_asf.model.mutation import Model
+from symbolic_asf.model.parameters import numeric_rates
+from symbolic_asf.model.states import AlleleCounts, State, locus_sizes, require_state
+from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
 from symbolic_asf.verification.accuracy import Accuracy, accuracy
 
 if TYPE_CHECKING:

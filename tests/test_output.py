@@ -99,7 +99,7 @@ def test_json_has_the_exact_polynomials():
 def test_an_interrupt_leaves_the_package_usable(monkeypatch, capsys):
     expected = asf.solve(Sample(c=3), **RATES)
     monkeypatch.setenv("SYMBOLIC_ASF_PROGRESS", "1")
-    monkeypatch.setattr("symbolic_asf.progress.DELAY_SECONDS", 0)
+    monkeypatch.setattr("symbolic_asf.running.progress.DELAY_SECONDS", 0)
 
     def interrupt(*_):
         raise KeyboardInterrupt

@@ -19,7 +19,7 @@ from flint import arb, ctx, fmpq
 
 from symbolic_asf.algebra.balls import bits_for, is_accurate, to_mpf
 from symbolic_asf.algebra.domains import domain_of, objects
-from symbolic_asf.parameters import exact
+from symbolic_asf.model.parameters import exact
 
 _DOUBLINGS = 8
 

@@ -55,7 +55,7 @@ def verify(
     """
     if list_claims:
         return _list_claims(thorough, format)
-    from symbolic_asf.parallel import core_count
+    from symbolic_asf.running.parallel import core_count
     from symbolic_asf.verification.ci_formats import as_data, as_junit
 
     if jobs is None and (thorough or not claim):

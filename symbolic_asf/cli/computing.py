@@ -10,9 +10,9 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import symbolic_asf as asf
-from symbolic_asf.budget import DEFAULT_BUDGET
 from symbolic_asf.cli import reading
 from symbolic_asf.errors import InputError
+from symbolic_asf.running.budget import DEFAULT_BUDGET
 
 Format = StrEnum("Format", "text latex mathematica json")
 Formula = StrEnum("Formula", "q0 q1 q2 sigma p0 p1")

@@ -43,7 +43,7 @@ def _counts(text: str | None, option: str) -> Any:
 
 def state(a: str | None, b: str | None, c: str | None, k: int | None, l: int | None) -> Any:
     """A sample, or allele counts if ``k`` and ``l`` are given."""
-    from symbolic_asf.states import AlleleCounts, Sample
+    from symbolic_asf.model.states import AlleleCounts, Sample
 
     if a is b is c is None:
         raise InputError("no sample was given: use -c, -a or -b, as in -c '2,1;0,1'")
@@ -66,7 +66,7 @@ def mutation(
     theta: str | None, theta_a: str | None, theta_b: str | None, p_a: str | None, p_b: str | None
 ) -> dict[str, Any]:
     """The keywords theta_A, theta_B and model."""
-    from symbolic_asf.models import FiniteAlleles
+    from symbolic_asf.model.mutation import FiniteAlleles
 
     if theta is not None:
         if theta_a is not None or theta_b is not None:

@@ -8,8 +8,8 @@ from typing import Annotated, Any
 from typer import Option
 
 import symbolic_asf as asf
-from symbolic_asf.budget import TABLE_BUDGET
 from symbolic_asf.errors import InputError, import_extra
+from symbolic_asf.running.budget import TABLE_BUDGET
 
 _CONNECT_SECONDS = 10
 
@@ -56,7 +56,7 @@ def table(
       symbolic-asf table -n 50 --theta 0.001 --rho-grid 101,100 -o n50.txt
       symbolic-asf table -n 96 --theta 0.001 --rho-grid 0,0.1,1,1,100 -o n96.txt.gz
     """
-    from symbolic_asf.files import require_writable
+    from symbolic_asf.running.files import require_writable
     from symbolic_asf.tables.grid import is_uniform, read_grid
 
     if str(output) == "-":

@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 
 from symbolic_asf.algebra.domains import Element, domain_of
-from symbolic_asf.budget import DEFAULT_BUDGET, Budget
+from symbolic_asf.arguments import whole_number
 from symbolic_asf.formulas.evaluator import ClosedForms
 from symbolic_asf.formulas.ewens import (
     allele_number,
@@ -17,9 +17,10 @@ from symbolic_asf.formulas.ewens import (
     seconds,
     unordered_probability,
 )
-from symbolic_asf.models import Model, fit, model_entries, require_infinite_alleles
-from symbolic_asf.parameters import mutation_rates, rate
-from symbolic_asf.states import AlleleCounts, Sample, count_vector, require_state, whole_number
+from symbolic_asf.model.mutation import Model, fit, model_entries, require_infinite_alleles
+from symbolic_asf.model.parameters import mutation_rates, rate
+from symbolic_asf.model.states import AlleleCounts, Sample, count_vector, require_state
+from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
 
 _THETA = sympy.Symbol("theta")
 _FEWER = "use fewer gametes"

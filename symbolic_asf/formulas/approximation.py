@@ -11,14 +11,15 @@ from flint import arb, ctx, fmpq
 
 from symbolic_asf.algebra.balls import at_least_printed, bits_for, is_accurate, to_mpf
 from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.budget import DEFAULT_BUDGET, Budget
+from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import AccuracyWarning, InputError
 from symbolic_asf.formulas import contraction, leading
 from symbolic_asf.formulas.evaluator import ClosedForms
 from symbolic_asf.formulas.unlinked_enclosure import enclose
-from symbolic_asf.models import Model, fit, require_infinite_alleles, require_numeric
-from symbolic_asf.parameters import numeric_rates
-from symbolic_asf.states import Sample, require_state, whole_number
+from symbolic_asf.model.mutation import Model, fit, require_infinite_alleles, require_numeric
+from symbolic_asf.model.parameters import numeric_rates
+from symbolic_asf.model.states import Sample, require_state
+from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
 
 # How large the last correction and the one before it may be, relative to the sum, with no warning.
 TRUSTED_SHARES = 0.1, 0.3

@@ -7,14 +7,14 @@ from functools import cache, partial
 from typing import Any
 
 from symbolic_asf.algebra.domains import Domain, Element
-from symbolic_asf.budget import UNLIMITED, Budget
-from symbolic_asf.counts import Counts
 from symbolic_asf.formulas import contraction, ewens, leading, unlinked
 from symbolic_asf.formulas.ewens import EwensMargin, allele_number
 from symbolic_asf.formulas.notation import Notation, over
 from symbolic_asf.formulas.recurrent import RecurrentLocus, RecurrentMargin
-from symbolic_asf.models import Model
-from symbolic_asf.states import AlleleCounts, Multiplicities, Sample, State, locus_sizes
+from symbolic_asf.model.counts import Counts
+from symbolic_asf.model.mutation import Model
+from symbolic_asf.model.states import AlleleCounts, Multiplicities, Sample, State, locus_sizes
+from symbolic_asf.running.budget import UNLIMITED, Budget
 
 # Past this, the double sum is quicker: its rationals stay small until the last additions.
 _MOST_STEPS_BY_SIZES = 1000

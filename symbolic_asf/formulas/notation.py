@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import fmpq
 
-from symbolic_asf.counts import Counts
+from symbolic_asf.model.counts import Counts
 
 Summation = Callable[[Callable[[int], Any]], Any]
 Terms = dict[str, Callable[[], Any]]

@@ -9,10 +9,10 @@ from math import comb
 
 from symbolic_asf.algebra.domains import Domain, Element, balanced
 from symbolic_asf.algebra.linear import solve_linear
-from symbolic_asf.budget import Budget
-from symbolic_asf.enumeration import compositions
-from symbolic_asf.models import TransitionMatrix, stationary_distribution
-from symbolic_asf.states import Multiplicities
+from symbolic_asf.model.enumeration import compositions
+from symbolic_asf.model.mutation import TransitionMatrix, stationary_distribution
+from symbolic_asf.model.states import Multiplicities
+from symbolic_asf.running.budget import Budget
 
 
 def _changed(

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from functools import cache
 
 from symbolic_asf.algebra.domains import Element
-from symbolic_asf.counts import Counts
 from symbolic_asf.formulas import unlinked
 from symbolic_asf.formulas.evaluator import ClosedForms
-from symbolic_asf.states import Multiplicities
+from symbolic_asf.model.counts import Counts
+from symbolic_asf.model.states import Multiplicities
 
 
 def by_recursion(forms: ClosedForms) -> Callable[[Multiplicities, Multiplicities], Element]:

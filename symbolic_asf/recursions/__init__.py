@@ -1,11 +1,11 @@
 """The equations, each written once, as weighted transitions between states."""
 
-from symbolic_asf.models import Model
+from symbolic_asf.model.mutation import Model
+from symbolic_asf.model.states import AlleleCounts, Sample, State
 from symbolic_asf.recursions.base import Recursion
 from symbolic_asf.recursions.ethier_griffiths import EthierGriffiths
 from symbolic_asf.recursions.golding import FiniteGolding, Golding
 from symbolic_asf.recursions.moments import Moments
-from symbolic_asf.states import AlleleCounts, Sample, State
 
 
 def recursion_for(states: list[State], model: Model = None, *, reduced: bool = False) -> Recursion:

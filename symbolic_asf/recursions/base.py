@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy
 
-from symbolic_asf.states import State
+from symbolic_asf.model.states import State
 
 
 class Parameter(IntEnum):

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from symbolic_asf.model.states import AlleleCounts, Sample, locus_sizes
 from symbolic_asf.recursions.base import Size
-from symbolic_asf.states import AlleleCounts, Sample, locus_sizes
 
 _HUGE = 1e30
 _PROBES = 400

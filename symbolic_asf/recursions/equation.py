@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from symbolic_asf.models import Model, fit
+from symbolic_asf.model.mutation import Model, fit
+from symbolic_asf.model.states import State
 from symbolic_asf.recursions import recursion_for
 from symbolic_asf.recursions.base import Parameter, diagonal
-from symbolic_asf.states import State
 
 
 class Term(NamedTuple):

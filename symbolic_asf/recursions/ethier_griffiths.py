@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from symbolic_asf.model.states import AlleleCounts
 from symbolic_asf.recursions import census
 from symbolic_asf.recursions.base import Parameter, Recursion, Size, Transition
-from symbolic_asf.states import AlleleCounts
 
 ONE, THETA_A, THETA_B, RHO = Parameter
 

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import sympy
 
-from symbolic_asf.counts import Counts, Move
-from symbolic_asf.models import FiniteAlleles
+from symbolic_asf.model.counts import Counts, Move
+from symbolic_asf.model.mutation import FiniteAlleles
+from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions import census
 from symbolic_asf.recursions.base import Parameter, Recursion, Size, Transition
 from symbolic_asf.recursions.relabelling import relabel
-from symbolic_asf.states import Sample
 
 ONE, THETA_A, THETA_B, RHO = Parameter
 Mutation = Callable[[Counts], Iterator[Transition]]

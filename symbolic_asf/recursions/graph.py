@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from symbolic_asf.model.states import State
 from symbolic_asf.recursions.base import Parameter, Recursion, diagonal
-from symbolic_asf.states import State
 
 Rate = tuple[Parameter, Any]  # a parameter and a factor, such as an entry of P
 IMPOSSIBLE = -1

@@ -15,10 +15,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symbolic_asf.errors import ComputationError
+from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions.base import Parameter, diagonal
 from symbolic_asf.recursions.golding import Golding
 from symbolic_asf.recursions.graph import Edges, Roots, batched, linear_keys
-from symbolic_asf.states import Sample
 
 
 def _extended(columns: np.ndarray, most: np.ndarray) -> np.ndarray:

@@ -15,12 +15,12 @@ from typing import Any
 
 from flint import fmpz_mpoly_ctx
 
-from symbolic_asf.counts import Counts, Move
-from symbolic_asf.models import FiniteAlleles
+from symbolic_asf.model.counts import Counts, Move
+from symbolic_asf.model.mutation import FiniteAlleles
+from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions import census
 from symbolic_asf.recursions.base import Parameter, Size, Transition
 from symbolic_asf.recursions.golding import FiniteGolding, recurrent_mutation
-from symbolic_asf.states import Sample
 
 
 class Moments(FiniteGolding):

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Literal
 
 from symbolic_asf.errors import ComputationError, InputError
-from symbolic_asf.files import atomic_write, require_writable
-from symbolic_asf.progress import tracked
 from symbolic_asf.reports import latex, markdown
 from symbolic_asf.reports.document import MARK, Page
 from symbolic_asf.reports.pages import PAGES, index
+from symbolic_asf.running.files import atomic_write, require_writable
+from symbolic_asf.running.progress import tracked
 from symbolic_asf.verification.runner import verify
 
 _WRITERS = {"markdown": markdown.files, "latex": latex.files}

@@ -9,9 +9,9 @@ from typing import Any
 import sympy
 
 from symbolic_asf.errors import ComputationError
+from symbolic_asf.model.states import State
 from symbolic_asf.reports.document import Block, Display, Heading, Table
 from symbolic_asf.reports.tex import Tex
-from symbolic_asf.states import State
 from symbolic_asf.verification.results import Verification
 
 LINE_WIDTH = 78

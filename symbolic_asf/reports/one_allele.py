@@ -11,9 +11,9 @@ from typing import Any
 
 import sympy
 
-from symbolic_asf.counts import Counts, Move, removed
 from symbolic_asf.formulas.notation import Notation, over
-from symbolic_asf.parameters import theta_A, theta_B
+from symbolic_asf.model.counts import Counts, Move, removed
+from symbolic_asf.model.parameters import theta_A, theta_B
 from symbolic_asf.verification.operators import STAY, Formula, Setting
 
 A, B, c, m = sympy.symbols("A B c m")

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from symbolic_asf.counts import Counts, Move
 from symbolic_asf.formulas.notation import Notation
+from symbolic_asf.model.counts import Counts, Move
 
 _INDICES = {"A": "ik", "B": "jl"}
 

@@ -7,15 +7,16 @@ from typing import Any, Literal
 
 import sympy
 
-from symbolic_asf import parameters
 from symbolic_asf.algebra.domains import Domain, domain_of
-from symbolic_asf.budget import DEFAULT_BUDGET, Budget
+from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import InputError
-from symbolic_asf.models import Model, fit, model_entries
+from symbolic_asf.model import parameters
+from symbolic_asf.model.mutation import Model, fit, model_entries
+from symbolic_asf.model.states import Sample, State, locus_sizes
+from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
 from symbolic_asf.solvers.expansion import expand_at_infinity
 from symbolic_asf.solvers.jobs import exact_values, series_values
 from symbolic_asf.solvers.series_result import Series
-from symbolic_asf.states import Sample, State, locus_sizes, whole_number
 
 
 def series_instead(domain: Domain) -> str:

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import mpmath
 
-from symbolic_asf import parameters
 from symbolic_asf.algebra.balls import to_mpf
 from symbolic_asf.algebra.domains import Domain, Element
 from symbolic_asf.algebra.linear import null_vector
 from symbolic_asf.algebra.powers import positive_roots
+from symbolic_asf.model import parameters
 
 
 def staircase(domain: Domain, coefficients: Sequence[Element]) -> Element:

@@ -10,8 +10,8 @@ from flint import arb, ctx, fmpq
 
 from symbolic_asf.algebra.balls import bits_for, is_accurate
 from symbolic_asf.algebra.domains import Rationals, objects
-from symbolic_asf.progress import tracked
 from symbolic_asf.recursions.graph import Graph
+from symbolic_asf.running.progress import tracked
 
 _GUARD_BITS = 40
 

@@ -10,8 +10,8 @@ import math
 from collections.abc import Sequence
 
 from symbolic_asf.algebra.domains import Domain, Element
+from symbolic_asf.model.states import State, locus_sizes
 from symbolic_asf.recursions.base import Recursion, Size
-from symbolic_asf.states import State, locus_sizes
 
 _LARGEST = 1e9  # sizes are capped here, so that no estimate overflows
 _SECONDS_PER_WAVE = 6e-4

@@ -8,15 +8,15 @@ from typing import Any, Literal
 import sympy
 
 from symbolic_asf.algebra.large import Large, guarded
-from symbolic_asf.budget import DEFAULT_BUDGET, Budget
 from symbolic_asf.errors import InputError
-from symbolic_asf.models import Model, fit
-from symbolic_asf.parameters import mutation_rates, recombination_rate
+from symbolic_asf.model.mutation import Model, fit
+from symbolic_asf.model.parameters import mutation_rates, recombination_rate
+from symbolic_asf.model.states import AlleleCounts, State, locus_sizes
 from symbolic_asf.recursions import recursion_for
 from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.equation import Term, left_terms, right_terms
+from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
 from symbolic_asf.solvers.api import solve_all
-from symbolic_asf.states import AlleleCounts, State, locus_sizes
 
 _SECONDS_PER_EQUATION = 4e-3
 _MOST_DISPLAYED = 30

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from symbolic_asf.algebra.domains import Domain, Element
 from symbolic_asf.algebra.linear import solve_linear
-from symbolic_asf.progress import tracked
 from symbolic_asf.recursions.graph import Graph
+from symbolic_asf.running.progress import tracked
 from symbolic_asf.solvers.waves import Values, Weights
 
 

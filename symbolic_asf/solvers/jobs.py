@@ -6,16 +6,16 @@ import math
 from collections.abc import Callable, Collection, Sequence
 
 from symbolic_asf.algebra.domains import Domain, Element
-from symbolic_asf.budget import UNLIMITED, Budget
-from symbolic_asf.models import Model
+from symbolic_asf.model.mutation import Model
+from symbolic_asf.model.states import Sample, State, locus_sizes
 from symbolic_asf.recursions import census, recursion_for
 from symbolic_asf.recursions.base import Parameter, Size
 from symbolic_asf.recursions.graph import Graph, explore
 from symbolic_asf.recursions.lattice import Lattice, fits_in_words
+from symbolic_asf.running.budget import UNLIMITED, Budget
 from symbolic_asf.solvers import cost
 from symbolic_asf.solvers.exact import solve_exactly
 from symbolic_asf.solvers.matching import match_powers
-from symbolic_asf.states import Sample, State, locus_sizes
 
 _MOST_LATTICE_ALLELES = 7
 _FEWEST_LATTICE_STATES = 100_000

@@ -19,9 +19,9 @@ import numpy as np
 
 from symbolic_asf.algebra.domains import Domain, Element, Vector, objects, scaled
 from symbolic_asf.algebra.linear import solve_linear
-from symbolic_asf.progress import tracked
 from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.graph import Graph, runs
+from symbolic_asf.running.progress import tracked
 from symbolic_asf.solvers.waves import Values, Weights
 
 

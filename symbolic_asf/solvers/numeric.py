@@ -11,10 +11,11 @@ from flint import fmpq
 
 from symbolic_asf.algebra.balls import at_least_printed, to_mpf
 from symbolic_asf.algebra.domains import Rationals
-from symbolic_asf.budget import Budget
-from symbolic_asf.models import Model, require_numeric
-from symbolic_asf.progress import tracked
+from symbolic_asf.model.mutation import Model, require_numeric
+from symbolic_asf.model.states import AlleleCounts, Sample, State
 from symbolic_asf.recursions.base import Size
+from symbolic_asf.running.budget import Budget
+from symbolic_asf.running.progress import tracked
 from symbolic_asf.solvers import cost
 from symbolic_asf.solvers.chains import enclose_chains
 from symbolic_asf.solvers.jobs import (
@@ -23,7 +24,6 @@ from symbolic_asf.solvers.jobs import (
     exact_values,
     vanishing_parameters,
 )
-from symbolic_asf.states import AlleleCounts, Sample, State
 
 
 def evaluate_all(

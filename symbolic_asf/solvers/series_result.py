@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 
 from symbolic_asf.algebra.large import Large, guarded
-from symbolic_asf.parameters import rho
+from symbolic_asf.model.parameters import rho
 
 
 class Series(Sequence[sympy.Expr]):

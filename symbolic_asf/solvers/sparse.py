@@ -20,11 +20,11 @@ from scipy.sparse.linalg import splu
 
 from symbolic_asf.algebra.balls import bits_for, is_accurate
 from symbolic_asf.algebra.domains import Rationals
-from symbolic_asf.budget import Budget
-from symbolic_asf.progress import progress
 from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.graph import Graph, runs
 from symbolic_asf.recursions.lattice import Lattice
+from symbolic_asf.running.budget import Budget
+from symbolic_asf.running.progress import progress
 from symbolic_asf.solvers import cost
 from symbolic_asf.solvers.waves import Weights
 

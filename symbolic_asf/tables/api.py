@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from symbolic_asf.budget import TABLE_BUDGET, Budget
+from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import InputError
-from symbolic_asf.parallel import completed, core_count, workers
-from symbolic_asf.parameters import numeric_rate, theta_A
-from symbolic_asf.progress import progress
-from symbolic_asf.states import whole_number
+from symbolic_asf.model.parameters import numeric_rate, theta_A
+from symbolic_asf.running.budget import TABLE_BUDGET, Budget
+from symbolic_asf.running.parallel import completed, core_count, workers
+from symbolic_asf.running.progress import progress
 from symbolic_asf.tables.checkpoints import Checkpoints
 from symbolic_asf.tables.column import column, prepared, working_bits
 from symbolic_asf.tables.grid import read_grid

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from symbolic_asf.errors import ComputationError
-from symbolic_asf.files import DRAFTS, atomic_write, require_writable
+from symbolic_asf.running.files import DRAFTS, atomic_write, require_writable
 from symbolic_asf.tables.column import check_column
 
 FORMAT = 1

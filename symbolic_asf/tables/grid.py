@@ -6,9 +6,9 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import Any
 
+from symbolic_asf.arguments import is_listing
 from symbolic_asf.errors import InputError
-from symbolic_asf.parameters import numeric_rate, rho
-from symbolic_asf.states import is_listing
+from symbolic_asf.model.parameters import numeric_rate, rho
 
 _MOST_VALUES = 100_000
 _SPELLINGS = 'a grid is "count,max", or "start,step,end" with any further ",step,end"'

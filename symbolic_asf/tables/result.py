@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from symbolic_asf.arguments import plain, whole_number
 from symbolic_asf.errors import InputError
-from symbolic_asf.files import atomic_write, require_writable
-from symbolic_asf.progress import progress
-from symbolic_asf.states import Sample, plain, whole_number
+from symbolic_asf.model.states import Sample
+from symbolic_asf.running.files import atomic_write, require_writable
+from symbolic_asf.running.progress import progress
 from symbolic_asf.tables import rows
 from symbolic_asf.tables.grid import header_line
 

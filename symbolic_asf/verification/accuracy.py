@@ -10,17 +10,18 @@ import numpy as np
 import sympy
 from flint import fmpq
 
-from symbolic_asf import parameters
 from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.budget import DEFAULT_BUDGET, Budget
-from symbolic_asf.enumeration import fully_typed
+from symbolic_asf.arguments import is_listing, whole_number
 from symbolic_asf.errors import InputError
-from symbolic_asf.models import Model, fit
-from symbolic_asf.progress import tracked
+from symbolic_asf.model import parameters
+from symbolic_asf.model.enumeration import fully_typed
+from symbolic_asf.model.mutation import Model, fit
+from symbolic_asf.model.states import AlleleCounts, Sample, State
+from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
+from symbolic_asf.running.progress import tracked
 from symbolic_asf.solvers.approximants import staircase
 from symbolic_asf.solvers.jobs import series_values
 from symbolic_asf.solvers.numeric import evaluate_all
-from symbolic_asf.states import AlleleCounts, Sample, State, is_listing, whole_number
 
 DIGITS = 10
 SMALLEST_ERROR = 1e-9

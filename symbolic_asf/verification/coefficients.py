@@ -8,14 +8,14 @@ from functools import lru_cache
 from itertools import product
 from typing import Any, Literal
 
-from symbolic_asf import enumeration
 from symbolic_asf.algebra.domains import Domain, Element, domain_of
-from symbolic_asf.counts import Counts
 from symbolic_asf.formulas.evaluator import ClosedForms
-from symbolic_asf.parameters import rho, theta_A, theta_B
+from symbolic_asf.model import enumeration
+from symbolic_asf.model.counts import Counts
+from symbolic_asf.model.parameters import rho, theta_A, theta_B
+from symbolic_asf.model.states import AlleleCounts, Sample, State
 from symbolic_asf.solvers.expansion import expand_at_infinity
 from symbolic_asf.solvers.jobs import exact_values, series_values
-from symbolic_asf.states import AlleleCounts, Sample, State
 from symbolic_asf.verification.operators import Formula
 from symbolic_asf.verification.outcomes import Comparison, Outcome, compare
 

@@ -13,16 +13,17 @@ from typing import Any
 
 import sympy
 
-from symbolic_asf import enumeration, parameters
 from symbolic_asf.algebra.domains import Domain, Element, domain_of
-from symbolic_asf.budget import DEFAULT_BUDGET, Budget
+from symbolic_asf.arguments import is_listing, whole_number
 from symbolic_asf.errors import InputError, InputTypeError
-from symbolic_asf.models import Model, fit, model_entries, require_model
-from symbolic_asf.parallel import completed, workers
-from symbolic_asf.progress import progress, tracked
+from symbolic_asf.model import enumeration, parameters
+from symbolic_asf.model.mutation import Model, fit, model_entries, require_model
+from symbolic_asf.model.states import AlleleCounts, Sample, State
+from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
+from symbolic_asf.running.parallel import completed, workers
+from symbolic_asf.running.progress import progress, tracked
 from symbolic_asf.solvers.api import rates_free_of_rho
 from symbolic_asf.solvers.jobs import series_values
-from symbolic_asf.states import AlleleCounts, Sample, State, is_listing, whole_number
 from symbolic_asf.verification.outcomes import Comparison, Outcome, compare
 
 _CHUNKS = 16

@@ -11,12 +11,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
-from symbolic_asf.counts import Counts, Move, removed
 from symbolic_asf.formulas.evaluator import ClosedForms
 from symbolic_asf.formulas.notation import Notation
+from symbolic_asf.model.counts import Counts, Move, removed
+from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions.base import Parameter, Transition, diagonal
 from symbolic_asf.recursions.golding import golding
-from symbolic_asf.states import Sample
 
 Formula = Callable[[Notation], Any]
 STAY = Move()

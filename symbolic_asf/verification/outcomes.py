@@ -10,8 +10,8 @@ import sympy
 
 from symbolic_asf.algebra.domains import Domain, Element
 from symbolic_asf.algebra.large import Large
-from symbolic_asf.enumeration import size_order
-from symbolic_asf.states import State
+from symbolic_asf.model.enumeration import size_order
+from symbolic_asf.model.states import State
 
 
 @dataclass(frozen=True, repr=False)

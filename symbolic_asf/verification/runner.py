@@ -8,10 +8,10 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from functools import partial
 
+from symbolic_asf.arguments import is_listing
 from symbolic_asf.errors import InputError
-from symbolic_asf.parallel import completed, workers
-from symbolic_asf.progress import progress
-from symbolic_asf.states import is_listing
+from symbolic_asf.running.parallel import completed, workers
+from symbolic_asf.running.progress import progress
 from symbolic_asf.verification.claims import CLAIMS
 from symbolic_asf.verification.claims.base import Claim, Task
 from symbolic_asf.verification.outcomes import Outcome

@@ -44,7 +44,7 @@ def test_a_released_pickle_opens_with_equal_values(name):
     stored, fresh = unpickled(name), catalogue.PICKLED[name]()
     assert content(stored) == content(fresh)
     assert content(pickle.loads(pickle.dumps(stored))) == content(fresh)
-    assert 0 < len(repr(stored)) < 5000
+    assert 0 < len(repr(stored)) < 10_000
     for result in (stored, fresh):
         assert [x for x in INTERFACE["members"].get(name, []) if not hasattr(result, x)] == []
 

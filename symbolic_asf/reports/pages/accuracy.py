@@ -9,11 +9,11 @@ import numpy as np
 import sympy
 
 from symbolic_asf.formulas.approximation import TRUSTED_SHARES, doubt
+from symbolic_asf.inference.pade import pade
+from symbolic_asf.model.states import Sample
 from symbolic_asf.reports.document import Block, Figure, Heading, Items, Page, Panel, Table
 from symbolic_asf.reports.layout import confirm_equal, equations, evidence
-from symbolic_asf.routes.pade import pade
 from symbolic_asf.solvers.api import solve
-from symbolic_asf.states import Sample
 from symbolic_asf.verification.accuracy import DIGITS, Accuracy, accuracy
 from symbolic_asf.verification.results import Verification
 

@@ -8,6 +8,7 @@ import sympy
 
 from symbolic_asf.formulas import leading
 from symbolic_asf.formulas.api import p0, p1
+from symbolic_asf.model.states import AlleleCounts
 from symbolic_asf.recursions.ethier_griffiths import ethier_griffiths
 from symbolic_asf.reports import one_allele, tex
 from symbolic_asf.reports.document import Block, Heading, Page, Table
@@ -15,7 +16,6 @@ from symbolic_asf.reports.layout import confirm_equal, equation, equations, evid
 from symbolic_asf.reports.pages.recursion import RATES, left_coefficient
 from symbolic_asf.reports.tex import Tex
 from symbolic_asf.solvers.api import series
-from symbolic_asf.states import AlleleCounts
 from symbolic_asf.verification.proofs.allele_numbers import first_order_step
 from symbolic_asf.verification.results import Verification
 

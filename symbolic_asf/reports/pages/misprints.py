@@ -8,12 +8,12 @@ import sympy
 
 from symbolic_asf.formulas import appendix
 from symbolic_asf.formulas.api import q0
+from symbolic_asf.model.states import Sample
 from symbolic_asf.reports import tex
 from symbolic_asf.reports.document import Block, Heading, Page
 from symbolic_asf.reports.layout import confirm_equal, equations, evidence, name
 from symbolic_asf.reports.pages.q2 import term_numbers
 from symbolic_asf.reports.pages.shared import term_values
-from symbolic_asf.states import Sample
 from symbolic_asf.verification.results import ClaimResult, Verification
 
 _printed_terms = partial(appendix.sigma_terms, as_printed=True)

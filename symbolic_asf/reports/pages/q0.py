@@ -6,7 +6,7 @@ import sympy
 
 from symbolic_asf.formulas import leading, steps, unlinked
 from symbolic_asf.formulas.api import ewens, q0
-from symbolic_asf.parameters import theta_A, theta_B
+from symbolic_asf.model.parameters import theta_A, theta_B
 from symbolic_asf.reports import tex
 from symbolic_asf.reports.document import Block, Heading, Page
 from symbolic_asf.reports.layout import confirm_equal, equation, equations, evidence, name

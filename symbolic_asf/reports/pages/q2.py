@@ -6,7 +6,8 @@ import sympy
 
 from symbolic_asf.formulas import appendix, steps, unlinked
 from symbolic_asf.formulas.api import q0, q2, sigma
-from symbolic_asf.parameters import theta_A, theta_B
+from symbolic_asf.model.parameters import theta_A, theta_B
+from symbolic_asf.model.states import Sample
 from symbolic_asf.reports import one_allele, tex
 from symbolic_asf.reports.document import Block, Heading, Page, Table
 from symbolic_asf.reports.layout import confirm_equal, equation, equations, evidence, name, product
@@ -15,7 +16,6 @@ from symbolic_asf.reports.pages import q1
 from symbolic_asf.reports.pages.q0 import strict_recursion
 from symbolic_asf.reports.pages.shared import EXAMPLE, term_values
 from symbolic_asf.solvers.api import series
-from symbolic_asf.states import Sample
 from symbolic_asf.verification.results import Verification
 
 

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 
 import sympy
 
-from symbolic_asf.parameters import rho, theta_A, theta_B
+from symbolic_asf.model.parameters import rho, theta_A, theta_B
+from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions.base import Parameter, Transition, diagonal
 from symbolic_asf.recursions.golding import golding
 from symbolic_asf.reports import tex
@@ -23,7 +24,6 @@ from symbolic_asf.reports.layout import (
 from symbolic_asf.reports.tex import Tex
 from symbolic_asf.solvers.api import series, solve
 from symbolic_asf.solvers.equations import system, unknown
-from symbolic_asf.states import Sample
 from symbolic_asf.verification.operators import STAY
 from symbolic_asf.verification.results import Verification
 

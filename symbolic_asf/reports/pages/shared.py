@@ -11,8 +11,8 @@ import sympy
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.formulas.evaluator import ClosedForms
 from symbolic_asf.formulas.notation import Notation, Terms
-from symbolic_asf.parameters import theta_A, theta_B
-from symbolic_asf.states import Sample
+from symbolic_asf.model.parameters import theta_A, theta_B
+from symbolic_asf.model.states import Sample
 
 EXAMPLE = Sample(c=[[2, 1], [0, 1]])
 

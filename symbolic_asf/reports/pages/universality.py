@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import sympy
 
-from symbolic_asf.counts import Move
 from symbolic_asf.formulas import leading
 from symbolic_asf.formulas.api import q0, q1
-from symbolic_asf.models import FiniteAlleles
+from symbolic_asf.model.counts import Move
+from symbolic_asf.model.mutation import FiniteAlleles
+from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.golding import recurrent_mutation
 from symbolic_asf.reports import tex
@@ -15,7 +16,6 @@ from symbolic_asf.reports.document import Block, Display, Heading, Page
 from symbolic_asf.reports.layout import confirm_equal, equation, equations, evidence, name
 from symbolic_asf.reports.tex import Tex
 from symbolic_asf.solvers.api import series
-from symbolic_asf.states import Sample
 from symbolic_asf.verification.claims.extensions import parent_dependent, parent_independent
 from symbolic_asf.verification.results import Verification
 

@@ -8,10 +8,10 @@ from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.formulas import unlinked
 from symbolic_asf.formulas.evaluator import ClosedForms
 from symbolic_asf.formulas.unlinked_reference import by_recursion
-from symbolic_asf.parameters import theta_A, theta_B
+from symbolic_asf.model.parameters import theta_A, theta_B
+from symbolic_asf.model.states import Sample
 from symbolic_asf.reports.document import Block, Display, Heading, Page, Table
 from symbolic_asf.reports.layout import confirm_equal, equation, equations, evidence
-from symbolic_asf.states import Sample
 from symbolic_asf.verification.results import Verification
 
 _a, _j, _k, _m, _theta = sympy.symbols(r"a j k m \theta")

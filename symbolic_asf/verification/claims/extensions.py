@@ -9,16 +9,16 @@ from typing import Any
 
 import sympy
 
-from symbolic_asf import enumeration
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.formulas import unlinked
 from symbolic_asf.formulas.evaluator import ClosedForms
 from symbolic_asf.formulas.unlinked_reference import by_recursion
-from symbolic_asf.models import FiniteAlleles, model_entries
-from symbolic_asf.parameters import rho, theta_A, theta_B
+from symbolic_asf.model import enumeration
+from symbolic_asf.model.mutation import FiniteAlleles, model_entries
+from symbolic_asf.model.parameters import rho, theta_A, theta_B
+from symbolic_asf.model.states import AlleleCounts, Sample, State
 from symbolic_asf.solvers.approximants import staircase
 from symbolic_asf.solvers.jobs import exact_values, series_values
-from symbolic_asf.states import AlleleCounts, Sample, State
 from symbolic_asf.verification.claims.base import Claim, Task, one_task
 from symbolic_asf.verification.outcomes import Comparison, Outcome, compare
 

@@ -7,7 +7,7 @@ from dataclasses import astuple
 from functools import partial
 from typing import Any
 
-from symbolic_asf.states import AlleleCounts
+from symbolic_asf.model.states import AlleleCounts
 from symbolic_asf.verification.claims.base import about_counts
 from symbolic_asf.verification.coefficients import CountTable
 from symbolic_asf.verification.outcomes import Comparison

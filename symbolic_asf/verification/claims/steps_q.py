@@ -10,10 +10,10 @@ from typing import Any
 
 from flint import fmpq
 
-from symbolic_asf.counts import Move
-from symbolic_asf.enumeration import with_margins
 from symbolic_asf.formulas import leading, steps
-from symbolic_asf.states import Sample
+from symbolic_asf.model.counts import Move
+from symbolic_asf.model.enumeration import with_margins
+from symbolic_asf.model.states import Sample
 from symbolic_asf.verification.claims.base import about_samples
 from symbolic_asf.verification.coefficients import SampleTable
 from symbolic_asf.verification.operators import Known

@@ -7,11 +7,11 @@ from functools import partial
 from itertools import product
 
 from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.enumeration import compositions, level, with_margins
 from symbolic_asf.formulas import appendix, leading
 from symbolic_asf.formulas.evaluator import ClosedForms
-from symbolic_asf.parameters import exact
-from symbolic_asf.states import Multiplicities, Sample
+from symbolic_asf.model.enumeration import compositions, level, with_margins
+from symbolic_asf.model.parameters import exact
+from symbolic_asf.model.states import Multiplicities, Sample
 from symbolic_asf.verification.claims.base import Claim, Task
 from symbolic_asf.verification.operators import Known
 from symbolic_asf.verification.outcomes import Comparison, Outcome, compare

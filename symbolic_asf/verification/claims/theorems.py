@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 
-from symbolic_asf.counts import Move
-from symbolic_asf.enumeration import totals
 from symbolic_asf.formulas import appendix, unlinked
 from symbolic_asf.formulas.evaluator import ClosedForms
-from symbolic_asf.parameters import theta_A, theta_B
-from symbolic_asf.states import AlleleCounts, Sample
+from symbolic_asf.model.counts import Move
+from symbolic_asf.model.enumeration import totals
+from symbolic_asf.model.parameters import theta_A, theta_B
+from symbolic_asf.model.states import AlleleCounts, Sample
 from symbolic_asf.verification.claims.base import Claim, about_counts, about_samples, one_task
 from symbolic_asf.verification.coefficients import CountTable, SampleTable, series_by
 from symbolic_asf.verification.operators import Known

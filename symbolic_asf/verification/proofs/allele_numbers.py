@@ -19,7 +19,7 @@ import sympy
 
 from symbolic_asf.algebra.domains import Domain, Element, domain_of
 from symbolic_asf.formulas import leading
-from symbolic_asf.parameters import theta_A, theta_B
+from symbolic_asf.model.parameters import theta_A, theta_B
 from symbolic_asf.recursions.base import Parameter, diagonal
 from symbolic_asf.recursions.ethier_griffiths import ethier_griffiths
 from symbolic_asf.verification.outcomes import Outcome

@@ -16,7 +16,7 @@ from typing import Any
 
 from flint import fmpq
 
-from symbolic_asf.states import Sample
+from symbolic_asf.model.states import Sample
 from symbolic_asf.verification.proofs.expression import Allele, Expression, MarginIs, Removal
 from symbolic_asf.verification.proofs.symbolic import ONE, VARIABLES, cell_name, margin_name
 

@@ -23,7 +23,7 @@ from itertools import product
 from math import inf
 from typing import Any, NamedTuple
 
-from symbolic_asf.enumeration import standard_form
+from symbolic_asf.model.enumeration import standard_form
 from symbolic_asf.verification.proofs.expression import (
     Allele,
     Arbitrary,

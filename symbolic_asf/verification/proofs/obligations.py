@@ -12,8 +12,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from symbolic_asf.counts import Move
 from symbolic_asf.formulas import appendix, leading, steps, unlinked
+from symbolic_asf.model.counts import Move
 from symbolic_asf.verification.operators import Formula, Setting
 
 

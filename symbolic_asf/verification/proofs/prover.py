@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from symbolic_asf import enumeration
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.formulas.evaluator import ClosedForms
-from symbolic_asf.parameters import theta_A, theta_B
-from symbolic_asf.states import Sample
+from symbolic_asf.model import enumeration
+from symbolic_asf.model.parameters import theta_A, theta_B
+from symbolic_asf.model.states import Sample
 from symbolic_asf.verification.operators import Known
 from symbolic_asf.verification.outcomes import Comparison, Counterexample, Outcome, compare
 from symbolic_asf.verification.proofs.case_split import split

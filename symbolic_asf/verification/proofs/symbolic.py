@@ -14,8 +14,8 @@ from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
 
-from symbolic_asf.counts import Counts, Move, removed
 from symbolic_asf.formulas.notation import Notation
+from symbolic_asf.model.counts import Counts, Move, removed
 from symbolic_asf.recursions.base import Transition
 from symbolic_asf.recursions.golding import golding
 from symbolic_asf.verification.operators import STAY, Setting

@@ -10,9 +10,10 @@ import sympy
 from sympy.polys.matrices import DomainMatrix
 from sympy.utilities.iterables import strongly_connected_components
 
+from symbolic_asf.arguments import is_listing
 from symbolic_asf.errors import InputError, InputTypeError
-from symbolic_asf.parameters import exact
-from symbolic_asf.states import Sample, State, is_listing, require_state
+from symbolic_asf.model.parameters import exact
+from symbolic_asf.model.states import Sample, State, require_state
 
 TransitionMatrix = tuple[tuple[sympy.Expr, ...], ...]
 _ROUNDING = sympy.Rational(1, 10**14)

@@ -11,9 +11,9 @@ from hypothesis import example, given, settings
 
 from symbolic_asf import Sample
 from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.enumeration import level
 from symbolic_asf.formulas import appendix, leading
 from symbolic_asf.formulas.evaluator import ClosedForms
+from symbolic_asf.model.enumeration import level
 from symbolic_asf.verification.operators import Known
 from symbolic_asf.verification.proofs import allele_numbers, obligations
 from symbolic_asf.verification.proofs.case_split import split

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from symbolic_asf.states import Sample
+from symbolic_asf.model.states import Sample
 
 
 class Move(NamedTuple):

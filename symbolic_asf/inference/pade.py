@@ -8,17 +8,18 @@ from typing import Any
 import mpmath
 import sympy
 
-from symbolic_asf import parameters
 from symbolic_asf.algebra.domains import Domain, Element, domain_of
-from symbolic_asf.budget import DEFAULT_BUDGET, Budget
+from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import AccuracyWarning, InputError, PoleWarning
 from symbolic_asf.formulas.evaluator import ClosedForms
-from symbolic_asf.models import Model, fit, model_entries
+from symbolic_asf.model import parameters
+from symbolic_asf.model.mutation import Model, fit, model_entries
+from symbolic_asf.model.states import State
+from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
 from symbolic_asf.solvers import cost
 from symbolic_asf.solvers.api import rates_free_of_rho, series_instead
 from symbolic_asf.solvers.approximants import positive_poles, staircase
 from symbolic_asf.solvers.jobs import series_values
-from symbolic_asf.states import State, whole_number
 
 
 def _approximant(

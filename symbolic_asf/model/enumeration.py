@@ -7,17 +7,17 @@ from itertools import chain, groupby, permutations, product
 from math import comb
 from typing import Any
 
-from symbolic_asf.budget import DEFAULT_BUDGET, Budget
-from symbolic_asf.models import Model, require_model
-from symbolic_asf.states import (
+from symbolic_asf.arguments import whole_number
+from symbolic_asf.model.mutation import Model, require_model
+from symbolic_asf.model.states import (
     AlleleCounts,
     CountMatrix,
     Multiplicities,
     Sample,
     State,
     locus_sizes,
-    whole_number,
 )
+from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
 
 _SMALLER = "lower max_size"
 

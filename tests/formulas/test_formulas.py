@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 import symbolic_asf as asf
 from symbolic_asf import Sample, theta_A, theta_B
 from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.enumeration import partitions
 from symbolic_asf.formulas import appendix, unlinked
 from symbolic_asf.formulas.evaluator import ClosedForms
 from symbolic_asf.formulas.unlinked_reference import by_recursion
+from symbolic_asf.model.enumeration import partitions
 
 DOMAIN, ELEMENTS = domain_of(*THETAS.values())
 margins = st.lists(st.integers(1, 4), min_size=1, max_size=3).map(tuple)

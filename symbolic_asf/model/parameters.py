@@ -13,8 +13,8 @@ import mpmath
 import sympy
 from mpmath import libmp
 
+from symbolic_asf.arguments import is_listing
 from symbolic_asf.errors import InputError, InputTypeError
-from symbolic_asf.states import is_listing
 
 theta_A, theta_B, rho = sympy.symbols("theta_A theta_B rho")
 

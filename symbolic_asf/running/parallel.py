@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 from weakref import WeakSet
 
+from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import InputError, InputTypeError
-from symbolic_asf.progress import SWITCH
-from symbolic_asf.states import whole_number
+from symbolic_asf.running.progress import SWITCH
 
 T = TypeVar("T")
 # loky would take the tables that workers share between tasks for a leak, and restart them.

@@ -10,12 +10,13 @@ import sympy
 
 from symbolic_asf.algebra.balls import to_mpf
 from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.budget import DEFAULT_BUDGET, Budget
+from symbolic_asf.arguments import whole_number
 from symbolic_asf.formulas.evaluator import ClosedForms
-from symbolic_asf.models import Model, fit, require_numeric
-from symbolic_asf.parameters import numeric_rates
+from symbolic_asf.model.mutation import Model, fit, require_numeric
+from symbolic_asf.model.parameters import numeric_rates
+from symbolic_asf.model.states import AlleleCounts, State, locus_sizes
+from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
 from symbolic_asf.solvers.numeric import evaluate_all
-from symbolic_asf.states import AlleleCounts, State, locus_sizes, whole_number
 
 
 def _instead(state: State, digits: int, model: Model) -> str:

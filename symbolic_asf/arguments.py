@@ -1,0 +1,42 @@
+"""Checks of plain arguments, which every layer uses."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Iterable, Mapping, Set
+from typing import Any
+
+from symbolic_asf.errors import InputError, InputTypeError
+
+
+def whole_number(value: Any, name: str, minimum: int = 0) -> int:
+    """``value`` as an int, if it is exactly one and at least ``minimum``."""
+    shown = reprlib.repr(value)
+    if isinstance(value, str | bytes | bool) or value is None:
+        raise InputTypeError(f"{name} must be a whole number, not {shown}")
+    try:
+        number = int(value)
+    except TypeError:
+        raise InputTypeError(f"{name} must be a whole number, not {shown}") from None
+    except (ValueError, OverflowError):
+        raise InputError(f"{name} must be a whole number, not {shown}") from None
+    if value - number:
+        raise InputError(f"{name} must be a whole number, not {value}")
+    if number < minimum:
+        bound = "cannot be negative" if minimum == 0 else f"must be at least {minimum}"
+        raise InputError(f"{name} {bound}, but is {number}")
+    return number
+
+
+def is_listing(value: Any) -> bool:
+    """Whether ``value`` holds entries in a definite order."""
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
+
+
+def plain(value: Any) -> Any:
+    """NumPy, pandas and SymPy containers as nested lists; anything else as it is."""
+    if hasattr(value, "to_numpy"):
+        value = value.to_numpy()
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return [plain(entry) for entry in value] if is_listing(value) else value

@@ -1,0 +1,1 @@
+"""How a job runs: budgets, progress, workers and atomic files. There is no mathematics here."""
