@@ -12,13 +12,17 @@ import resource
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from typing import Any, NamedTuple
-
-from jobs import JOBS
 
 import symbolic_asf as asf
 
 SHORT_SECONDS = 20
+JOBS = {
+    name: job
+    for path in sorted(Path(__file__).parent.glob("jobs*.py"))
+    for name, job in importlib.import_module(path.stem).JOBS.items()
+}
 
 
 class Timing(NamedTuple):

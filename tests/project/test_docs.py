@@ -26,7 +26,7 @@ def test_links_lead_somewhere():
 
 
 def test_every_public_name_is_in_the_manual():
-    manual = TEXT["interface.md"] + TEXT["notation.md"]
+    manual = "".join(text for name, text in TEXT.items() if name != "README.md")
     assert [x for x in asf.__all__ if not re.search(rf"`(model=)?{x}\b", manual)] == []
 
 
