@@ -56,12 +56,13 @@ def table(
       symbolic-asf table -n 50 --theta 0.001 --rho-grid 101,100 -o n50.txt
       symbolic-asf table -n 96 --theta 0.001 --rho-grid 0,0.1,1,1,100 -o n96.txt.gz
     """
-    from symbolic_asf.running.files import require_writable
+    from symbolic_asf.running.files import descriptor, require_writable
     from symbolic_asf.tables.grid import is_uniform, read_grid
 
     if str(output) == "-":
         raise InputError("a table is written to a file, so that a run can resume: give its name")
     require_writable(output)
+    streamed = descriptor(output) is not None
     if not is_uniform(read_grid(rho_grid)):
         print("note: LDhat itself reads only grids of the kind count,max", file=sys.stderr)
     with nullcontext() if scheduler is None else _client(scheduler) as client:
@@ -70,7 +71,11 @@ def table(
                 n, theta, rho_grid, path=output, jobs=jobs, executor=client, budget=budget
             )
         except KeyboardInterrupt:
-            print("Interrupted. Repeat the command to resume.", file=sys.stderr)
+            if not streamed:
+                print("Interrupted. Repeat the command to resume.", file=sys.stderr)
             raise
     rows, columns = result.log_probabilities.shape
-    print(f"Wrote {rows:,} configurations at {columns} values of rho to {output}.")
+    print(
+        f"Wrote {rows:,} configurations at {columns} values of rho to {output}.",
+        file=sys.stderr if streamed else sys.stdout,
+    )

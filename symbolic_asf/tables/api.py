@@ -15,6 +15,7 @@ from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import InputError
 from symbolic_asf.model.parameters import numeric_rate, theta_A
 from symbolic_asf.running.budget import TABLE_BUDGET, Budget
+from symbolic_asf.running.files import descriptor, require_writable
 from symbolic_asf.running.parallel import completed, core_count, workers
 from symbolic_asf.running.progress import progress
 from symbolic_asf.tables.checkpoints import Checkpoints
@@ -61,7 +62,11 @@ def table(
     seconds = _seconds_per_column(capped, exact_theta)
     allowed.require_memory(8 * len(grid) * polymorphic_count(capped) + 60 * capped**3)
     allowed.require(seconds * len(grid))
-    saved = None if path is None else Checkpoints(Path(path), size, exact_theta)
+    saved = None
+    if path is not None:
+        require_writable(Path(path))
+        if descriptor(Path(path)) is None:
+            saved = Checkpoints(Path(path), size, exact_theta)
     logs, missing = np.empty((polymorphic_count(size) + size // 2 + 1, len(grid))), []
     try:
         for k, rho in enumerate(grid):
@@ -87,6 +92,9 @@ def table(
         prepared.cache_clear()
     result = LikelihoodTable(size, exact_theta, grid, logs)
     if saved and path is not None:
-        write_table(result, Path(path), saved.folder)
+        with saved.reporting_failure(f"cannot write {path}"):
+            write_table(result, Path(path), saved.folder)
         saved.clear(grid)
+    elif path is not None:
+        write_table(result, Path(path))
     return result

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import hashlib
 import zipfile
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from pathlib import Path
 
@@ -26,7 +27,6 @@ class Checkpoints:
 
     def __init__(self, table: Path, size: int, theta: Fraction) -> None:
         self.folder, self.size, self.theta = table.with_name(f"{table.name}.parts"), size, theta
-        require_writable(table)
         if self.folder.exists():
             require_writable(self.folder / "column")
 
@@ -48,9 +48,26 @@ class Checkpoints:
 
     def save(self, rho: Fraction, logs: np.ndarray) -> None:
         """Keep a column."""
-        self.folder.mkdir(exist_ok=True)
-        with atomic_write(self._path(rho)) as stream:
-            np.savez(stream, key=self._key(rho), logs=logs)
+        with self.reporting_failure(f"cannot save a column in {self.folder}"):
+            self.folder.mkdir(exist_ok=True)
+            with atomic_write(self._path(rho)) as stream:
+                np.savez(stream, key=self._key(rho), logs=logs)
+
+    @contextmanager
+    def reporting_failure(self, what: str) -> Iterator[None]:
+        """Make a write that fails, as on a full disk, say that the work so far is not lost."""
+        try:
+            yield
+        except OSError as error:
+            message = f"{what}: {error.strerror or error}"
+            if any(self.folder.glob("*.npz")):
+                message += (
+                    f". The finished columns are kept in {self.folder}: "
+                    "remove the cause and repeat the run, and they are not computed again"
+                )
+            raise (
+                OSError(error.errno, message) if error.errno else type(error)(message)
+            ) from error
 
     def clear(self, rhos: list[Fraction]) -> None:
         """Remove these columns and any drafts, and the folder if nothing else is in it."""

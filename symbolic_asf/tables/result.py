@@ -23,6 +23,11 @@ from symbolic_asf.tables.grid import header_line
 _ROWS_AT_ONCE = 2000
 
 
+def _two_by_two(sample: Sample) -> np.ndarray:
+    """The matrix c, with zeros for a second allele that the sample does not list."""
+    return np.pad(np.array(sample.c), [(0, max(2 - sample.K, 0)), (0, max(2 - sample.L, 0))])
+
+
 class LikelihoodTable:
     """Natural logs of the probabilities of ordered samples of ``n`` haplotypes.
 
@@ -43,9 +48,12 @@ class LikelihoodTable:
 
     def __getitem__(self, configuration: Any) -> np.ndarray:
         if isinstance(configuration, Sample) and configuration.n == configuration.totals[2]:
-            configuration = configuration.c
-        entries = np.array(plain(configuration), dtype=object).ravel()
-        counts = [whole_number(x, "a count") for x in entries] if len(entries) == 4 else []
+            configuration = _two_by_two(configuration)
+        entries = np.array(plain(configuration), dtype=object)
+        if entries.ndim > 1 and entries.shape != (2, 2):
+            shape = " by ".join(map(str, entries.shape))
+            raise InputError(f"a table has two alleles at each site, but these counts are {shape}")
+        counts = [whole_number(x, "a count") for x in entries.flat] if entries.size == 4 else []
         if sum(counts) != self.n:
             raise InputError(
                 f"a configuration is four counts n00, n01, n10, n11 that sum to {self.n}"
