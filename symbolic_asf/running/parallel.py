@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 from weakref import WeakSet
 
 from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import InputError, InputTypeError
+from symbolic_asf.running.budget import carried, checkpoint, paced, seconds_left
 from symbolic_asf.running.progress import SWITCH
 
 T = TypeVar("T")
 # loky would take the tables that workers share between tasks for a leak, and restart them.
 _WORKER_ENVIRONMENT = {SWITCH: "0", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
+_GRACE_SECONDS = 0.1  # for the result of a task that ends as the budget does
 _own_pools: WeakSet[Executor] = WeakSet()
 
 
@@ -71,14 +74,25 @@ def workers(jobs: int | None, executor: Any) -> Iterator[Executor | None]:
 def completed(
     tasks: Sequence[Callable[[], T]], executor: Executor | None
 ) -> Iterator[tuple[int, T]]:
-    """Yield (position, result) as tasks finish. Tasks not yet started are cancelled on an error."""
+    """Yield (position, result) as tasks finish, each under the present budget.
+
+    Tasks not yet started are cancelled on an error.
+    """
     if executor is None:
-        for position, task in enumerate(tasks):
+        for position, task in enumerate(paced(tasks)):
             yield position, task()
         return
-    pending = {executor.submit(task): position for position, task in enumerate(tasks)}
+    pending = {executor.submit(carried(task)): position for position, task in enumerate(tasks)}
+    finished: SimpleQueue[Future[T]] = SimpleQueue()
     try:
-        for future in as_completed(list(pending)):
+        for future in pending:
+            future.add_done_callback(finished.put)
+        while pending:
+            try:
+                future = finished.get(timeout=min(seconds_left() + _GRACE_SECONDS, 1))
+            except Empty:
+                checkpoint()
+                continue
             yield pending.pop(future), future.result()
     finally:
         if executor not in _own_pools:  # those are killed, and loky trips on a cancelled task then

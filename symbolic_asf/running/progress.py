@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
+from symbolic_asf.running.budget import paced
+
 T = TypeVar("T")
 SWITCH = "SYMBOLIC_ASF_PROGRESS"
 DELAY_SECONDS = 1.5
@@ -54,8 +56,8 @@ def progress(label: str, total: float, *, logged: bool = False) -> Iterator[Call
 
 
 def tracked(items: Iterable[T], label: str, weights: list[float]) -> Iterator[T]:
-    """Yield ``items``, advancing a bar by the weight of each as it is finished."""
+    """Yield ``items`` while the budget lasts, advancing a bar by the weight of each one done."""
     with progress(label, sum(weights)) as advance:
-        for item, weight in zip(items, weights, strict=True):
+        for item, weight in paced(zip(items, weights, strict=True)):
             yield item
             advance(weight)
