@@ -1,6 +1,8 @@
 """The errors and warnings that the package raises on purpose."""
 
 import importlib
+import sys
+import warnings
 from types import ModuleType
 
 
@@ -30,6 +32,18 @@ class AccuracyWarning(UserWarning):
 
 class PoleWarning(AccuracyWarning):
     """A Padé approximant has a pole at a positive ρ."""
+
+
+class InputWarning(UserWarning):
+    """Input was read in one way, but may well have been meant in another."""
+
+
+def warn_of_input(message: str) -> None:
+    """Give an :class:`InputWarning` at the line of the user's code that led here."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

@@ -8,9 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from symbolic_asf.model.states import Sample
+
+# An integer, an array or a symbol. No protocol says what all of those can do with an integer.
+Entry = TypeVar("Entry", bound=Any)
 
 
 class Move(NamedTuple):
@@ -21,36 +24,42 @@ class Move(NamedTuple):
     c: tuple[tuple[int, int, int], ...] = ()
 
 
-def kronecker(count: Any, value: int) -> Any:
+def kronecker(count: Entry, value: int) -> Entry:
     """δ(count, value), for an integer or an array of them."""
     return (count == value) * 1
 
 
+def _total(entries: Sequence[Entry]) -> Entry:
+    return cast(Entry, sum(entries))
+
+
 @dataclass(frozen=True)
-class Counts:
+class Counts(Generic[Entry]):
     """a_i, b_j and c_ij, the row and column sums of c, and the totals (a, b, c)."""
 
-    a: Sequence[Any]
-    b: Sequence[Any]
-    c: Sequence[Sequence[Any]]
-    row: Sequence[Any]
-    column: Sequence[Any]
-    totals: tuple[Any, Any, Any]
-    delta: Callable[[Any, int], Any] = kronecker
+    a: Sequence[Entry]
+    b: Sequence[Entry]
+    c: Sequence[Sequence[Entry]]
+    row: Sequence[Entry]
+    column: Sequence[Entry]
+    totals: tuple[Entry, Entry, Entry]
+    delta: Callable[[Entry, int], Entry] = kronecker
 
-    @classmethod
-    def summed(cls, a: Any, b: Any, c: Any) -> Counts:
+    @staticmethod
+    def summed(
+        a: Sequence[Entry], b: Sequence[Entry], c: Sequence[Sequence[Entry]]
+    ) -> Counts[Entry]:
         """The counts with their sums worked out."""
-        row = [sum(entries) for entries in c]
-        column = [sum(entries) for entries in zip(*c, strict=True)]
-        return cls(a, b, c, row, column, (sum(a), sum(b), sum(row)))
+        row = [_total(entries) for entries in c]
+        column = [_total(entries) for entries in zip(*c, strict=True)]
+        return Counts(a, b, c, row, column, (_total(a), _total(b), _total(row)))
 
-    @classmethod
-    def of(cls, sample: Sample) -> Counts:
+    @staticmethod
+    def of(sample: Sample) -> Counts[int]:
         """The counts of one sample."""
-        return cls.summed(sample.a, sample.b, sample.c)
+        return Counts.summed(sample.a, sample.b, sample.c)
 
-    def after(self, move: Move) -> Counts:
+    def after(self, move: Move) -> Counts[Entry]:
         """The counts that ``move`` leads to."""
         a, b, row, column = list(self.a), list(self.b), list(self.row), list(self.column)
         c = [list(entries) for entries in self.c]

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-import reprlib
-from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 from symbolic_asf.arguments import plain, whole_number
 from symbolic_asf.errors import InputError, InputTypeError
+from symbolic_asf.model import frames
+from symbolic_asf.model.aliases import Count, CountsByAllele, Haplotypes, Label
+from symbolic_asf.model.haplotypes import allele_order, tally
 
 Multiplicities = tuple[int, ...]
 CountMatrix = tuple[Multiplicities, ...]
 
 
-def count_vector(value: Any, name: str) -> Multiplicities:
+def count_vector(counts: object, name: str) -> Multiplicities:
     """One count for each allele, from a number, a list, or a matrix of one row or column."""
-    value = _given(value, name)
+    value = _given(counts, name)
     if not isinstance(value, list):
         value = [value]
     elif value and all(isinstance(row, list) for row in value):
@@ -29,10 +29,14 @@ def count_vector(value: Any, name: str) -> Multiplicities:
             )
             raise InputError(f"{name} must be a vector, with one count per allele{hint}")
         value = [entry for row in value for entry in row]
-    return tuple(whole_number(entry, f"a count in {name}") for entry in value)
+    vector = tuple(whole_number(entry, f"a count in {name}") for entry in value)
+    if len(frames.axes(counts)) == 1:
+        frames.inspect(counts, [[count] for count in vector], name)
+    return vector
 
 
-def _matrix(value: Any) -> CountMatrix:
+def _matrix(counts: object) -> CountMatrix:
+    value = _given(counts, "c")
     if not isinstance(value, list):
         value = [[value]]
     elif len(value) == 1 and not isinstance(value[0], list):
@@ -42,27 +46,17 @@ def _matrix(value: Any) -> CountMatrix:
     lengths = [len(row) for row in value]
     if len(set(lengths)) > 1:
         raise InputError(f"the rows of c must be equally long, but have lengths {lengths}")
-    return tuple(tuple(whole_number(x, "a count in c") for x in row) for row in value if row)
+    matrix = tuple(tuple(whole_number(x, "a count in c") for x in row) for row in value if row)
+    frames.inspect(counts, matrix, "c")
+    return matrix
 
 
-def _given(value: Any, name: str) -> Any:
+def _given(value: object, name: str) -> object:
     """A bare 0 says "none of these" whatever the shape, like an argument left out."""
     value = plain(value)
     if value is None or (not isinstance(value, list) and not whole_number(value, name)):
         return []
     return value
-
-
-def _by_labels(counts: Any, labels: Any, name: str) -> Any:
-    """A pandas Series in the order of the labels of c. Anything else is taken by position."""
-    if not hasattr(counts, "reindex") or counts.ndim != 1:
-        return counts
-    own = list(counts.index)
-    if set(own) <= set(labels) and len(set(own)) == len(own):
-        return counts.reindex(labels, fill_value=0)
-    if list(range(len(own))) not in (own, list(labels)):
-        raise InputError(f"{name} has the labels {own}, but those of c are {list(labels)}")
-    return counts
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -83,11 +77,19 @@ class Sample:
     b: Multiplicities
     c: CountMatrix
 
-    def __init__(self, a: Any = None, b: Any = None, c: Any = None) -> None:
-        if hasattr(c, "columns") and hasattr(c, "reindex"):
-            a, b = _by_labels(a, c.index, "a"), _by_labels(b, c.columns, "b")
-        only_A, only_B = count_vector(a, "a"), count_vector(b, "b")
-        both = _matrix(_given(c, "c")) or ((0,) * (len(only_B) or 1),) * (len(only_A) or 1)
+    def __init__(
+        self,
+        a: CountsByAllele | None = None,
+        b: CountsByAllele | None = None,
+        c: CountsByAllele | None = None,
+    ) -> None:
+        both = _matrix(c)
+        if len(labels := frames.axes(c)) == 2:
+            only_A = count_vector(frames.in_order(a, labels[0], "a", "c"), "a")
+            only_B = count_vector(frames.in_order(b, labels[1], "b", "c"), "b")
+        else:
+            only_A, only_B = count_vector(a, "a"), count_vector(b, "b")
+        both = both or ((0,) * (len(only_B) or 1),) * (len(only_A) or 1)
         K, L = len(both), len(both[0])
         if only_A and len(only_A) != K:
             raise InputError(f"a needs one count per row of c ({K}), but has {len(only_A)}")
@@ -102,32 +104,32 @@ class Sample:
     @classmethod
     def from_haplotypes(
         cls,
-        haplotypes: Iterable[Any],
+        haplotypes: Haplotypes,
         *,
-        alleles_A: Sequence[Hashable] | None = None,
-        alleles_B: Sequence[Hashable] | None = None,
+        counts: CountsByAllele | None = None,
+        missing: Label | Iterable[Label] = None,
+        alleles_A: Iterable[Label] | None = None,
+        alleles_B: Iterable[Label] | None = None,
     ) -> Sample:
-        """Count (allele at A, allele at B) pairs. ``None`` or NaN means not typed.
+        """Count (allele at A, allele at B) pairs, each once or as often as ``counts`` says.
 
-        Alleles are numbered as they first appear, unless ``alleles_A`` or ``alleles_B`` gives the
-        order. A gamete typed at neither locus says nothing and is left out.
+        ``None``, NaN, a blank, "?" and "nan" mean not typed, and so does ``missing``, which is
+        one code or a list of them. Unless that is given, a code such as "NA" or -9 is an allele,
+        with a warning. A gamete typed at neither locus says nothing and is left out. Alleles are
+        numbered as they first appear, unless ``alleles_A`` or ``alleles_B`` gives the order.
 
-        >>> Sample.from_haplotypes([("A1", "B7"), ("A1", None), ("A2", "B7")])
+        >>> Sample.from_haplotypes([("A1", "B7"), ("A1", "?"), ("A2", "B7")])
         Sample(a=[1, 0], c=[[1], [1]])
+        >>> Sample.from_haplotypes([(0, 0), (0, -9)], counts=[5, 2], missing=-9)
+        Sample(a=2, c=5)
         """
-        pairs = plain(haplotypes)
-        if not isinstance(pairs, list):
-            raise InputTypeError("haplotypes must be a list of (allele at A, allele at B) pairs")
-        for pair in pairs:
-            if not (isinstance(pair, list) and len(pair) == 2):
-                raise InputError(f"a haplotype must be a pair of alleles, not {reprlib.repr(pair)}")
-        tally = Counter((_label(x), _label(y)) for x, y in pairs)
-        rows = _allele_order([x for x, _ in tally], alleles_A, "alleles_A")
-        columns = _allele_order([y for _, y in tally], alleles_B, "alleles_B")
+        counted = tally(haplotypes, counts, missing)
+        rows = allele_order((x for x, _ in counted), alleles_A, "alleles_A")
+        columns = allele_order((y for _, y in counted), alleles_B, "alleles_B")
         return cls(
-            a=[tally[x, None] for x in rows],
-            b=[tally[None, y] for y in columns],
-            c=[[tally[x, y] for y in columns] for x in rows],
+            a=[counted[x, None] for x in rows],
+            b=[counted[None, y] for y in columns],
+            c=[[counted[x, y] for y in columns] for x in rows],
         )
 
     @property
@@ -182,7 +184,7 @@ class Sample:
         )
 
     def __repr__(self) -> str:
-        parts: tuple[Any, ...] = (list(self.a), list(self.b), [list(row) for row in self.c])
+        parts: tuple[object, ...] = (list(self.a), list(self.b), [list(row) for row in self.c])
         if self.K == self.L == 1:
             parts = self.totals
         # A zero part is left out, unless nothing else gives the shape.
@@ -209,30 +211,6 @@ class Sample:
         return rf"$\displaystyle {name} = \left({self._latex_arguments()}\right)$"
 
 
-def _label(allele: Any) -> Hashable:
-    if not isinstance(allele, Hashable):
-        raise InputTypeError(f"an allele must be a name or a number, not {reprlib.repr(allele)}")
-    try:
-        return None if allele != allele else allele
-    except TypeError:  # pandas.NA has no truth value
-        return None
-
-
-def _allele_order(
-    seen: list[Hashable], given: Sequence[Hashable] | None, name: str
-) -> list[Hashable]:
-    found = [allele for allele in dict.fromkeys(seen) if allele is not None]
-    if given is None:
-        return found
-    order = list(given)
-    if len(set(order)) != len(order) or None in order:
-        raise InputError(f"{name} must list each allele once")
-    for allele in found:
-        if allele not in order:
-            raise InputError(f"the haplotypes have the allele {allele!r}, which {name} lacks")
-    return order
-
-
 @dataclass(frozen=True, init=False)
 class AlleleCounts:
     """The event of k alleles at A and l at B, among a + b + c gametes (Section 4).
@@ -247,15 +225,22 @@ class AlleleCounts:
     k: int
     l: int
 
-    def __init__(self, a: Any = 0, b: Any = 0, c: Any = 0, k: Any = None, l: Any = None) -> None:
+    def __init__(
+        self,
+        a: Count = 0,
+        b: Count = 0,
+        c: Count = 0,
+        k: Count | None = None,
+        l: Count | None = None,
+    ) -> None:
         for name, value in zip("abc", (a, b, c), strict=True):
             object.__setattr__(self, name, whole_number(value, name))
         if not self.n:
             raise InputError("the sample is empty: at least one of a, b and c must be positive")
-        for name, value, size in zip("kl", (k, l), locus_sizes(self), strict=True):
-            if value is None and size:
+        for name, number, size in zip("kl", (k, l), locus_sizes(self), strict=True):
+            if number is None and size:
                 raise InputError(f"{name}, the number of alleles at its locus, must be given")
-            object.__setattr__(self, name, whole_number(0 if value is None else value, name))
+            object.__setattr__(self, name, whole_number(0 if number is None else number, name))
 
     @property
     def totals(self) -> tuple[int, int, int]:
@@ -277,7 +262,7 @@ class AlleleCounts:
 State = Sample | AlleleCounts
 
 
-def require_state(state: Any, *kinds: type) -> None:
+def require_state(state: object, *kinds: type) -> None:
     """Raise unless ``state`` is of one of ``kinds``, by default any state."""
     kinds = kinds or (Sample, AlleleCounts)
     if not isinstance(state, kinds):
