@@ -3,27 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 import mpmath
 import numpy as np
+import sympy
 
+from symbolic_asf.algebra.domains import domain_of
+from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import InputError, import_extra
-from symbolic_asf.inference.evaluation import evaluate, probabilities
-from symbolic_asf.model.mutation import Model
+from symbolic_asf.inference.evaluation import probabilities
+from symbolic_asf.model.aliases import Count, Rate, Rates
+from symbolic_asf.model.mutation import Model, fit
 from symbolic_asf.model.parameters import numeric_rates
-from symbolic_asf.model.states import AlleleCounts, State, locus_sizes, require_state
-from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
-from symbolic_asf.verification.accuracy import Accuracy, accuracy
+from symbolic_asf.model.states import AlleleCounts, State, locus_sizes
+from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, paced, require_time
+from symbolic_asf.solvers import advice
+from symbolic_asf.solvers.approximants import approximations
+from symbolic_asf.solvers.jobs import series_values
+from symbolic_asf.verification.accuracy import Accuracy
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_DIGITS = 6  # more than a picture shows
 _RHO = r"$\rho$"
 
 
-def _pyplot() -> Any:
+def _pyplot() -> ModuleType:
     return import_extra("matplotlib.pyplot", "plot")
 
 
@@ -31,38 +41,47 @@ def _axes(ax: Axes | None) -> Axes:
     return ax or _pyplot().subplots(figsize=(6, 3.8), layout="constrained")[1]
 
 
-def _curve(name: str) -> dict[str, Any]:
-    return {"label": name.replace("Pade", "Padé"), "linestyle": "-." if "Pade" in name else "--"}
+def _draw_approximation(ax: Axes, name: str, rhos: np.ndarray, values: np.ndarray) -> None:
+    ax.plot(rhos, values, "-." if "Pade" in name else "--", label=name.replace("Pade", "Padé"))
+
+
+def _fewer(state: State, model: Model, budget: float) -> str:
+    one_fits = advice.evaluation_fits(state, model, 1, _DIGITS, budget)
+    return "give fewer values of rho" if one_fits else "use fewer gametes"
 
 
 def plot_series(
     state: State,
     *,
-    theta_A: Any,
-    theta_B: Any,
-    rho: Sequence[Any] | None = None,
+    theta_A: Rate,
+    theta_B: Rate,
+    rho: Rates | None = None,
     orders: Sequence[int] = (0, 1, 2),
     pade_orders: Sequence[int] = (),
     model: Model = None,
     ax: Axes | None = None,
+    budget: float | None = DEFAULT_BUDGET,
 ) -> Axes:
     """The exact probability against ρ, with truncations of its series and Padé approximants."""
     _pyplot()
-    require_state(state)
-    rhos: Any = [f"{x:.4g}" for x in np.geomspace(1, 1000, 46)] if rho is None else rho
-    study = accuracy(
-        state,
-        theta_A=theta_A,
-        theta_B=theta_B,
-        rho=rhos,
-        orders=orders,
-        pade_orders=pade_orders,
-        model=model,
-    )
-    ax, exact = _axes(ax), study.exact[0]
-    ax.plot(study.rhos, exact, color="black", linewidth=2, label="exact")
-    for name, values in study.approximations.items():
-        ax.plot(study.rhos, values[0], **_curve(name))
+    state = fit(state, model)
+    grid = [f"{x:.4g}" for x in np.geomspace(1, 1000, 31)] if rho is None else rho
+    rate_A, rate_B, rhos, _ = numeric_rates(theta_A, theta_B, grid, _DIGITS)
+    if not rhos or any(x == 0 or x is sympy.oo for x in rhos):
+        raise InputError("the values of rho must be positive and finite")
+    highest = max([0, *(whole_number(order, "an order") for order in (*orders, *pade_orders))])
+    numbers, thetas = domain_of(rate_A, rate_B)
+    with budgeted(budget, partial(_fewer, state, model)):
+        values = probabilities([state], (rate_A, rate_B), rhos, _DIGITS, model)
+        x, exact = np.array(rhos, dtype=float), np.array(values, dtype=float)[:, 0]
+        if not np.all(exact > 0):
+            raise InputError(f"{state} is too improbable to plot on a linear scale")
+        rows = series_values([state], highest, numbers, thetas, model)
+        curves = approximations(rows, list(map(numbers.convert, rhos)), orders, pade_orders)
+    ax = _axes(ax)
+    ax.plot(x, exact, color="black", linewidth=2, label="exact")
+    for name, (curve,) in curves.items():
+        _draw_approximation(ax, name, x, curve)
     room = 0.35 * (np.ptp(exact) or exact[0])  # the truncations run off to infinity at small ρ
     ax.set(
         xscale="log",
@@ -78,7 +97,8 @@ def plot_errors(study: Accuracy, *, quantile: float = 0.5, ax: Axes | None = Non
     """A quantile, across the states of an :func:`accuracy` study, of each relative error."""
     ax = _axes(ax)
     for name, errors in study.errors.items():
-        ax.plot(study.rhos, np.quantile(errors, quantile, axis=0, method="higher"), **_curve(name))
+        curve = np.quantile(errors, quantile, axis=0, method="higher")
+        _draw_approximation(ax, name, study.rhos, curve)
     which = {0.5: "median", 1: "largest"}.get(quantile, f"{quantile:.0%} quantile of")
     label = f"{which} relative error" if len(study.states) > 1 else "relative error"
     ax.set(xscale="log", yscale="log", xlabel=_RHO, ylabel=label)
@@ -90,21 +110,24 @@ def plot_errors(study: Accuracy, *, quantile: float = 0.5, ax: Axes | None = Non
 def plot_likelihood(
     state: State,
     *,
-    theta_A: Any,
-    theta_B: Any,
-    rho: Sequence[Any] | None = None,
+    theta_A: Rate,
+    theta_B: Rate,
+    rho: Rates | None = None,
     model: Model = None,
     label: str | None = None,
     ax: Axes | None = None,
+    budget: float | None = DEFAULT_BUDGET,
 ) -> Axes:
     """The exact log likelihood of ρ, with a dot at the largest value on the grid."""
     _pyplot()
-    grid: Any = (
-        [f"{x:.4g}" for x in np.expm1(np.linspace(0, np.log(101), 31))] if rho is None else rho
-    )
-    rhos = numeric_rates(theta_A, theta_B, grid, 10)[2]
-    values = evaluate(state, theta_A=theta_A, theta_B=theta_B, rho=rhos, digits=10, model=model)
-    x, logs = np.array(rhos, dtype=float), np.array([float(mpmath.log(v)) for v in values])
+    state = fit(state, model)
+    grid = [f"{x:.4g}" for x in np.expm1(np.linspace(0, np.log(101), 31))] if rho is None else rho
+    rate_A, rate_B, rhos, _ = numeric_rates(theta_A, theta_B, grid, 10)
+    if not rhos:
+        raise InputError("give at least one value of rho")
+    with budgeted(budget, partial(_fewer, state, model)):
+        values = probabilities([state], (rate_A, rate_B), rhos, 10, model)
+    x, logs = np.array(rhos, dtype=float), np.array([float(mpmath.log(v)) for (v,) in values])
     ax = _axes(ax)
     ax.plot(x, logs, "-o", markevery=[int(logs.argmax())], label=label)
     ax.set(xlabel=_RHO, ylabel="log likelihood")
@@ -112,29 +135,42 @@ def plot_likelihood(
 
 
 def plot_allele_counts(
-    a: int = 0,
-    b: int = 0,
-    c: int = 0,
+    a: Count = 0,
+    b: Count = 0,
+    c: Count = 0,
     *,
-    theta_A: Any,
-    theta_B: Any,
-    rho: Any,
+    theta_A: Rate,
+    theta_B: Rate,
+    rho: Rate,
+    difference: bool = False,
     ax: Axes | None = None,
+    budget: float | None = DEFAULT_BUDGET,
 ) -> Axes:
-    """p(a, b, c; k, l) as a heat map over k and l."""
+    """p(a, b, c; k, l) as a heat map over k and l.
+
+    With ``difference``, it shows p less its limit at ρ = ∞, which is what linkage adds.
+    """
     _pyplot()
     ks, ls = (range(min(size, 1), size + 1) for size in locus_sizes(AlleleCounts(a, b, c, 0, 0)))
     rate_A, rate_B, rhos, many = numeric_rates(theta_A, theta_B, rho, 10)
     if many:
         raise InputError("a heat map is for one value of rho")
-    allowed = Budget(DEFAULT_BUDGET, "use p0 and p1")
-    allowed.require(1e-6 * min(len(ks) * len(ls), 1e9) ** 2.5)
-    states = [AlleleCounts(a, b, c, k, l) for l, k in product(ls, ks)]
-    (values,) = probabilities(states, (rate_A, rate_B), rhos, 10, None, allowed)
+    with budgeted(budget, "use fewer gametes"):
+        require_time(1e-8 * min((ks.stop - 1) * (ls.stop - 1), 1e9) ** 2.5)
+        states = [AlleleCounts(a, b, c, k, l) for l, k in paced(product(ls, ks))]
+        rows = probabilities(states, (rate_A, rate_B), rhos + [sympy.oo] * difference, 15, None)
+    grids = np.array(rows, dtype=float).reshape(-1, len(ls), len(ks))
     ax = _axes(ax)
-    grid = np.array(values, dtype=float).reshape(len(ls), len(ks))
-    mesh = ax.pcolormesh(ks, ls, grid, shading="nearest", cmap="Blues", vmin=0)
-    ax.figure.colorbar(mesh, ax=ax, label="probability")
+    if difference:
+        grid = grids[0] - grids[1]
+        reach = max(float(abs(grid).max()), 1e-14)  # below this there is only rounding
+        mesh = ax.pcolormesh(
+            ks, ls, grid, shading="nearest", cmap="RdBu_r", vmin=-reach, vmax=reach
+        )
+    else:
+        mesh = ax.pcolormesh(ks, ls, grids[0], shading="nearest", cmap="Blues", vmin=0)
+    label = r"change from $\rho = \infty$" if difference else "probability"
+    ax.figure.colorbar(mesh, ax=ax, label=label)
     ax.set(xlabel="alleles at A, $k$", ylabel="alleles at B, $l$", aspect="equal")
     ax.locator_params(integer=True)
     return ax

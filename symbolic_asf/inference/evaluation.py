@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import mpmath
@@ -12,20 +13,12 @@ from symbolic_asf.algebra.balls import to_mpf
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.arguments import whole_number
 from symbolic_asf.formulas.evaluator import ClosedForms
+from symbolic_asf.inference.alternatives import instead_of_evaluating
 from symbolic_asf.model.mutation import Model, fit, require_numeric
 from symbolic_asf.model.parameters import numeric_rates
-from symbolic_asf.model.states import AlleleCounts, State, locus_sizes
-from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
+from symbolic_asf.model.states import State, locus_sizes
+from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, paced
 from symbolic_asf.solvers.numeric import evaluate_all
-
-
-def _instead(state: State, digits: int, model: Model) -> str:
-    if isinstance(state, AlleleCounts):
-        return "use p0 and p1, if rho is large"
-    advice = "use approximate, if rho is well above n^2"
-    if model is None and state.K == state.L == 2:
-        advice += " (under FiniteAlleles, two alleles at each locus are far quicker)"
-    return ("ask for 10 digits, or " if digits > 10 and state.K * state.L > 1 else "") + advice
 
 
 def probabilities(
@@ -34,18 +27,17 @@ def probabilities(
     rhos: Sequence[sympy.Expr],
     digits: int,
     model: Model,
-    budget: Budget,
 ) -> list[list[mpmath.mpf]]:
     """For each ρ, the probability of each state. The states fit the model and have equal totals."""
     require_numeric(model)
     domain, thetas = domain_of(*rates)
     values = {}
     if solved := [x for x in rhos if x is not sympy.oo and all(locus_sizes(states[0]))]:
-        rows = evaluate_all(states, thetas, solved, digits, model, budget)
+        rows = evaluate_all(states, thetas, solved, digits, model)
         values = dict(zip(solved, rows, strict=True))
     if unlinked := [x for x in rhos if x not in values]:
-        forms = ClosedForms(domain, thetas, model, Budget(budget.seconds, "use fewer gametes"))
-        limits = [to_mpf(forms.coefficients(s)[0](s), digits) for s in states]
+        forms = ClosedForms(domain, thetas, model)
+        limits = [to_mpf(forms.coefficients(s)[0](s), digits) for s in paced(states)]
         values |= dict.fromkeys(unlinked, limits)
     return [values[x] for x in rhos]
 
@@ -72,6 +64,7 @@ def evaluate(
     """
     state, digits = fit(state, model), whole_number(digits, "digits", minimum=1)
     rate_A, rate_B, rhos, many = numeric_rates(theta_A, theta_B, rho, digits)
-    allowed = Budget(budget, _instead(state, digits, model))
-    rows = probabilities([state], (rate_A, rate_B), rhos, digits, model, allowed)
+    thetas = rate_A, rate_B
+    with budgeted(budget, partial(instead_of_evaluating, state, thetas, rhos, digits, model)):
+        rows = probabilities([state], thetas, rhos, digits, model)
     return [row[0] for row in rows] if many else rows[0][0]

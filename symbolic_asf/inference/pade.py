@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import warnings
-from typing import Any
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 
 import mpmath
 import sympy
@@ -13,39 +15,50 @@ from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import AccuracyWarning, InputError, PoleWarning
 from symbolic_asf.formulas.evaluator import ClosedForms
 from symbolic_asf.model import parameters
+from symbolic_asf.model.aliases import Rate
 from symbolic_asf.model.mutation import Model, fit, model_entries
-from symbolic_asf.model.states import State
-from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
-from symbolic_asf.solvers import cost
-from symbolic_asf.solvers.api import rates_free_of_rho, series_instead
+from symbolic_asf.model.states import Sample, State
+from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, paced
+from symbolic_asf.solvers import advice
+from symbolic_asf.solvers.api import rates_free_of_rho
 from symbolic_asf.solvers.approximants import positive_poles, staircase
 from symbolic_asf.solvers.jobs import series_values
 
 
+def _instead(
+    state: State, order: int, domain: Domain, thetas: list[Element], model: Model, budget: float
+) -> str:
+    # The elimination can take far longer than the series, but the closed forms need none of it.
+    if order > 2 and model is None and isinstance(state, Sample) and state.n**2 <= budget:
+        return "lower the order to 2"
+    return advice.either(advice.closed_forms(state, model, budget))
+
+
+@contextmanager
 def _approximant(
-    state: State, order: int, rates: tuple[Any, Any], model: Model, budget: float | None
-) -> tuple[Domain, Element]:
+    state: State, order: int, rates: Sequence[Rate | None], model: Model, budget: float | None
+) -> Iterator[tuple[Domain, Element]]:
+    """Yield the approximant, inside the budget of the call."""
     state, order = fit(state, model), whole_number(order, "order")
-    thetas, entries = rates_free_of_rho(*rates, model), model_entries(model)
+    thetas, entries = rates_free_of_rho(rates[0], rates[1], model), model_entries(model)
     inner, values = domain_of(*thetas, also=entries)
-    allowed = Budget(budget, series_instead(inner))
-    forms = ClosedForms(inner, values, model, allowed).coefficients(state)
-    allowed.require(cost.pade(state, order, inner))
-    if order < len(forms):
-        coefficients = [form(state) for form in forms[: order + 1]]
-    else:
-        (coefficients,) = series_values([state], order, inner, values, model, allowed)
-    domain, _ = domain_of(parameters.rho, also=inner.generators)
-    return domain, staircase(domain, [domain.embed(inner, x) for x in coefficients])
+    with budgeted(budget, partial(_instead, state, order, inner, values, model)):
+        forms = ClosedForms(inner, values, model).coefficients(state)
+        if order < len(forms):
+            coefficients = [form(state) for form in paced(forms[: order + 1])]
+        else:
+            (coefficients,) = series_values([state], order, inner, values, model)
+        domain, _ = domain_of(parameters.rho, also=inner.generators)
+        yield domain, staircase(domain, [domain.embed(inner, x) for x in paced(coefficients)])
 
 
 def pade(
     state: State,
     order: int = 2,
     *,
-    theta_A: Any = None,
-    theta_B: Any = None,
-    rho: Any = None,
+    theta_A: Rate | None = None,
+    theta_B: Rate | None = None,
+    rho: Rate | None = None,
     model: Model = None,
     budget: float | None = DEFAULT_BUDGET,
 ) -> sympy.Expr:
@@ -61,23 +74,24 @@ def pade(
     (rho**2 + 20*rho + 80)/(4*(rho + 4)*(rho + 15))
     """
     at = parameters.recombination_rate(rho)
-    domain, approximant = _approximant(state, order, (theta_A, theta_B), model, budget)
-    if len(domain.generators) == 1 and (poles := positive_poles(domain, approximant)):
-        listed = ", ".join(mpmath.nstr(pole, 6) for pole in poles)
-        message = (
-            f"the approximant of order {order} has a pole at rho = {listed}: it is wrong nearby"
-        )
-        warnings.warn(message, PoleWarning, stacklevel=2)
-    expression = domain.to_sympy(approximant)
-    if at == parameters.rho:
-        return expression
-    if at is sympy.oo:
-        return domain.to_sympy(_approximant(state, 0, (theta_A, theta_B), model, budget)[1])
-    target, (value,) = domain_of(at, also=set(domain.generators) - {parameters.rho})
-    try:
-        result = target.to_sympy(target.convert(expression, {parameters.rho: value}))
-    except ZeroDivisionError:
-        raise InputError(f"the approximant of order {order} has a pole at rho = {at}") from None
+    with _approximant(state, order, (theta_A, theta_B), model, budget) as (domain, approximant):
+        if len(domain.generators) == 1 and (poles := positive_poles(domain, approximant)):
+            listed = ", ".join(mpmath.nstr(pole, 6) for pole in poles)
+            message = (
+                f"the approximant of order {order} has a pole at rho = {listed}: it is wrong nearby"
+            )
+            warnings.warn(message, PoleWarning, stacklevel=2)
+        if at is sympy.oo:
+            with _approximant(state, 0, (theta_A, theta_B), model, budget) as (domain, limit):
+                return domain.to_sympy(limit)
+        expression = domain.to_sympy(approximant)
+        if at == parameters.rho:
+            return expression
+        target, (value,) = domain_of(at, also=set(domain.generators) - {parameters.rho})
+        try:
+            result = target.to_sympy(target.convert(expression, {parameters.rho: value}))
+        except ZeroDivisionError:
+            raise InputError(f"the approximant of order {order} has a pole at rho = {at}") from None
     if result.is_Rational and not 0 <= result <= 1:
         message = f"the approximant of order {order} is outside [0, 1] at rho = {at}"
         warnings.warn(message, AccuracyWarning, stacklevel=2)
@@ -88,8 +102,8 @@ def pade_poles(
     state: State,
     order: int = 2,
     *,
-    theta_A: Any = None,
-    theta_B: Any = None,
+    theta_A: Rate | None = None,
+    theta_B: Rate | None = None,
     model: Model = None,
     budget: float | None = DEFAULT_BUDGET,
 ) -> list[mpmath.mpf]:
@@ -102,4 +116,5 @@ def pade_poles(
     rates = parameters.mutation_rates(theta_A, theta_B)
     if domain_of(*rates, also=model_entries(model))[0].generators:
         raise InputError("finding poles needs rational numbers for theta_A, theta_B and the model")
-    return positive_poles(*_approximant(state, order, rates, model, budget))
+    with _approximant(state, order, rates, model, budget) as (domain, approximant):
+        return positive_poles(domain, approximant)

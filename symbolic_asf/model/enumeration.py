@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from itertools import chain, groupby, permutations, product
 from math import comb
-from typing import Any
+from typing import Any, NoReturn
 
 from symbolic_asf.arguments import whole_number
+from symbolic_asf.model.contingency import tables
 from symbolic_asf.model.mutation import Model, require_model
 from symbolic_asf.model.states import (
     AlleleCounts,
@@ -17,9 +20,17 @@ from symbolic_asf.model.states import (
     State,
     locus_sizes,
 )
-from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
+from symbolic_asf.running.budget import (
+    DEFAULT_BUDGET,
+    budgeted,
+    paced,
+    require_memory,
+    require_time,
+)
 
 _SMALLER = "lower max_size"
+_SECONDS_PER_STATE = {Sample: 8e-5, AlleleCounts: 3e-6}
+_BYTES_PER_STATE = 200
 
 
 def partitions(
@@ -77,7 +88,8 @@ def standard_form(
     alike = [list(group) for _, group in groupby(sorted(range(len(rows)), key=look), look)]
     orders = (list(chain(*parts)) for parts in product(*map(permutations, alike)))
     best = min(
-        sorted((x, [c[i][j] for i in order]) for j, x in enumerate(columns)) for order in orders
+        sorted((x, [c[i][j] for i in order]) for j, x in enumerate(columns))
+        for order in paced(orders)
     )
     matrix = tuple(tuple(line[i] for _, line in best) for i in range(len(rows)))
     return tuple(rows[i] for i in chain(*alike)), tuple(mark for mark, _ in best), matrix
@@ -97,17 +109,14 @@ def fully_typed(n: int, alleles: int) -> list[Sample]:
 
     found: set[CountMatrix] = {((1,),)}
     for _ in range(n - 1):
-        found = {larger for c in found for larger in grown(c)}
-    return sorted((Sample(c=c) for c in found), key=size_order)
+        found = {larger for c in paced(found) for larger in grown(c)}
+    return sorted((Sample(c=c) for c in paced(found)), key=size_order)
 
 
-def level(A: Multiplicities, B: Multiplicities, *, relabelled: bool = True) -> list[Sample]:
-    """The samples with margins A and B. Without ``relabelled``, one of each relabelling class."""
+def level(A: Multiplicities, B: Multiplicities) -> list[Sample]:
+    """The samples with margins A and B."""
     A, B = A or (0,), B or (0,)
-    found = list(matrices(A, B))
-    if not relabelled:
-        found = list({standard_form(A, B, c): c for c in found}.values())
-    return [with_margins(A, B, c) for c in found]
+    return [with_margins(A, B, c) for c in paced(matrices(A, B))]
 
 
 def size_order(state: State) -> tuple[object, ...]:
@@ -116,25 +125,94 @@ def size_order(state: State) -> tuple[object, ...]:
     return state.n, sum(locus_sizes(state)), alleles, state.totals, repr(state)
 
 
-def samples_with_sizes(size_A: int, size_B: int, model: Model = None) -> list[Sample]:
-    """The samples with this many gametes typed at A and at B."""
-    if model is None:
-        margins = product(partitions(size_A), partitions(size_B))
-    else:
-        margins = product(
-            compositions(size_A, len(model.P_A)), compositions(size_B, len(model.P_B))
-        )
-    return [s for A, B in margins for s in level(A, B, relabelled=model is not None)]
+class _NeedsCounts(BaseException):
+    """Not an ``Exception``, so that it passes through whatever a user's predicate catches."""
 
 
-def listing_seconds(kind: type, max_size: int, model: Model = None) -> float:
-    """Roughly how long :func:`samples` or :func:`allele_counts` takes."""
+class _Outline(Sample):
+    """Stands for all the samples with these margins and totals. Its counts cannot be read."""
+
+    def __init__(self, A: Multiplicities, B: Multiplicities, linked: int) -> None:
+        vars(self).update(_margins=(A, B), _totals=(sum(A) - linked, sum(B) - linked, linked))
+
+    def __getattr__(self, name: object) -> NoReturn:
+        raise _NeedsCounts
+
+    __eq__ = __getattr__  # type: ignore[assignment]
+    __hash__ = Sample.__hash__
+
+    margins = property(lambda self: self._margins)
+    totals = property(lambda self: self._totals)
+    K = property(lambda self: len(self._margins[0]))
+    L = property(lambda self: len(self._margins[1]))
+
+
+def _ruled_out(where: Callable[[Sample], object], outline: _Outline) -> bool:
+    try:
+        return not where(outline)
+    except (_NeedsCounts, Exception):  # a real error comes again, at a real sample
+        return False
+
+
+def _totals_in_order(max_size: int) -> Iterator[list[tuple[int, int, int]]]:
+    """The totals (a, b, c) within ``max_size`` at each locus, grouped by n and then by c."""
+    for n in range(1, 2 * max_size + 1):
+        for c in range(min(n, 2 * max_size - n) + 1):
+            most = min(n, max_size) - c
+            yield [(a, n - c - a, c) for a in range(n - c - most, most + 1)]
+
+
+def each_sample(
+    max_size: int, model: Model = None, where: Callable[[Sample], object] | None = None
+) -> Iterator[Sample]:
+    """The samples of :func:`samples` that ``where`` keeps, made as they are needed.
+
+    What ``where`` rejects from K, L, n, the totals and the margins alone is never listed. For
+    that it is also asked about stand-ins, so its answer must depend on the sample alone.
+
+    >>> next(each_sample(50, where=lambda s: s.K == s.L == 3))
+    Sample(c=[[1, 0, 0], [0, 1, 0], [0, 0, 1]])
+    """
+
+    @cache
+    def margins(size: int, locus: int) -> list[Multiplicities]:
+        if model is None:
+            return [margin or (0,) for margin in paced(partitions(size))]
+        return compositions(size, len((model.P_A, model.P_B)[locus]))
+
+    for group in _totals_in_order(max_size):
+        by_alleles = defaultdict(list)
+        for a, b, c in group:
+            for A, B in paced(product(margins(a + c, 0), margins(b + c, 1))):
+                if where is None or not _ruled_out(where, _Outline(A, B, c)):
+                    by_alleles[len(A) + len(B), a].append((A, B, c))
+        for key in sorted(by_alleles):
+            found = (
+                with_margins(A, B, matrix)
+                for A, B, c in by_alleles[key]
+                for matrix in tables(A, B, c, merged=model is None)
+            )
+            yield from paced(sorted(filter(where, found), key=repr))
+
+
+def least_count(kind: type[State], max_size: int, model: Model = None) -> float:
+    """A lower bound on the length of :func:`samples` or :func:`allele_counts`."""
     if kind is AlleleCounts:
-        return 5e-6 * min(max_size, 1e9) ** 5
+        return min(max_size, 1e9) ** 5 / 10
     if model is None:
-        return 0.1 * 14 ** (min(max_size, 50) - 4)
+        return 0.85 * 4.7 ** min(max_size, 100) - 1
     kinds = (len(model.P_A) + 1) * (len(model.P_B) + 1) - 1
-    return 2e-4 * min(comb(min(max_size, 1000) + kinds, kinds), 1e30)
+    return min(comb(min(max_size, 1000) + kinds, kinds) - 1, 1e30)
+
+
+def listing_seconds(kind: type[State], max_size: int, model: Model = None) -> float:
+    """A lower bound on the time that :func:`samples` or :func:`allele_counts` takes."""
+    return _SECONDS_PER_STATE[kind] * least_count(kind, max_size, model)
+
+
+def _require_listing(kind: type[State], max_size: int, model: Model = None) -> None:
+    require_time(listing_seconds(kind, max_size, model))
+    require_memory(_BYTES_PER_STATE * least_count(kind, max_size, model))
 
 
 def samples(
@@ -149,9 +227,9 @@ def samples(
     """
     max_size = whole_number(max_size, "max_size")
     require_model(model)
-    Budget(budget, _SMALLER).require(listing_seconds(Sample, max_size, model))
-    sizes = [pair for pair in product(range(max_size + 1), repeat=2) if any(pair)]
-    return sorted((s for A, B in sizes for s in samples_with_sizes(A, B, model)), key=size_order)
+    with budgeted(budget, _SMALLER):
+        _require_listing(Sample, max_size, model)
+        return list(each_sample(max_size, model))
 
 
 def totals(max_size: int) -> list[tuple[int, ...]]:
@@ -159,13 +237,18 @@ def totals(max_size: int) -> list[tuple[int, ...]]:
     return [counts for counts in bounded_vectors([max_size] * 3, max_size) if any(counts)]
 
 
+def each_allele_count(max_size: int) -> Iterator[AlleleCounts]:
+    """The states of :func:`allele_counts`, made as they are needed."""
+    for n in range(1, max_size + 1):
+        for c in range(n + 1):
+            counts = paced(product(range(n - c + 1), range(n + 1), range(n + 1)))
+            found = (AlleleCounts(a, n - c - a, c, k, l) for a, k, l in counts)
+            yield from paced(sorted(found, key=size_order))
+
+
 def allele_counts(max_size: int, *, budget: float | None = DEFAULT_BUDGET) -> list[AlleleCounts]:
     """Every (a, b, c; k, l) with a + b + c ≤ ``max_size`` and 0 ≤ k, l ≤ a + b + c."""
     max_size = whole_number(max_size, "max_size")
-    Budget(budget, _SMALLER).require(listing_seconds(AlleleCounts, max_size))
-    states = [
-        AlleleCounts(a, b, c, k, l)
-        for a, b, c in totals(max_size)
-        for k, l in product(range(a + b + c + 1), repeat=2)
-    ]
-    return sorted(states, key=size_order)
+    with budgeted(budget, _SMALLER):
+        _require_listing(AlleleCounts, max_size)
+        return list(each_allele_count(max_size))

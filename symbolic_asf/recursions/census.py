@@ -107,23 +107,26 @@ def finite_alleles(sample: Sample, K: int, L: int, order: int | None) -> Size:
     return Size(_capped(states + walk), _capped(ways(0, 0)))
 
 
+def _allele_number_paths(state: AlleleCounts) -> list[int]:
+    """At each locus, how many pairs of a size and a number of alleles lie below the state's."""
+    pairs = zip(locus_sizes(state), (state.k, state.l), strict=True)
+    counts = [k * max(size - k + 1, 0) if size or k else 1 for size, k in pairs]
+    return [1 + count if all(counts) else 0 for count in counts]  # else the state cannot occur
+
+
 def allele_counts(state: AlleleCounts, order: int | None) -> Size:
     """The states (a, b, c; k, l) below this one."""
     size_A, size_B = locus_sizes(state)
-    pairs = (1 + state.k * max(size_A - state.k + 1, 0)) * (
-        1 + state.l * max(size_B - state.l + 1, 0)
-    )
+    pairs = math.prod(_allele_number_paths(state))
     longest = min(size_A, size_B) + 1
     mean = longest // 3 + 1 if order is None else min(longest // 3 + 1, order + 2)
     return Size(_capped(pairs * mean), _capped(longest) if order is None else 1)
 
 
-def without_recombination(state: Sample | AlleleCounts, size: Size) -> Size:
-    """At ρ = 0 no level is coupled, and a state with few half-typed gametes reaches few others."""
-    a, b, c = state.totals
+def without_recombination(state: Sample | AlleleCounts) -> Size:
+    """At ρ = 0, the states that are surely reached. Half-typed gametes can lead to many more."""
     if isinstance(state, AlleleCounts):
-        reached = (a + state.l + 1) * (b + state.k + 1) * (c + 1) * (state.k + 1) * (state.l + 1)
-    else:
-        counts = [*state.a, *state.b, *(x + min(a, b) for row in state.c for x in row)]
-        reached = math.prod(x + 1 for x in counts) * state.K * state.L
-    return Size(min(size.states, _capped(reached)), 1)
+        return Size(_capped(max(_allele_number_paths(state))), 1)
+    kinds = state.a, state.b, [x for row in state.c for x in row]
+    reached = math.prod(sub_partitions([max(x - 1, 0) for x in counts]) for counts in kinds)
+    return Size(_capped(reached), 1)

@@ -16,6 +16,7 @@ import numpy as np
 
 from symbolic_asf.model.states import State
 from symbolic_asf.recursions.base import Parameter, Recursion, diagonal
+from symbolic_asf.running.budget import paced
 
 Rate = tuple[Parameter, Any]  # a parameter and a factor, such as an entry of P
 IMPOSSIBLE = -1
@@ -172,7 +173,7 @@ class _Explorer:
         # At order 0, the equation of a state with c > 0 has only its recombination terms.
         in_full = inner & (c == 0) if order == 0 else inner
         picks, weights, rates, targets = [], [], [], []
-        for term in self.recursion.transitions(columns):
+        for term in paced(self.recursion.transitions(columns)):
             wanted = inner if term.parameter == Parameter.RHO else in_full
             picked = np.flatnonzero(wanted & (term.weight != 0))
             if picked.size and term.parameter not in self.vanishing:
@@ -200,14 +201,14 @@ def explore(
     *,
     order: int | None = None,
     vanishing: Collection[Parameter] = (),
-    on_growth: Callable[[int], object] = lambda count: None,
+    on_growth: Callable[[int], object] | None = None,
 ) -> Graph:
     """Everything that the exact values of ``states`` depend on, or their series to ``order``.
 
     Terms whose parameter is in ``vanishing`` are left out. ``on_growth`` is told the number of
     states found so far, and may raise to stop the search.
     """
-    terms = [(n, *term) for n, state in enumerate(states) for term in recursion.combination(state)]
+    terms = [(n, *term) for n, x in enumerate(paced(states)) for term in recursion.combination(x)]
     answers, columns, weights = zip(*terms, strict=True)
     packed = np.array(columns, dtype=np.int64).T
     a, b, c = recursion.totals(packed)
@@ -216,7 +217,7 @@ def explore(
     chunk = max(_CHUNK_ENTRIES // (recursion.width * min(recursion.terms, 30)), 1)
     needed = np.zeros(0, np.int32)
     lower = [roots[roots != IMPOSSIBLE]]
-    for stage in [None] if order is None else range(order, -1, -1):
+    for stage in [None] if order is None else paced(range(order, -1, -1)):
         pending, lower = lower, [roots[:0]]
         while True:
             needed = np.pad(
@@ -229,11 +230,12 @@ def explore(
                 break
             needed[frontier] = stage or 0
             pending = []
-            for start in range(0, len(frontier), chunk):
+            for start in paced(range(0, len(frontier), chunk)):
                 now, later = explorer.expand(frontier[start : start + chunk], stage)
                 pending.append(now)
                 lower.append(later)
-                on_growth(len(explorer.register.keys))
+                if on_growth:
+                    on_growth(len(explorer.register.keys))
     asked = Roots(np.array(answers), roots, np.array(weights, dtype=object), len(states))
     return _sorted_graph(explorer, asked, needed)
 

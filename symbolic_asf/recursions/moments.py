@@ -11,7 +11,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import product
 from math import prod
-from typing import Any
 
 from flint import fmpz_mpoly_ctx
 
@@ -21,6 +20,7 @@ from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions import census
 from symbolic_asf.recursions.base import Parameter, Size, Transition
 from symbolic_asf.recursions.golding import FiniteGolding, recurrent_mutation
+from symbolic_asf.running.budget import paced
 
 
 class Moments(FiniteGolding):
@@ -57,8 +57,9 @@ class Moments(FiniteGolding):
         c.append([x - sum(column) for x, column in zip(b, zip(*c, strict=True), strict=True)])
         frequencies = [*a, *b, *(x for row in c for x in row)]
         counts = [*state.a, *state.b, *(x for row in state.c for x in row)]
-        expanded: Any = prod(x**count for x, count in zip(frequencies, counts, strict=True))
-        return [(list(map(int, powers)), int(weight)) for powers, weight in expanded.terms()]
+        factors = (x for x, count in zip(frequencies, counts, strict=True) for _ in range(count))
+        expanded = prod(paced(factors), start=ring.constant(1))
+        return [(list(map(int, powers)), int(x)) for powers, x in paced(expanded.terms())]
 
     def estimate(self, state: Sample, order: int | None) -> Size:
         whole = census.finite_alleles(state, self.K, self.L, None)

@@ -26,17 +26,24 @@ T = TypeVar("T")
 DEFAULT_BUDGET = 300.0
 TABLE_BUDGET = 86_400.0
 MEMORY_LIMIT = 4e9
+_ADVICE_SECONDS = 2.0
 clock = time.monotonic
+# What to do instead. A function is given the budget, and is called only if the job is refused.
+Advice = str | Callable[[float], str]
 
 
 class _Limit(NamedTuple):
     seconds: float
     deadline: float  # by the clock
-    instead: str
+    instead: Advice
 
     def error(self, reason: str) -> TooLargeError:
+        instead = self.instead
+        if callable(instead):
+            with _under(_Limit(self.seconds, clock() + min(self.seconds / 2, _ADVICE_SECONDS), "")):
+                instead = instead(self.seconds)
         return TooLargeError(
-            f"this job {reason}; lift the limit with budget=None (--budget inf), or {self.instead}"
+            f"this job {reason}; lift the limit with budget=None (--budget inf), or {instead}"
         )
 
 
@@ -75,7 +82,7 @@ def _under(limit: _Limit) -> Iterator[None]:
 
 
 @contextmanager
-def budgeted(budget: float | None, instead: str) -> Iterator[None]:
+def budgeted(budget: float | None, instead: Advice) -> Iterator[None]:
     """Give the work inside ``budget`` seconds. ``instead`` completes the advice "…, or ".
 
     Inside another job, the outer deadline and advice hold, so that the budget which the user gave
@@ -94,7 +101,7 @@ def seconds_left() -> float:
 
 
 def checkpoint() -> None:
-    """Raise :class:`TooLargeError` if the budget is spent. This takes a tenth of a microsecond."""
+    """Raise :class:`TooLargeError` if the budget is spent. It is cheap enough for inner loops."""
     limit = _limit.get()
     if clock() > limit.deadline:
         raise limit.error(f"was stopped when its budget of {limit.seconds:g} s was spent")
@@ -141,37 +148,28 @@ def _resume(task: Callable[[], T], limit: _Limit, sent: float) -> T:
 
 @dataclass(frozen=True)
 class Budget:
-    """A limit in estimated seconds (``None`` for none), and what to use when a job is over it."""
+    """The arguments of :func:`budgeted`, for code that passes them along."""
 
     seconds: float | None = None
     instead: str = ""
 
     def __post_init__(self) -> None:
-        seconds = self.seconds
-        if seconds is not None and not (isinstance(seconds, numbers.Real) and seconds > 0):
-            raise InputError(f"budget must be a positive number of seconds, not {seconds!r}")
+        _seconds(self.seconds)
 
     @property
     def limit(self) -> float:
         """The limit as a number."""
-        return math.inf if self.seconds is None else float(self.seconds)
+        return _seconds(self.seconds)
 
     def require(self, estimate: float) -> None:
-        """Raise :class:`TooLargeError` if ``estimate`` seconds is over the limit."""
-        if estimate > self.limit:
-            self._refuse(f"take roughly {_duration(estimate)}, over the budget of {self.limit:g} s")
+        """:func:`require_time` under this budget."""
+        with budgeted(self.seconds, self.instead):
+            require_time(estimate)
 
     def require_memory(self, estimate: float) -> None:
-        """Raise if ``estimate`` bytes is too much. Only lifting the budget altogether allows it."""
-        if estimate > MEMORY_LIMIT and self.limit < math.inf:
-            need = f"{estimate / 1e9:.1f} GB, over the limit of {MEMORY_LIMIT / 1e9:g} GB"
-            self._refuse(f"need roughly {need}")
-
-    def _refuse(self, reason: str) -> None:
-        raise TooLargeError(
-            f"this job would {reason}; lift the limit with budget=None (--budget inf), "
-            f"or {self.instead}"
-        )
+        """:func:`require_memory` under this budget."""
+        with budgeted(self.seconds, self.instead):
+            require_memory(estimate)
 
 
 UNLIMITED = Budget()

@@ -3,26 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, Literal
 
 import sympy
 
-from symbolic_asf.algebra.domains import Domain, domain_of
+from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import InputError
 from symbolic_asf.model import parameters
 from symbolic_asf.model.mutation import Model, fit, model_entries
-from symbolic_asf.model.states import Sample, State, locus_sizes
-from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
+from symbolic_asf.model.states import Sample, State
+from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, paced, require_time
+from symbolic_asf.solvers import advice, cost
 from symbolic_asf.solvers.expansion import expand_at_infinity
 from symbolic_asf.solvers.jobs import exact_values, series_values
 from symbolic_asf.solvers.series_result import Series
-
-
-def series_instead(domain: Domain) -> str:
-    """What to do when an expansion is too large."""
-    numbers = "give numbers for theta, " if domain.generators else ""
-    return f"{numbers}lower the order, or use the closed forms or approximate"
 
 
 def solve_all(
@@ -32,16 +28,15 @@ def solve_all(
     unlinked = rates[2] is sympy.oo
     domain, values = domain_of(*rates[: 2 if unlinked else 3], also=model_entries(model))
     if unlinked:
-        allowed = Budget(budget, "use q0 or p0, the closed forms at rho = inf")
-        results = [row[0] for row in series_values(states, 0, domain, values, model, allowed)]
+        instead = partial(advice.for_series, states[0], 0, domain, values, model)
     else:
-        instead = "give numbers for the rates, or use" if domain.generators else "use"
-        instead += " evaluate, series or approximate"
-        if not all(locus_sizes(states[0])):
-            instead = "use q0 or p0, which are exact for a sample typed at one locus"
-        allowed = Budget(budget, instead)
-        results = exact_values(states, domain, values, model, allowed)
-    return [domain.to_sympy(result) for result in results]
+        instead = partial(advice.for_solution, states[0], domain, model)
+    with budgeted(budget, instead):
+        if unlinked:
+            results = [row[0] for row in series_values(states, 0, domain, values, model)]
+        else:
+            results = exact_values(states, domain, values, model)
+        return [domain.to_sympy(result) for result in paced(results)]
 
 
 def solve(
@@ -55,7 +50,7 @@ def solve(
 ) -> sympy.Expr:
     """The exact solution of (2.5) or (4.1), in lowest terms, with its denominator factored.
 
-    A job estimated to take over ``budget`` seconds is refused; ``None`` lifts the limit.
+    A job that takes over ``budget`` seconds is refused or stopped; ``None`` lifts the limit.
 
     >>> solve(Sample(c=2), theta_A=1, theta_B=1)
     (rho**2 + 20*rho + 80)/(4*(rho + 4)*(rho + 15))
@@ -98,14 +93,17 @@ def series(
     if method not in ("matching", "expansion"):
         raise InputError(f'method must be "matching" or "expansion", not {method!r}')
     thetas, entries = rates_free_of_rho(theta_A, theta_B, model), model_entries(model)
-    if method == "matching":
-        domain, values = domain_of(*thetas, also=entries)
-        allowed = Budget(budget, series_instead(domain))
-        (coefficients,) = series_values([state], order, domain, values, model, allowed)
-    else:
-        domain, values = domain_of(*thetas, parameters.rho, also=entries)
-        allowed = Budget(budget, 'use method="matching"')
-        allowed.require(1e-6 * min(order, 1e9) ** (2 + len(domain.generators)))
-        (solution,) = exact_values([state], domain, values, model, allowed)
-        coefficients = expand_at_infinity(domain, solution, parameters.rho, order)
-    return Series(map(domain.to_sympy, coefficients), "q" if isinstance(state, Sample) else "p")
+    domain, values = domain_of(*thetas, also=entries)
+    instead = partial(advice.for_series, state, order, domain, values, model)
+    if method == "expansion":
+        instead = partial(advice.for_expansion, state, order, domain, values, model)
+    with budgeted(budget, instead):
+        if method == "matching":
+            (coefficients,) = series_values([state], order, domain, values, model)
+        else:
+            domain, values = domain_of(*thetas, parameters.rho, also=entries)
+            require_time(cost.expansion(order))
+            (solution,) = exact_values([state], domain, values, model)
+            coefficients = expand_at_infinity(domain, solution, parameters.rho, order)
+        terms = [domain.to_sympy(coefficient) for coefficient in paced(coefficients)]
+    return Series(terms, "q" if isinstance(state, Sample) else "p")

@@ -11,6 +11,7 @@ from flint import arb, ctx, fmpq
 from symbolic_asf.algebra.balls import bits_for, is_accurate
 from symbolic_asf.algebra.domains import Rationals, objects
 from symbolic_asf.recursions.graph import Graph
+from symbolic_asf.running.budget import paced
 from symbolic_asf.running.progress import tracked
 
 _GUARD_BITS = 40
@@ -39,7 +40,7 @@ def _solve_waves(graph: Graph, states: range, rates: np.ndarray, values: np.ndar
     for row, _, weight in links(edges.target == edges.source):
         pivots[row] -= weight
     upward = {row: (above, x) for row, above, x in links(edges.target > edges.source)}
-    for row, below, weight in links(~lower & (edges.target < edges.source)):
+    for row, below, weight in paced(links(~lower & (edges.target < edges.source))):
         multiplier = weight / pivots[below]
         pivots[row] -= multiplier * upward[below][1]
         right[row] += multiplier * right[below]

@@ -8,6 +8,7 @@ import sympy
 
 from symbolic_asf.algebra.domains import Domain, Element
 from symbolic_asf.algebra.powers import leading_coefficients
+from symbolic_asf.running.budget import paced
 
 
 def expand_at_infinity(
@@ -26,8 +27,9 @@ def expand_at_infinity(
         factor_degree, divisor = leading(factor)
         degree -= factor_degree
         quotient: list[Element] = []
-        for m, coefficient in enumerate(series):
-            known = sum((divisor[k] * quotient[m - k] for k in range(1, m + 1)), zero)
+        for m, coefficient in enumerate(paced(series)):
+            reach = range(1, min(m, factor_degree) + 1)
+            known = sum((divisor[k] * quotient[m - k] for k in paced(reach)), zero)
             quotient.append(((coefficient - known) / divisor[0]).reduced())
         series = quotient
     if degree > 0:

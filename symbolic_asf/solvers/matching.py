@@ -21,6 +21,7 @@ from symbolic_asf.algebra.domains import Domain, Element, Vector, objects, scale
 from symbolic_asf.algebra.linear import solve_linear
 from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.graph import Graph, runs
+from symbolic_asf.running.budget import paced
 from symbolic_asf.running.progress import tracked
 from symbolic_asf.solvers.waves import Values, Weights
 
@@ -64,7 +65,7 @@ class _Wave:
         headroom = factorial(self.linked[active[-1]])
         excess[active] = scaled(gain - loss, headroom)
         splits = self.splits.select(self.order[self.splits.source] >= order)
-        for layer in runs(self.linked[splits.source]):
+        for layer in paced(runs(self.linked[splits.source])):
             part = splits.select(slice(layer.start, layer.stop))
             np.add.at(excess, part.source, excess[part.target] * part.weight.astype(object))
             sources = np.unique(part.source)
@@ -100,11 +101,12 @@ def match_powers(
     zero = domain.number(0)
     weights = Weights(graph, domain, [*thetas, zero])
     known = [domain.convert(value) for value in graph.boundary_values()]
-    orders = [Values(graph, domain, [zero] * len(known) if m else known) for m in range(order + 1)]
+    boundaries = [known, *[[zero] * len(known)] * order]
+    orders = [Values(graph, domain, boundary) for boundary in paced(boundaries)]
     power = 1 + 2 * len(domain.generators)
     effort = [len(wave) * float(graph.degree[wave.start]) ** power for wave in graph.waves]
     for states in tracked(graph.waves, "Matching powers", effort):
         wave = _Wave(graph, states, weights)
-        for m, values in enumerate(orders):
+        for m, values in enumerate(paced(orders)):
             wave.solve(m, values, orders[m - 1] if m else None)
     return [list(row) for row in zip(*(values.results() for values in orders), strict=True)]

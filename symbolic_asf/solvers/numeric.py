@@ -2,66 +2,89 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import mpmath
 import sympy
-from flint import fmpq
+from flint import arb, fmpq
 
 from symbolic_asf.algebra.balls import at_least_printed, to_mpf
 from symbolic_asf.algebra.domains import Rationals
 from symbolic_asf.model.mutation import Model, require_numeric
 from symbolic_asf.model.states import AlleleCounts, Sample, State
-from symbolic_asf.recursions.base import Size
-from symbolic_asf.running.budget import Budget
+from symbolic_asf.recursions.graph import Graph
+from symbolic_asf.recursions.lattice import Lattice, fits_in_words
+from symbolic_asf.running.budget import UNLIMITED, Budget, budgeted, require_memory, require_time
 from symbolic_asf.running.progress import tracked
 from symbolic_asf.solvers import cost
 from symbolic_asf.solvers.chains import enclose_chains
-from symbolic_asf.solvers.jobs import (
-    affordable_graph,
-    affordable_lattice,
-    exact_values,
-    vanishing_parameters,
-)
+from symbolic_asf.solvers.jobs import exact_values
+from symbolic_asf.solvers.plan import Plan
+
+_MOST_LATTICE_ALLELES = 7
+_FEWEST_LATTICE_STATES = 100_000
+_MOST_REDUNDANCY = 4  # a lattice does not merge alleles with equal margins
 
 
 def evaluate_all(
     states: Sequence[State],
-    thetas: list[fmpq],
+    thetas: Sequence[fmpq],
     rhos: Sequence[sympy.Expr],
     digits: int,
     model: Model,
-    budget: Budget,
+    budget: Budget = UNLIMITED,
 ) -> list[list[mpmath.mpf]]:
     """For each finite ρ, the probability of each state. They fit the model and share one graph."""
     require_numeric(model)
-    domain, alleles = Rationals(), 2 if model else 1
-    distinct = list(dict.fromkeys(rhos))
-    chains = all(isinstance(s, AlleleCounts) or s.K == s.L == alleles for s in states)
-    chains &= model is None or all(thetas)  # a signed sum cannot be shown to be exactly zero
+    distinct = {x: Rationals().convert(x) for x in rhos}
+    with budgeted(budget.seconds, budget.instead):
+        rows = _enclosures(states, thetas, list(distinct.values()), digits, model)
+        if len(distinct) > 1:
+            rows = tracked(rows, "Evaluating", [1] * len(distinct))
+        values = dict(zip(distinct, rows, strict=True))
+    return [[to_mpf(value, digits) for value in values[x]] for x in rhos]
 
-    def seconds(_: State, size: Size) -> float:
-        return len(distinct) * cost.numeric(size, digits, chains)
 
-    vanishing = vanishing_parameters([*thetas, any(distinct)])
-    graph: Any = None
-    if not (chains or model or vanishing or states[1:]) and isinstance(states[0], Sample):
-        graph = affordable_lattice(states[0], digits, len(distinct), budget)
-    graph = graph or affordable_graph(
-        states, model, budget, seconds, vanishing=vanishing, reduced=chains
+def has_chains(states: Sequence[State], thetas: Sequence[object], model: Model) -> bool:
+    """Whether the levels can be made tridiagonal."""
+    if model is not None and not all(thetas):  # a signed sum cannot be shown to be exactly zero
+        return False
+    return all(isinstance(s, AlleleCounts) or s.K == s.L == (2 if model else 1) for s in states)
+
+
+def _enclosures(
+    states: Sequence[State], thetas: Sequence[fmpq], rhos: list[fmpq], digits: int, model: Model
+) -> Iterator[Sequence[arb | fmpq]]:
+    chains = has_chains(states, thetas, model)
+    plan = Plan(states, model, [*thetas, any(rhos)], reduced=chains)
+    graph = (None if chains else _lattice(plan, digits, len(rhos))) or plan.graph(
+        lambda _, size: len(rhos) * cost.numeric(size, digits)
     )
-
-    def enclose(parameters: list[fmpq]) -> list[Any]:
-        if not graph.boundary:  # no history leads to any of the states
-            return [0] * len(states)
-        if chains:
-            return enclose_chains(graph, parameters, at_least_printed(digits))
+    if not graph.boundary:  # no history leads to any of the states
+        yield from [[fmpq(0)] * len(states)] * len(rhos)
+    elif chains and isinstance(graph, Graph):
+        for rho in rhos:
+            yield enclose_chains(graph, [*thetas, rho], at_least_printed(digits))
+    else:
         from symbolic_asf.solvers.sparse import enclose_sparse  # SciPy is slow to import
 
-        balls = enclose_sparse(graph, parameters, digits, budget)
-        return balls or exact_values(states, domain, parameters, model, budget)
+        for rho, balls in zip(rhos, enclose_sparse(graph, thetas, rhos, digits), strict=True):
+            yield balls or exact_values(states, Rationals(), [*thetas, rho], model)
 
-    steps = tracked(distinct, "Evaluating", [1] * len(distinct)) if distinct[1:] else distinct
-    values = {x: enclose([*thetas, domain.convert(x)]) for x in steps}
-    return [[to_mpf(value, digits) for value in values[x]] for x in rhos]
+
+def _lattice(plan: Plan, digits: int, solves: int) -> Lattice | None:
+    """The lattice below a lone sample, if that is cheaper than its graph."""
+    sample = plan.largest
+    if plan.states[1:] or plan.model or plan.vanishing or not isinstance(sample, Sample):
+        return None
+    if sample.K + sample.L > _MOST_LATTICE_ALLELES or not fits_in_words(sample):
+        return None
+    if plan.size.states < _FEWEST_LATTICE_STATES:
+        return None
+    require_time(cost.listing(plan.recursion, plan.size) + solves * cost.numeric(plan.size, digits))
+    require_memory(cost.sparse_bytes(plan.size.states / 2, digits))  # the count is yet to be made
+    lattice = Lattice(sample)
+    if len(lattice) > _MOST_REDUNDANCY * plan.size.states:
+        return None
+    require_memory(cost.sparse_bytes(len(lattice), digits))
+    return lattice

@@ -11,23 +11,25 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+import sympy
 from flint import arb, ctx, fmpq
 from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
 from symbolic_asf.algebra.balls import bits_for, is_accurate
 from symbolic_asf.algebra.domains import Rationals
 from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.graph import Graph, runs
 from symbolic_asf.recursions.lattice import Lattice
-from symbolic_asf.running.budget import Budget
+from symbolic_asf.running.budget import paced, require_memory
 from symbolic_asf.running.progress import progress
 from symbolic_asf.solvers import cost
 from symbolic_asf.solvers.waves import Weights
 
+T = TypeVar("T")
 _UNIT_ROUNDOFF = 2.0**-53
 _SHIFT = 600  # values are held times 2^600, which leaves room for very small probabilities
 _FLOOR = 2.0**-800  # far above the range where doubles lose digits
@@ -37,17 +39,18 @@ _CHUNK = 100_000
 _MOST_KEPT = 5_000_000
 
 
-class _Block:
-    """A batch of states in order of c, with its terms of lower degree and its own coupling."""
+class _Terms:
+    """The terms of a batch of states in order of c, as far as they are the same for every ρ."""
 
     def __init__(self, graph: Graph | Lattice, states: range, rates: np.ndarray) -> None:
         edges, diagonal = graph.edges_from(states), graph.diagonal(states)
         order = np.argsort(diagonal[Parameter.RHO], kind="stable")
         place = np.empty(len(order), np.int32)
         place[order] = np.arange(len(order))
-        rows = place[edges.source - states.start]
-        entries = edges.weight * rates[edges.rate] / (rates[:4] @ diagonal)[order][rows]
-        self.states, self.terms = order + states.start, int(np.bincount(rows, minlength=1).max())
+        rows, entries = place[edges.source - states.start], edges.weight * rates[edges.rate]
+        self.states, self.most = order + states.start, int(np.bincount(rows, minlength=1).max())
+        self.linked = diagonal[Parameter.RHO][order]
+        self.left = (rates[: Parameter.RHO] @ diagonal[: Parameter.RHO])[order]
         within = edges.target >= states.start
         below, inside = np.flatnonzero(~within), np.flatnonzero(within)
         self.lower = sparse.coo_array(
@@ -55,13 +58,28 @@ class _Block:
         )
         columns = place[edges.target[inside] - states.start]
         coupling = sparse.csr_array((entries[inside], (rows[inside], columns)), (len(states),) * 2)
-        layers = [slice(x.start, x.stop) for x in runs(diagonal[Parameter.RHO][order])]
+        layers = [slice(x.start, x.stop) for x in runs(self.linked)]
         self.layers = [(layer, coupling[layer]) for layer in layers]
-        self.factors: Any = None
+
+
+class _Block:
+    """The rows of T for a batch: its terms of lower degree, and its own coupling."""
+
+    def __init__(self, terms: _Terms, rho: float) -> None:
+        self.states, self.terms, self.lower = terms.states, terms.most, terms.lower
+        self.left = terms.left + rho * terms.linked
+        self.layers = []
+        for layer, part in terms.layers:
+            # Within a wave, the terms that lower c are those of recombination.
+            entries = np.where(part.indices < layer.start, rho * part.data, part.data)
+            entries /= self.left[layer].repeat(np.diff(part.indptr))
+            coupling = sparse.csr_array((entries, part.indices, part.indptr), part.shape)
+            self.layers.append((layer, coupling))
+        self.factors: SuperLU | None = None
 
     def inflow(self, x: np.ndarray) -> np.ndarray:
         """The terms of T x that come from lower degrees."""
-        return np.atleast_1d(self.lower @ x[: self.lower.shape[1]])
+        return self.lower @ x[: self.lower.shape[1]] / self.left
 
     def defect(self, own: np.ndarray, inflow: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """x − T x for x ≥ 0, and a bound on its rounding errors and on those in T."""
@@ -72,8 +90,8 @@ class _Block:
         """The block's values, to within ``tolerance`` times ``scale``, or times themselves."""
         if self.factors is None and len(right) > _MOST_DIRECT:
             x = right.copy()
-            for _ in range(_MOST_SWEEPS // 4):
-                for _ in range(4):  # Gauss–Seidel, which adds only positive numbers
+            for _ in paced(range(_MOST_SWEEPS // 2)):
+                for _ in range(2):  # Gauss–Seidel, which adds only positive numbers
                     before = x.copy()
                     for layer, coupling in self.layers:
                         np.add(right[layer], coupling @ x, out=x[layer])
@@ -88,30 +106,29 @@ class _Block:
 
 
 class _FloatSystem:
-    """x = T x + f in double precision. Its blocks are kept only if ``keep`` is set."""
+    """x = T x + f in double precision."""
 
-    def __init__(self, graph: Graph | Lattice, rates: np.ndarray, keep: bool) -> None:
-        build = partial(_Block, graph, rates=rates)
-        self.graph, self._block = graph, cache(build) if keep else build
+    def __init__(self, graph: Graph | Lattice, block: Callable[[range], _Block]) -> None:
+        self.graph, self._block = graph, block
 
     def _blocks(self, advance: Callable[..., object]) -> Iterator[_Block]:
-        for states in self.graph.batches:
+        for states in paced(self.graph.batches):
             yield self._block(states)
             advance(len(states) / len(self.graph))
 
     def solve(
-        self, f: np.ndarray, advance: Callable[..., object]
+        self, f: np.ndarray, tolerance: float, advance: Callable[..., object]
     ) -> tuple[np.ndarray, np.ndarray, float] | None:
         """x, y and ε, where w is x plus the floor. ``f`` is 0 beyond the boundary."""
         x, y, error = np.zeros(len(self.graph)), np.zeros(len(self.graph)), 2 * _UNIT_ROUNDOFF
         x[: len(f)], y[: len(f)] = f, f + _FLOOR
         for block in self._blocks(advance):
             inflow = block.inflow(x)
-            x[block.states] = own = np.maximum(block.solve(inflow, None, 4 * _UNIT_ROUNDOFF), 0)
+            x[block.states] = own = np.maximum(block.solve(inflow, None, tolerance), 0)
             w, (defect, slack) = own + _FLOOR, block.defect(own, inflow)
             error = max(float(np.max((abs(defect) + slack) / w)), error)
             inflow = block.inflow(y)
-            y[block.states] = own = block.solve(w + inflow, None, 1e-5)
+            y[block.states] = own = block.solve(w + inflow, w, 0.25)
             defect, slack = block.defect(own, inflow)
             if not np.all((own > 0) & (defect - slack >= w / 2)):
                 return None
@@ -128,7 +145,7 @@ class _FloatSystem:
 
 def _add_scaled(held: np.ndarray, values: np.ndarray, shift: int) -> None:
     """Add values × 2^shift, rounded down, to an array of integers."""
-    for start in range(0, len(values), _CHUNK):
+    for start in paced(range(0, len(values), _CHUNK)):
         part = slice(start, start + _CHUNK)
         fractions, exponents = np.frexp(values[part])
         mantissas = np.ldexp(fractions, 53).astype(np.int64).astype(object)
@@ -143,7 +160,7 @@ def _residual(weights: Weights, boundary: list[fmpq], x: np.ndarray, shift: int)
     up, down = max(-shift, 0), max(shift, 0)
     for i, value in enumerate(boundary):
         result[i] = ((int(value.p) - x[i] * int(value.q)) << up) / (int(value.q) << down)
-    for states in graph.batches:
+    for states in paced(graph.batches):
         start = states.start
         edges, left = graph.edges_from(states), weights.diagonal(states)
         sums = -left * x[start : states.stop]
@@ -152,23 +169,48 @@ def _residual(weights: Weights, boundary: list[fmpq], x: np.ndarray, shift: int)
     return result
 
 
-def enclose_sparse(
-    graph: Graph | Lattice, parameters: Sequence[fmpq], digits: int, budget: Budget
-) -> list[arb] | None:
-    """A ball around each probability asked for, with ``digits`` of relative accuracy.
+def _within_doubles(numbers: Iterable[fmpq]) -> bool:
+    return all(not x or fmpq(1, 10**60) < x < 10**60 for x in numbers)
 
-    Returns ``None`` if the numbers are out of the range of double precision.
+
+def _doubles(numbers: Iterable[fmpq]) -> np.ndarray:
+    return np.array([int(x.p) / int(x.q) for x in numbers])
+
+
+def enclose_sparse(
+    graph: Graph | Lattice, thetas: Sequence[fmpq], rhos: Sequence[fmpq], digits: int
+) -> Iterator[list[arb] | None]:
+    """For each ρ, a ball around each probability asked for, with ``digits`` of relative accuracy.
+
+    Yields ``None`` where the numbers are out of the range of double precision.
     """
-    domain, roots = Rationals(), graph.roots.target[np.argsort(graph.roots.answer)]
-    weights = Weights(graph, domain, parameters)
-    weights.rates = np.array([int(rate) for rate in weights.rates], dtype=object)
+    domain, at_rho_one = Rationals(), [fmpq(1), *thetas, fmpq(1)]
+    rates = [at_rho_one[x] * domain.convert(sympy.S.One * factor) for x, factor in graph.rates]
     boundary = [domain.convert(value) for value in graph.boundary_values()]
-    exact = [fmpq(rate, weights.scale) for rate in weights.rates]
-    if any(x and not fmpq(1, 10**60) < x < 10**60 for x in exact + boundary):
-        return None
-    steps = cost.refinements(digits)
-    rates = np.array([int(x.p) / int(x.q) for x in exact])
-    system = _FloatSystem(graph, rates, keep=steps > 0 and len(graph) <= _MOST_KEPT)
+
+    def kept_if(needed_again: object, build: Callable[[range], T]) -> Callable[[range], T]:
+        return cache(build) if needed_again and len(graph) <= _MOST_KEPT else build
+
+    terms = kept_if(rhos[1:], lambda states: _Terms(graph, states, _doubles(rates)))
+
+    def block(rho: fmpq, states: range) -> _Block:
+        return _Block(terms(states), *_doubles([rho]))
+
+    for rho in rhos:
+        if _within_doubles([rho, *rates, *boundary]):
+            system = _FloatSystem(graph, kept_if(cost.refinements(digits), partial(block, rho)))
+            yield _enclose(system, [*thetas, rho], boundary, digits)
+        else:
+            yield None
+
+
+def _enclose(
+    system: _FloatSystem, parameters: Sequence[fmpq], boundary: list[fmpq], digits: int
+) -> list[arb] | None:
+    graph = system.graph
+    roots = graph.roots.target[np.argsort(graph.roots.answer)]
+    # The bound on the error is the residual times the mean length of a history.
+    tolerance = max(10.0 ** -min(digits + 5, 20), 4 * _UNIT_ROUNDOFF)
 
     def certified(middles: Iterable[Any], error: float, exponent: int) -> list[arb]:
         with ctx.workprec(bits_for(digits) + 64):
@@ -178,14 +220,16 @@ def enclose_sparse(
             balls = [(middle + r) / 2**_SHIFT for middle, r in zip(middles, radii, strict=True)]
         return balls if all(is_accurate(ball, digits) for ball in balls) else []
 
-    with progress("Evaluating", steps + 1) as advance:
-        found = system.solve(np.ldexp([int(x.p) / int(x.q) for x in boundary], _SHIFT), advance)
+    with progress("Evaluating", cost.refinements(digits) + 1) as advance:
+        found = system.solve(np.ldexp(_doubles(boundary), _SHIFT), tolerance, advance)
         if found is None or min(found[0][roots]) < 1e20 * _FLOOR:
             return None
         x, y, error = found
         if balls := certified(map(arb, x[roots]), error, 0):
             return balls
-        budget.require_memory(cost.sparse_bytes(len(graph), max(digits, 15)))
+        require_memory(cost.sparse_bytes(len(graph), max(digits, 15)))
+        weights = Weights(graph, Rationals(), parameters)
+        weights.rates = np.array([int(rate) for rate in weights.rates], dtype=object)
         w = x + _FLOOR
         point = max(bits_for(digits) + 64 - int(np.frexp(w.min())[1]), 0)
         held, gained = np.zeros(len(x), object), 0

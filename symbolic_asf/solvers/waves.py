@@ -12,6 +12,7 @@ from symbolic_asf.algebra.domains import Domain, Element, Vector
 from symbolic_asf.algebra.linear import Row
 from symbolic_asf.recursions.graph import Edges, Graph
 from symbolic_asf.recursions.lattice import Lattice
+from symbolic_asf.running.budget import paced
 
 
 class Weights:
@@ -78,7 +79,7 @@ class Values:
         """Σ weight × value(target), gathered into ``rows``."""
         starts = self.starts[np.searchsorted(self.starts, edges.target, side="right") - 1]
         parts = []
-        for start in np.unique(starts).tolist():
+        for start in paced(np.unique(starts).tolist()):
             numerators, denominator = self.vectors[start]
             chosen = starts == start
             part = self.domain.zeros(length)
@@ -93,7 +94,7 @@ class Values:
     def results(self) -> list[Element]:
         """The value of each state that was asked for."""
         totals = [self.domain.number(0)] * self.graph.roots.count_asked
-        for shares in self._shares.values():
+        for shares in paced(self._shares.values()):
             for answer, share in shares.items():
                 totals[answer] += share
         return totals

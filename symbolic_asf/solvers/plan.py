@@ -1,0 +1,65 @@
+"""Which recursion a job uses and how many states it needs, known before they are listed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+from symbolic_asf.model.mutation import Model
+from symbolic_asf.model.states import State, locus_sizes
+from symbolic_asf.recursions import census, recursion_for
+from symbolic_asf.recursions.base import Parameter, Size
+from symbolic_asf.recursions.graph import Graph, explore
+from symbolic_asf.running.budget import require_memory, require_time, seconds_left
+from symbolic_asf.solvers import cost
+
+
+class Plan:
+    """The work below ``states`` at the ``rates`` θA, θB and ρ, of which only the zeros matter.
+
+    With an ``order``, it is for the series, and ρ is left out.
+    """
+
+    def __init__(
+        self,
+        states: Sequence[State],
+        model: Model,
+        rates: Sequence[object],
+        *,
+        order: int | None = None,
+        reduced: bool = True,
+    ) -> None:
+        self.states, self.model, self.order = states, model, order
+        self.recursion = recursion_for(list(states), model, reduced=reduced)
+        self.largest = max(states, key=lambda state: sum(locus_sizes(state)))
+        named = zip(list(Parameter)[1:], rates, strict=False)
+        self.vanishing = [parameter for parameter, rate in named if not rate]
+
+    @cached_property
+    def size(self) -> Size:
+        """Roughly how many states there are."""
+        if Parameter.RHO in self.vanishing:
+            return census.without_recombination(self.largest)
+        return self.recursion.estimate(self.largest, self.order)
+
+    def graph(self, solving: Callable[[State, Size], float]) -> Graph:
+        """The graph, unless the job is hopeless. ``solving`` bounds the seconds of what follows."""
+
+        def on_growth(count: int) -> None:
+            # The estimate can fall short, and then the states found so far are a better one.
+            if count > self.size.states:
+                found = self.size._replace(states=count)
+                require_time(solving(self.largest, found))
+                require_memory(cost.graph_bytes(self.recursion, found))
+
+        if limited := seconds_left() < math.inf:
+            require_time(cost.listing(self.recursion, self.size) + solving(self.largest, self.size))
+            require_memory(cost.graph_bytes(self.recursion, self.size))
+        return explore(
+            self.recursion,
+            self.states,
+            order=self.order,
+            vanishing=self.vanishing,
+            on_growth=on_growth if limited else None,
+        )
