@@ -6,8 +6,10 @@ import math
 from typing import Any
 
 import mpmath
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 from mpmath import libmp
+
+from symbolic_asf.algebra.settings import working_precision
 
 
 def bits_for(digits: int) -> int:
@@ -24,7 +26,7 @@ def to_mpf(value: Any, digits: int) -> mpmath.mpf:
     """A rational, or the midpoint of a ball, whatever mpmath's global precision is."""
     bits = max(bits_for(digits) + 4, 53)
     if isinstance(value, int | fmpq):
-        with ctx.workprec(bits + 10):
+        with working_precision(bits + 10):
             value = arb(value)
     mantissa, exponent = value.mid().man_exp()
     return mpmath.mp.make_mpf(libmp.from_man_exp(int(mantissa), int(exponent), bits, "n"))

@@ -15,10 +15,11 @@ from typing import Any
 import mpmath
 import numpy as np
 import sympy
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from symbolic_asf.algebra.balls import bits_for, is_accurate, to_mpf
 from symbolic_asf.algebra.domains import domain_of, objects
+from symbolic_asf.algebra.settings import working_precision
 from symbolic_asf.model.parameters import exact
 
 _DOUBLINGS = 8
@@ -45,7 +46,7 @@ def _polynomials(text: str, bits: int) -> list[tuple[np.ndarray, np.ndarray]]:
 
 
 def _ball(text: str, bits: int, point: list[fmpq]) -> arb:
-    with ctx.workprec(bits):
+    with working_precision(bits):
         polynomials, values = _polynomials(text, bits), []
         degree = max(exponents.max() for exponents, _ in polynomials)
         powers = [np.cumprod(objects([arb(1)] + [arb(x)] * degree)) for x in point]

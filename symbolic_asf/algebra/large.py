@@ -8,27 +8,16 @@ digits of an integer.
 from __future__ import annotations
 
 import math
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 import sympy
 
+from symbolic_asf.algebra.settings import unlimited_digits
+
 _MOST_TERMS = 200
 _MOST_DIGITS = 2000
 _HOW = "str(x) or symbolic_asf.export(x, format) gives all of it"
-
-
-@contextmanager
-def unlimited_digits() -> Iterator[None]:
-    """Lift Python's limit on converting integers to and from text, for the moment."""
-    limit = sys.get_int_max_str_digits()
-    sys.set_int_max_str_digits(0)
-    try:
-        yield
-    finally:
-        sys.set_int_max_str_digits(limit)
 
 
 def _digits(number: int) -> int:

@@ -8,6 +8,7 @@ import sympy
 from flint import fmpq_poly
 
 from symbolic_asf.algebra.domains import Domain, Element
+from symbolic_asf.algebra.settings import working_precision
 
 
 def leading_coefficients(
@@ -31,5 +32,6 @@ def positive_roots(polynomial: Any) -> list[Any]:
     for (power,), coefficient in polynomial.terms():
         coefficients[power] = coefficient
     # Arb isolates every root, and gives the real ones an imaginary part of exactly zero.
-    roots = fmpq_poly(coefficients).complex_roots()
+    with working_precision(64):
+        roots = fmpq_poly(coefficients).complex_roots()
     return sorted(root.real for root, _ in roots if root.imag.is_zero() and root.real > 0)

@@ -2,12 +2,13 @@
 
 import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated, TypeVar
 
 from typer import Argument, Option
+from typer.models import OptionInfo
 
 import symbolic_asf as asf
 from symbolic_asf.cli import reading
@@ -17,10 +18,12 @@ from symbolic_asf.running.budget import DEFAULT_BUDGET
 Format = StrEnum("Format", "text latex mathematica json")
 Formula = StrEnum("Formula", "q0 q1 q2 sigma p0 p1")
 Method = StrEnum("Method", "matching expansion")
+_Result = TypeVar("_Result")
 
 
-def _text(flag: str, metavar: str, help: str) -> Any:
-    return Option(flag, metavar=metavar, help=help, show_default=False)
+def _text(flag: str, metavar: str, help: str) -> OptionInfo:
+    option: OptionInfo = Option(flag, metavar=metavar, help=help, show_default=False)
+    return option
 
 
 Rho = Annotated[
@@ -61,7 +64,7 @@ class Question:
         float, Option(metavar="SECONDS", help="Refuse longer jobs; inf lifts this.")
     ] = DEFAULT_BUDGET
 
-    def ask(self, function: Callable[..., Any], **keywords: Any) -> Any:
+    def ask(self, function: Callable[..., _Result], **keywords: object) -> _Result:
         """Call a function of the library on the state, rates and model."""
         state = reading.state(self.a, self.b, self.c, self.k, self.l)
         keywords |= reading.mutation(self.theta, self.theta_a, self.theta_b, self.p_a, self.p_b)
@@ -69,7 +72,7 @@ class Question:
             keywords["budget"] = self.budget
         return function(state, **keywords)
 
-    def show(self, result: Any, digits: int | None = None) -> None:
+    def show(self, result: object, digits: int | None = None) -> None:
         """Print a result, unless it would flood a terminal."""
         from symbolic_asf.algebra.large import Large
 
@@ -83,10 +86,14 @@ class Question:
             print(asf.export(result, self.format, digits=digits))
 
     def show_numbers(
-        self, function: Callable[..., Any], rho: list[str], digits: int, **keywords: Any
+        self,
+        function: Callable[..., Sequence[object]],
+        rho: list[str],
+        digits: int,
+        **keywords: object,
     ) -> None:
         """Print a number for each value of ρ."""
-        rhos = [x for text in rho for row in reading.matrix(text, "--rho") for x in row]
+        rhos = reading.numbers(rho, "--rho")
         values = self.ask(function, rho=rhos, digits=digits, **keywords)
         self.show(values if values[1:] else values[0], digits)
 
@@ -99,8 +106,10 @@ def _command(function: Callable[..., None]) -> None:
     shared = inspect.signature(Question).parameters
     own = list(inspect.signature(function).parameters.values())[1:]
 
-    def command(**options: Any) -> None:
-        function(Question(**{name: options.pop(name) for name in shared}), **options)
+    def command(**options: object) -> None:
+        question = Question()
+        vars(question).update({name: options.pop(name) for name in shared})
+        function(question, **options)
 
     listed = [x.replace(kind=x.KEYWORD_ONLY) for x in (*own, *shared.values())]
     command.__name__, command.__doc__ = function.__name__, function.__doc__

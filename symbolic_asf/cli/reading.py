@@ -4,11 +4,19 @@ from __future__ import annotations
 
 import re
 import reprlib
-from typing import Any
+from typing import TYPE_CHECKING, TypedDict
 
-from symbolic_asf.errors import InputError
+from symbolic_asf.arguments import require_separate_numbers
+from symbolic_asf.errors import InputError, warn_of_input
+
+if TYPE_CHECKING:
+    from symbolic_asf.model.aliases import Rate
+    from symbolic_asf.model.mutation import Model
+    from symbolic_asf.model.states import State
 
 _WRAPPER = re.compile(r"(?:\w+\.)?(?:array|Matrix)(?=\()")
+# 10,100 is so usual a list that nobody means 10100 by it.
+_THOUSANDS = re.compile(r"(?!10?,100$)[1-9]\d?,\d{3}")
 _SYMBOLS = "theta", "theta_A", "theta_B", "rho"
 
 
@@ -18,6 +26,7 @@ def matrix(text: str, option: str) -> list[list[str]]:
     >>> matrix("{{2, 1}, {0, 1}}", "-c") == matrix("2 1; 0 1", "-c") == [["2", "1"], ["0", "1"]]
     True
     """
+    require_separate_numbers(text, option)
     bare = _WRAPPER.sub("", text.strip()).translate(str.maketrans("{(})", "[[]]"))
     body = re.sub(r"\]\s*[,;]?\s*\[", ";", bare).strip("[] \t\r\n,;")
     lines = re.split(r"\s*;\s*|\s*[\r\n]\s*", re.sub(r"[ \t]*/[ \t]*", "/", body))
@@ -28,20 +37,31 @@ def matrix(text: str, option: str) -> list[list[str]]:
     return rows
 
 
+def numbers(texts: list[str], option: str) -> list[str]:
+    """The values of an option that takes a list, and may be repeated."""
+    for text in filter(_THOUSANDS.fullmatch, texts):
+        require_separate_numbers(text, option)
+        warn_of_input(
+            f"{option} {text} is read as two numbers. Write {text.replace(',', '')} for one, or "
+            f"'{text.replace(',', ', ')}' for two"
+        )
+    return [x for text in texts for row in matrix(text, option) for x in row]
+
+
 def _count(entry: str, option: str) -> int:
     if not re.fullmatch(r"[+-]?[0-9]{1,100}(\.0*)?", entry):
         raise InputError(f"a count in {option} must be a whole number, not {reprlib.repr(entry)}")
     return int(entry.partition(".")[0])
 
 
-def _counts(text: str | None, option: str) -> Any:
+def _counts(text: str | None, option: str) -> int | list[list[int]]:
     if text is None:
         return 0
     rows = [[_count(entry, option) for entry in row] for row in matrix(text, option)]
     return rows[0][0] if len(rows) == len(rows[0]) == 1 else rows
 
 
-def state(a: str | None, b: str | None, c: str | None, k: int | None, l: int | None) -> Any:
+def state(a: str | None, b: str | None, c: str | None, k: int | None, l: int | None) -> State:
     """A sample, or allele counts if ``k`` and ``l`` are given."""
     from symbolic_asf.model.states import AlleleCounts, Sample
 
@@ -50,21 +70,30 @@ def state(a: str | None, b: str | None, c: str | None, k: int | None, l: int | N
     counts = [_counts(text, option) for text, option in ((a, "-a"), (b, "-b"), (c, "-c"))]
     if k is l is None:
         return Sample(*counts)
-    if k is None or l is None or not all(isinstance(x, int) for x in counts):
+    totals = [x for x in counts if isinstance(x, int)]
+    if k is None or l is None or totals != counts:
         raise InputError("allele counts need both -k and -l, and a single number for -a, -b and -c")
-    return AlleleCounts(counts[0], counts[1], counts[2], k, l)
+    return AlleleCounts(totals[0], totals[1], totals[2], k, l)
 
 
-def rate(text: str | None) -> Any:
+def rate(text: str | None) -> Rate | None:
     """A number as text, for the library to read, or one of a few names as a symbol."""
     import sympy
 
     return sympy.Symbol(text) if text in _SYMBOLS else text
 
 
+class Mutation(TypedDict):
+    """The keywords that say how alleles mutate."""
+
+    theta_A: Rate | None
+    theta_B: Rate | None
+    model: Model
+
+
 def mutation(
     theta: str | None, theta_a: str | None, theta_b: str | None, p_a: str | None, p_b: str | None
-) -> dict[str, Any]:
+) -> Mutation:
     """The keywords theta_A, theta_B and model."""
     from symbolic_asf.model.mutation import FiniteAlleles
 

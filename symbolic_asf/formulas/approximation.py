@@ -7,17 +7,18 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import sympy
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from symbolic_asf.algebra.balls import at_least_printed, bits_for, is_accurate, to_mpf
 from symbolic_asf.algebra.domains import domain_of
+from symbolic_asf.algebra.settings import working_precision
 from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import AccuracyWarning, InputError
 from symbolic_asf.formulas import contraction, leading
 from symbolic_asf.formulas.evaluator import ClosedForms
 from symbolic_asf.formulas.unlinked_enclosure import enclose
 from symbolic_asf.model.mutation import Model, fit, require_infinite_alleles, require_numeric
-from symbolic_asf.model.parameters import numeric_rates
+from symbolic_asf.model.parameters import digits_wanted, numeric_rates
 from symbolic_asf.model.states import Sample, require_state
 from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
 
@@ -34,7 +35,7 @@ def _coefficients(forms: ClosedForms, sample: Sample, order: int, bits: int) -> 
         q0, q1, sigma = exact
         for doubling in range(_DOUBLINGS):
             r = enclose(*sample.margins, forms.theta_A, forms.theta_B, bits << doubling)
-            with ctx.workprec(bits << doubling):
+            with working_precision(bits << doubling):
                 q2 = sigma + q0 * r
             yield [q0, q1, q2]
         # Only a sum that is zero, or almost, gets here.
@@ -90,7 +91,7 @@ def approximate(
     require_state(sample, Sample)
     order, digits = (
         whole_number(order, "order"),
-        at_least_printed(whole_number(digits, "digits", minimum=1)),
+        at_least_printed(digits_wanted(digits, theta_A, theta_B, rho)),
     )
     if order > 2:
         raise InputError(f"the closed forms stop at order 2; for order {order} use series or pade")
@@ -112,7 +113,7 @@ def approximate(
     inverses = [fmpq(0) if x is sympy.oo or not order else 1 / domain.convert(x) for x in rhos]
     precision, scale = bits << _DOUBLINGS, forms.scale(sample)
     for coefficients in _coefficients(forms, sample, order, bits):
-        with ctx.workprec(precision):
+        with working_precision(precision):
             factor = arb(scale)
             terms = [[q * x**m for m, q in enumerate(coefficients)] for x in inverses]
             values = [factor * sum(row) for row in terms]

@@ -12,8 +12,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
+from symbolic_asf.algebra.settings import working_precision
 from symbolic_asf.formulas.unlinked import Thinning, by_sizes
 
 _GOLDEN_RATIO = 0.6180339887498949
@@ -49,6 +50,6 @@ def enclose(A: Sequence[int], B: Sequence[int], theta_A: fmpq, theta_B: fmpq, bi
     """A ball that holds r, usually with ``bits`` of relative accuracy."""
     direct = sum(A) * sum(B) <= max(_MOST_DIRECT_STEPS, 4 * bits * (sum(A) + sum(B)))
     # A step can triple the radii of the balls.
-    with ctx.workprec(bits + 64 if direct else 7 * bits + 64):
+    with working_precision(bits + 64 if direct else 7 * bits + 64):
         at_A, at_B = Thinning(A, arb(theta_A), arb(1)), Thinning(B, arb(theta_B), arb(1))
         return by_sizes(at_A, at_B) if direct else _by_alternating_directions(at_A, at_B, bits)

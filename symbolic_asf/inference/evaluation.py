@@ -10,10 +10,9 @@ import sympy
 
 from symbolic_asf.algebra.balls import to_mpf
 from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.arguments import whole_number
 from symbolic_asf.formulas.evaluator import ClosedForms
 from symbolic_asf.model.mutation import Model, fit, require_numeric
-from symbolic_asf.model.parameters import numeric_rates
+from symbolic_asf.model.parameters import digits_wanted, numeric_rates
 from symbolic_asf.model.states import AlleleCounts, State, locus_sizes
 from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
 from symbolic_asf.solvers.numeric import evaluate_all
@@ -70,7 +69,7 @@ def evaluate(
     >>> print(evaluate(Sample(c=2), theta_A=1, theta_B=1, rho=1))
     0.315625
     """
-    state, digits = fit(state, model), whole_number(digits, "digits", minimum=1)
+    state, digits = fit(state, model), digits_wanted(digits, theta_A, theta_B, rho)
     rate_A, rate_B, rhos, many = numeric_rates(theta_A, theta_B, rho, digits)
     allowed = Budget(budget, _instead(state, digits, model))
     rows = probabilities([state], (rate_A, rate_B), rhos, digits, model, allowed)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeVar, cast
 
 import numpy as np
 import sympy
@@ -12,37 +12,45 @@ from sympy.utilities.iterables import strongly_connected_components
 
 from symbolic_asf.arguments import is_listing
 from symbolic_asf.errors import InputError, InputTypeError
-from symbolic_asf.model.parameters import exact
-from symbolic_asf.model.states import Sample, State, require_state
+from symbolic_asf.model import frames
+from symbolic_asf.model.aliases import RateMatrix
+from symbolic_asf.model.parameters import exact, is_binary
+from symbolic_asf.model.states import AlleleCounts, Sample, require_state
 
 TransitionMatrix = tuple[tuple[sympy.Expr, ...], ...]
+_State = TypeVar("_State", bound=Sample | AlleleCounts)
 _ROUNDING = sympy.Rational(1, 10**14)
 
 
-def _row(entries: list[Any], name: str) -> tuple[sympy.Expr, ...]:
+def _row(entries: list[object], name: str) -> tuple[sympy.Expr, ...]:
     """Exact entries. Floats that miss a sum of 1 only by rounding are read as what they round."""
     row = [exact(entry, f"an entry of {name}") for entry in entries]
-    rounded = any(isinstance(x, float) for x in entries) and all(x.is_Rational for x in row)
-    if rounded and 0 < abs(sum(row) - 1) < _ROUNDING:
-        simple = [x.limit_denominator(10**4) for x in row]
+    binary = any(map(is_binary, entries))
+    rounded = binary or any(isinstance(x, float | sympy.Float) for x in entries)
+    if rounded and all(x.is_Rational for x in row) and 0 < abs(sum(row) - 1) < _ROUNDING:
+        # An mpf may lie beside a simple fraction on purpose, as in a difference quotient.
+        simple = row if binary else [x.limit_denominator(10**4) for x in row]
         row = [y if abs(x - y) <= _ROUNDING * x else x for x, y in zip(row, simple, strict=True)]
         return tuple(x / sum(row) for x in row)
     return tuple(row)
 
 
-def _entries(value: Any, name: str) -> TransitionMatrix:
+def _entries(value: object, name: str) -> TransitionMatrix:
     # An array is read entry by entry, since tolist() would turn a float32 0.1 into 0.100000001.
-    rows = np.asarray(value) if hasattr(value, "shape") else value
-    rows = list(rows) if is_listing(rows) else []
-    if not rows or not all(map(is_listing, rows)):
+    given = np.asarray(value) if hasattr(value, "__array__") else value
+    labels = frames.axes(value)
+    if len(labels) == 2 and labels[0] != labels[1] and set(labels[0]) == set(labels[1]):
+        given = np.asarray(value)[:, [labels[1].index(label) for label in labels[0]]]
+    rows = list(given) if is_listing(given) else []
+    matrix = tuple(_row(list(row), name) for row in rows if is_listing(row))
+    if not rows or len(matrix) < len(rows):
         raise InputTypeError(f"{name} must be a square matrix, as in [[0, 1], [1, 0]]")
-    matrix = tuple(_row(list(row), name) for row in rows)
     if any(len(row) != len(matrix) for row in matrix):
         raise InputError(f"{name} must be square, with a row and a column per allele")
     return matrix
 
 
-def _transition_matrix(value: Any, name: str) -> TransitionMatrix:
+def _transition_matrix(value: object, name: str) -> TransitionMatrix:
     matrix = _entries(value, name)
     for number, row in enumerate(matrix, start=1):
         for entry in row:
@@ -82,7 +90,7 @@ class FiniteAlleles:
     P_A: TransitionMatrix
     P_B: TransitionMatrix
 
-    def __init__(self, P_A: Any, P_B: Any) -> None:
+    def __init__(self, P_A: RateMatrix, P_B: RateMatrix) -> None:
         object.__setattr__(self, "P_A", _transition_matrix(P_A, "P_A"))
         object.__setattr__(self, "P_B", _transition_matrix(P_B, "P_B"))
 
@@ -108,7 +116,7 @@ def model_entries(model: Model) -> list[sympy.Expr]:
     return [entry for row in model.P_A + model.P_B for entry in row] if model else []
 
 
-def require_model(model: Any) -> None:
+def require_model(model: object) -> None:
     """Raise unless ``model`` is one."""
     if not (model is None or isinstance(model, FiniteAlleles)):
         raise InputTypeError(
@@ -122,7 +130,7 @@ def require_numeric(model: Model) -> None:
         raise InputError("a numerical answer needs numbers in P_A and P_B")
 
 
-def require_infinite_alleles(model: Any, what: str, instead: str = "q0, q1 or series") -> None:
+def require_infinite_alleles(model: object, what: str, instead: str = "q0, q1 or series") -> None:
     """Raise unless the model is the default."""
     require_model(model)
     if model is not None:
@@ -131,12 +139,12 @@ def require_infinite_alleles(model: Any, what: str, instead: str = "q0, q1 or se
         )
 
 
-def fit(state: State, model: Model) -> Any:
+def fit(state: _State, model: Model) -> _State:
     """The state as the model sees it: absent alleles dropped, or one row for every allele."""
     require_state(state)
     require_model(model)
     if model is None:
-        return state.observed() if isinstance(state, Sample) else state
+        return cast(_State, state.observed()) if isinstance(state, Sample) else state
     if not isinstance(state, Sample):
         raise InputError("AlleleCounts is defined for infinite alleles only: leave out the model")
     A, B = state.margins
@@ -147,7 +155,7 @@ def fit(state: State, model: Model) -> Any:
                 f"{name[-1]}: give a count for every allele, even if it is 0"
             )
     if not any(A):
-        return Sample(a=[0] * len(model.P_A), b=state.b)
+        return cast(_State, Sample(a=[0] * len(model.P_A), b=state.b))
     if not any(B):
-        return Sample(a=state.a, b=[0] * len(model.P_B))
+        return cast(_State, Sample(a=state.a, b=[0] * len(model.P_B)))
     return state

@@ -5,21 +5,36 @@ from __future__ import annotations
 import numbers
 import re
 import reprlib
-from decimal import Decimal
+from collections.abc import Collection
+from decimal import Decimal, InvalidOperation
 from fractions import Fraction
-from typing import Any
 
 import mpmath
+import numpy as np
 import sympy
 from mpmath import libmp
 
-from symbolic_asf.arguments import is_listing
+from symbolic_asf.arguments import is_listing, whole_number
 from symbolic_asf.errors import InputError, InputTypeError
+from symbolic_asf.model.aliases import Count, Rate, Rates
 
 theta_A, theta_B, rho = sympy.symbols("theta_A theta_B rho")
 
 _INFINITY = re.compile(r"([+-]?)(inf|infinity|oo|∞)", re.IGNORECASE)
-_HUGE_EXPONENT = re.compile(r"e[+-]?0*[1-9][\d_]{4,}$", re.IGNORECASE)
+_LARGEST_EXPONENT = 9999
+_DOUBLE_BITS, _DOUBLE_DIGITS = 53, 15
+_CONSTANTS = {"pi": sympy.pi, "e = exp(1)": sympy.E, "ln(2)": sympy.log(2)}
+
+
+def _fraction(text: str, name: str) -> Fraction:
+    # Unlike int and Fraction, Decimal reads any number of digits.
+    number = Decimal(text)
+    exponent = number.as_tuple().exponent
+    if not isinstance(exponent, int) or text.strip().strip("_") != text.strip():
+        raise InvalidOperation
+    if abs(exponent) > _LARGEST_EXPONENT + len(text):
+        raise InputError(f"the exponent of {name} is out of range: {reprlib.repr(text)}")
+    return Fraction(number)
 
 
 def _from_text(text: str, name: str) -> sympy.Expr:
@@ -28,20 +43,36 @@ def _from_text(text: str, name: str) -> sympy.Expr:
         return -sympy.oo if infinite[1] == "-" else sympy.oo
     if text.lower() == "nan":
         return sympy.nan
-    if _HUGE_EXPONENT.search(text):
-        raise InputError(f"the exponent of {name} is out of range: {reprlib.repr(text)}")
+    top, slash, bottom = text.replace("−", "-").partition("/")
     try:
-        return sympy.Rational(*Fraction(text).as_integer_ratio())
-    except (ValueError, ZeroDivisionError):
+        number = _fraction(top, name) / (_fraction(bottom, name) if slash else 1)
+        return sympy.Rational.from_coprime_ints(*number.as_integer_ratio())
+    except (InvalidOperation, ZeroDivisionError):
         raise InputError(
             f"{name} must be a number such as 0.01, 1/100 or 1e-2, not {reprlib.repr(text)}"
         ) from None
 
 
-def shortest_decimal(value: Any) -> str:
+def _from_binary(value: mpmath.mpf, name: str) -> sympy.Expr:
+    if constant := _CONSTANTS.get(getattr(value, "name", "")):
+        return constant
+    sign, mantissa, exponent, bits = raw = value._mpf_
+    if not mantissa:  # zero, an infinity or NaN
+        return _from_text(libmp.to_str(raw, 1), name)
+    if abs(exponent + bits) > 4 * _LARGEST_EXPONENT:
+        raise InputError(f"the exponent of {name} is out of range: {libmp.to_str(raw, 3)}")
+    return (-1) ** sign * sympy.Integer(int(mantissa)) * sympy.Integer(2) ** int(exponent)
+
+
+def is_binary(value: object) -> bool:
+    """Whether ``value`` is an mpf, or another library's number that mpmath takes for one."""
+    return hasattr(value, "_mpf_") and not isinstance(value, sympy.Basic)
+
+
+def shortest_decimal(value: mpmath.mpf | sympy.Float) -> str:
     """The shortest decimal that rounds to an mpf or a SymPy Float."""
     raw = value._mpf_
-    bits = getattr(value, "_prec", None) or max(raw[3], 53)
+    bits = getattr(value, "_prec", None) or max(raw[3], mpmath.mp.prec, _DOUBLE_BITS)
     for digits in range(1, libmp.repr_dps(bits) + 1):
         text: str = libmp.to_str(raw, digits)
         if libmp.from_str(text, bits, "n") == raw:
@@ -49,19 +80,32 @@ def shortest_decimal(value: Any) -> str:
     return text
 
 
-def exact(value: Any, name: str) -> sympy.Expr:
-    """Any number or SymPy expression, exactly. A float is the decimal that it prints as.
+def _scalar(value: object) -> object:
+    return value[()] if isinstance(value, np.ndarray) and not value.ndim else value
 
-    >>> exact(0.1, "x"), exact("1e-2", "x"), exact(Fraction(3, 7), "x")
-    (1/10, 1/100, 3/7)
+
+def _listed(value: object) -> object:
+    """A table of one row or column as an array. A DataFrame would iterate over its headings."""
+    if hasattr(value, "__array__") and (array := np.asarray(value)).ndim:
+        return array.ravel() if array.size == max(array.shape) else array
+    return _scalar(value)
+
+
+def exact(value: object, name: str) -> sympy.Expr:
+    """Any number or SymPy expression, exactly.
+
+    A float is the decimal that it prints as, since that is what was typed. An mpf is the binary
+    number that it is, since mpmath's own methods step it by less than it prints.
+
+    >>> exact(0.1, "x"), exact("1e-2", "x"), exact(Fraction(3, 7), "x"), exact(mpmath.mpf(0.1), "x")
+    (1/10, 1/100, 3/7, 3602879701896397/36028797018963968)
     """
-    if getattr(value, "shape", None) == ():
-        value = value[()]
-    if isinstance(value, sympy.Expr) and not value.is_Matrix:
+    value = _scalar(value)
+    if isinstance(value, sympy.Expr) and value.is_commutative and not value.is_Matrix:
         floats = value.atoms(sympy.Float)
         return value.xreplace({x: _from_text(shortest_decimal(x), name) for x in floats})
-    if isinstance(value, mpmath.mpf):
-        return _from_text(shortest_decimal(value), name)
+    if is_binary(value):
+        return _from_binary(value, name)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return sympy.Rational(int(value.numerator), int(value.denominator))
     if isinstance(value, str | Decimal | numbers.Real) and not isinstance(value, bool):
@@ -71,7 +115,12 @@ def exact(value: Any, name: str) -> sympy.Expr:
     )
 
 
-def rate(value: Any, symbol: sympy.Symbol, name: str | None = None) -> sympy.Expr:
+def _shown(value: sympy.Expr) -> str:
+    long = value.is_Rational and max(abs(value.p), value.q) > 10**30
+    return str(value.evalf(6) if long else value)
+
+
+def rate(value: object, symbol: sympy.Symbol, name: str | None = None) -> sympy.Expr:
     """The value given for ``symbol``, checked. ``None`` leaves it symbolic."""
     if value is None:
         return symbol
@@ -80,7 +129,7 @@ def rate(value: Any, symbol: sympy.Symbol, name: str | None = None) -> sympy.Exp
     if result.has(sympy.nan):
         raise InputError(f"{name} must be a number, not NaN")
     if result.is_extended_negative:
-        raise InputError(f"{name} cannot be negative, but is {result}")
+        raise InputError(f"{name} cannot be negative, but is {_shown(result)}")
     if result is sympy.oo and symbol == rho:
         return result
     if result.has(sympy.oo, -sympy.oo, sympy.zoo) or result.is_real is False:
@@ -88,34 +137,51 @@ def rate(value: Any, symbol: sympy.Symbol, name: str | None = None) -> sympy.Exp
     return result
 
 
-def mutation_rates(value_A: Any, value_B: Any) -> tuple[sympy.Expr, sympy.Expr]:
+def mutation_rates(value_A: Rate | None, value_B: Rate | None) -> tuple[sympy.Expr, sympy.Expr]:
     """θA and θB, checked."""
     return rate(value_A, theta_A), rate(value_B, theta_B)
 
 
-def recombination_rate(value: Any) -> sympy.Expr:
+def recombination_rate(value: Rate | None) -> sympy.Expr:
     """ρ, checked. It may be infinite."""
     return rate(value, rho)
 
 
-def numeric_rate(value: Any, symbol: sympy.Symbol, digits: int, name: str | None = None) -> Any:
+def numeric_rate(
+    value: object, symbol: sympy.Symbol, digits: int, name: str | None = None
+) -> sympy.Expr:
     """A rate as a Rational or ∞. An irrational one is rounded far beyond ``digits``."""
     result = rate(value, symbol, name)
     if not result.is_number:
         raise InputError(f"a numerical answer needs a number for {name or symbol.name}")
     if result.is_Rational or result is sympy.oo:
         return result
-    return sympy.Rational(result.evalf(2 * digits + 30))
+    rounded = result.evalf(2 * digits + 30)
+    if not (rounded.is_Float or rounded.is_Rational) or rounded < 0:
+        raise InputError(f"{name or symbol.name} must be real and not negative, not {result}")
+    return sympy.Rational(rounded)
+
+
+def digits_wanted(digits: Count, *rates: Rates | None) -> int:
+    """``digits``, checked, and raised to mpmath's working precision if that has been raised.
+
+    mpmath's ``diff``, ``quad`` and ``findroot`` raise it, and count on the function to follow. One
+    who asks for few digits to save time, and gives no mpf, is not using those.
+    """
+    asked = whole_number(digits, "digits", minimum=1)
+    given = [y for x in map(_listed, rates) for y in (x if isinstance(x, Collection) else [x])]
+    follows = asked >= _DOUBLE_DIGITS or any(map(is_binary, given))
+    return max(asked, mpmath.mp.dps) if follows and mpmath.mp.prec > _DOUBLE_BITS else asked
 
 
 def numeric_rates(
-    value_A: Any, value_B: Any, rhos: Any, digits: int
-) -> tuple[sympy.Rational, sympy.Rational, list[Any], bool]:
+    value_A: Rate | None, value_B: Rate | None, rhos: Rates | None, digits: int
+) -> tuple[sympy.Rational, sympy.Rational, list[sympy.Expr], bool]:
     """θA, θB, the values of ρ, and whether those were given as a sequence."""
-    many = is_listing(rhos) and getattr(rhos, "shape", None) != ()
+    given = _listed(rhos)
     return (
         numeric_rate(value_A, theta_A, digits),
         numeric_rate(value_B, theta_B, digits),
-        [numeric_rate(value, rho, digits) for value in (rhos if many else [rhos])],
-        many,
+        [numeric_rate(value, rho, digits) for value in (given if is_listing(given) else [given])],
+        is_listing(given),
     )

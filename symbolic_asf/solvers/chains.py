@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import sympy
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from symbolic_asf.algebra.balls import bits_for, is_accurate
 from symbolic_asf.algebra.domains import Rationals, objects
+from symbolic_asf.algebra.settings import working_precision
 from symbolic_asf.recursions.graph import Graph
 from symbolic_asf.running.progress import tracked
 
@@ -63,7 +64,7 @@ def enclose_chains(graph: Graph, parameters: Sequence[fmpq], digits: int) -> lis
         + (len(roots.target) > roots.count_asked) * 2 * int(graph.degree[-1])
     )
     while True:
-        with ctx.workprec(bits):
+        with working_precision(bits):
             rates = objects([arb(rate) for rate in exact_rates])
             values = np.empty(len(graph), dtype=object)
             values[: graph.boundary] = objects([arb(value) for value in boundary])

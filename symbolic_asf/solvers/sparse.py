@@ -14,12 +14,13 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from symbolic_asf.algebra.balls import bits_for, is_accurate
 from symbolic_asf.algebra.domains import Rationals
+from symbolic_asf.algebra.settings import working_precision
 from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.graph import Graph, runs
 from symbolic_asf.recursions.lattice import Lattice
@@ -171,7 +172,7 @@ def enclose_sparse(
     system = _FloatSystem(graph, rates, keep=steps > 0 and len(graph) <= _MOST_KEPT)
 
     def certified(middles: Iterable[Any], error: float, exponent: int) -> list[arb]:
-        with ctx.workprec(bits_for(digits) + 64):
+        with working_precision(bits_for(digits) + 64):
             radii = (
                 arb(0, 2.01 * error) * bound * arb(2) ** exponent for bound in y[roots].tolist()
             )

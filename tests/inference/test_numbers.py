@@ -101,7 +101,7 @@ def test_the_fast_enclosure_of_a_large_sample():
 
     A, B, thetas = (30, 9, 1, 1), (20, 20, 2), (fmpq(1, 100), fmpq(7, 3))
     exact = unlinked.by_sizes(*map(unlinked.Thinning, (A, B), thetas))
-    with unlinked_enclosure.ctx.workprec(500):
+    with unlinked_enclosure.working_precision(500):
         ball = unlinked_enclosure.arb
         loci = (unlinked.Thinning(x, ball(y), ball(1)) for x, y in zip((A, B), thetas, strict=True))
         enclosure = unlinked_enclosure._by_alternating_directions(*loci, 60)

@@ -3,7 +3,6 @@ import pickle
 from decimal import Decimal
 from fractions import Fraction
 
-import mpmath
 import numpy as np
 import pandas as pd
 import pytest
@@ -78,7 +77,6 @@ def test_bad_states(make, cause):
         Decimal("0.1"),
         np.float64(0.1),
         np.float32(0.1),
-        mpmath.mpf("0.1"),
         sympy.Float(0.1),
         sympy.Rational(1, 10),
     ],

@@ -1,0 +1,115 @@
+"""``export``, which writes any result in any format."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterator
+from typing import Protocol, runtime_checkable
+
+import mpmath
+import sympy
+from sympy.core.function import AppliedUndef
+
+from symbolic_asf.algebra.settings import unlimited_digits
+from symbolic_asf.arguments import whole_number
+from symbolic_asf.errors import InputError, InputTypeError
+from symbolic_asf.exporting import mathematica
+from symbolic_asf.exporting.data import as_data
+from symbolic_asf.exporting.decimals import decimal
+from symbolic_asf.model.states import AlleleCounts, Sample
+from symbolic_asf.solvers.series_result import Series
+
+FORMATS = ("text", "latex", "mathematica", "json")
+JSON_FORMAT = 1
+
+
+@runtime_checkable
+class Exportable(Protocol):
+    """A result that says for itself how it is written."""
+
+    def _export_(self, format: str) -> object:
+        """Finished text, a dict for "json", or another result to be exported in its place."""
+
+
+def _checked(value: object, format: str, digits: int | None) -> object:
+    if isinstance(value, Exportable):
+        value = value._export_(format)
+        if isinstance(value, dict if format == "json" else str):
+            return value
+    if isinstance(value, mpmath.mpf):
+        return decimal(value, digits)
+    if isinstance(value, list | tuple):
+        return [_checked(x, format, digits) for x in value]
+    known = isinstance(value, sympy.Expr | sympy.Eq | Series | Sample | AlleleCounts)
+    if not known or (getattr(value, "is_Matrix", False) and format == "json"):
+        raise InputTypeError(f"a {type(value).__name__} is not a result that can be exported")
+    return value
+
+
+def _printer(format: str) -> Callable[[object], str]:
+    if format == "mathematica":
+        return mathematica.MathematicaPrinter().doprint  # type: ignore[no-any-return]
+    return sympy.latex if format == "latex" else str  # type: ignore[no-any-return]
+
+
+def _named_parts(value: object) -> Iterator[sympy.Basic]:
+    if isinstance(value, Series | list):
+        for part in value:
+            yield from _named_parts(part)
+    elif isinstance(value, sympy.Basic):
+        yield from value.atoms(sympy.Symbol, sympy.NumberSymbol, type(sympy.I), AppliedUndef)
+
+
+def _require_distinct_names(value: object, format: str) -> None:
+    written: dict[str, sympy.Basic] = {}
+    printer = _printer(format)
+    for part in sorted(set(_named_parts(value)), key=sympy.default_sort_key):
+        name = printer(part)
+        if (other := written.setdefault(name, part)) != part:
+            shown = sympy.srepr if str(other) == str(part) else str
+            raise InputError(
+                f"{shown(other)} and {shown(part)} would both be written {name} in {format}: "
+                "rename one with subs"
+            )
+
+
+def _rendered(value: object, format: str) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, Sample | AlleleCounts):
+        shapes = {
+            "latex": f"({value._latex_arguments()})",
+            "mathematica": f"{{{mathematica.arguments(value)}}}",
+        }
+        return shapes.get(format, repr(value))
+    if isinstance(value, Series) and format == "text":
+        return "\n".join(f"{value.letter}{m} = {x}" for m, x in enumerate(value))
+    if isinstance(value, Series | list) and format == "mathematica":
+        return "{" + ", ".join(_rendered(x, format) for x in value) + "}"
+    if isinstance(value, list):
+        return (" \\\\\n" if format == "latex" else "\n").join(_rendered(x, format) for x in value)
+    return _printer(format)(value)
+
+
+def export(value: object, format: str = "text", *, digits: int | None = None) -> str:
+    r"""All of a result, however large, as "text", "latex", "mathematica" or "json".
+
+    ``value`` is any result of this package, a SymPy expression or an mpf, or a list of them.
+    ``digits`` rounds an mpf. Mathematica's names for θA and θB are thetaA and thetaB, and one that
+    may be built in there gets a prefix, as in symN. Two symbols that would be written alike are
+    refused.
+
+    >>> from symbolic_asf import q0
+    >>> export(q0(Sample(c=2)), "mathematica")
+    '1/((thetaA + 1)*(thetaB + 1))'
+    >>> print(export(q0(Sample(c=2), theta_B=1), "latex"))
+    \frac{1}{2 \left(\theta_{A} + 1\right)}
+    """
+    if format not in FORMATS:
+        raise InputError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
+    with unlimited_digits():
+        value = _checked(value, format, whole_number(digits, "digits") if digits else None)
+        _require_distinct_names(value, format)
+        if format == "json":
+            return json.dumps({"format": JSON_FORMAT, **as_data(value)})
+        return _rendered(value, format)

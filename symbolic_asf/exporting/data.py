@@ -1,0 +1,49 @@
+"""The JSON form of a result."""
+
+from __future__ import annotations
+
+import sympy
+from flint import fmpq_mpoly
+
+from symbolic_asf.algebra.domains import domain_of
+from symbolic_asf.exporting.decimals import Decimal
+from symbolic_asf.model.parameters import exact
+from symbolic_asf.model.states import AlleleCounts, Sample
+from symbolic_asf.solvers.series_result import Series
+
+
+def _terms(polynomial: fmpq_mpoly) -> list[list[object]]:
+    return [[str(number), list(map(int, powers))] for powers, number in polynomial.terms()]
+
+
+def _expression(value: sympy.Expr) -> dict[str, object]:
+    if value.is_Rational:
+        return {"value": str(value), "numerator": str(value.p), "denominator": str(value.q)}
+    infinite = value.has(sympy.oo, -sympy.oo, sympy.zoo, sympy.nan)
+    if isinstance(value, Decimal | sympy.Float) or infinite:
+        return {"value": str(value)}
+    domain, (element,) = domain_of(exact(value, "the value"))
+    if not domain.generators:
+        return _expression(domain.to_sympy(element))
+    factors = [
+        (domain.cofactors({}, {key: 1})[0], power) for key, power in element.denominator.items()
+    ]
+    return {
+        "value": str(value),
+        "variables": [str(x) for x in domain.generators],
+        "numerator": _terms(element.numerator),
+        "denominator": [{"factor": _terms(factor), "power": power} for factor, power in factors],
+    }
+
+
+def as_data(value: object) -> dict[str, object]:
+    """The JSON form. Numbers that could be large or fractional are strings."""
+    if isinstance(value, Sample | AlleleCounts):
+        return vars(value)
+    if isinstance(value, Series):
+        return {"order": value.order, "coefficients": [as_data(x) for x in value]}
+    if isinstance(value, list):
+        return {"values": [as_data(x) for x in value]}
+    if isinstance(value, sympy.Eq):
+        return {"left": str(value.lhs), "right": str(value.rhs)}
+    return value if isinstance(value, dict) else _expression(value)
