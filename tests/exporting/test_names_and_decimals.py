@@ -22,7 +22,7 @@ from symbolic_asf import rho
         (Symbol("Gamma") * Symbol("P_i"), "symGamma*symPi"),
         (sympy.Function("N")(rho) * sympy.Function("f_1")(rho), "symN[rho]*f1[rho]"),
         (sympy.IndexedBase("theta_A")[1], "thetaA[1]"),
-        (1 / sympy.binomial(rho, 2), "1/Binomial[rho, 2]"),
+        (1 / sympy.binomial(rho, 2), "Binomial[rho, 2]^(-1)"),
         (sympy.Dummy("x", dummy_index=7), "x7"),
     ],
     ids=str,
