@@ -21,6 +21,7 @@ from symbolic_asf.algebra import rational_function
 from symbolic_asf.algebra.expressions import quotient_expression, rational_expression
 from symbolic_asf.algebra.rational_function import FactorTable, RationalFunction
 from symbolic_asf.errors import InputError
+from symbolic_asf.running.budget import paced
 
 Element = Any
 
@@ -39,7 +40,7 @@ def balanced(operation: Callable[[Any, Any], Any], items: Sequence[Any], start: 
     """Reduce in pairs, which is far quicker than left to right when numbers grow."""
     level = [start, *items]
     while len(level) > 1:
-        level = [reduce(operation, level[i : i + 2]) for i in range(0, len(level), 2)]
+        level = [reduce(operation, level[i : i + 2]) for i in paced(range(0, len(level), 2))]
     return level[0]
 
 
@@ -100,7 +101,7 @@ class Domain(ABC):
     def align(self, vectors: Sequence[Vector]) -> tuple[list[np.ndarray], Any]:
         """The numerators of several vectors over one denominator, and that denominator."""
         common = self.lcm(vector.denominator for vector in vectors)
-        return [reduce(scaled, self.multipliers(d, common), n) for n, d in vectors], common
+        return [reduce(scaled, paced(self.multipliers(d, common)), n) for n, d in vectors], common
 
     def vector(self, elements: Sequence[Element]) -> Vector:
         """Elements over their common denominator."""

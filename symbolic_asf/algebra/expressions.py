@@ -10,6 +10,7 @@ from typing import Any
 import sympy
 
 from symbolic_asf.algebra.large import guarded
+from symbolic_asf.running.budget import paced
 
 # Python cannot compile a sum of a few thousand terms, so lambdify needs longer ones nested.
 _LONGEST_FLAT_SUM = 1000
@@ -44,7 +45,7 @@ def polynomial_expression(polynomial: Any, generators: Sequence[sympy.Expr]) -> 
     def expanded(terms: _Terms, variables: Sequence[sympy.Expr]) -> sympy.Expr:
         products = [
             (number, [power(x, k) for x, k in zip(variables, exponents, strict=True) if k])
-            for exponents, number in terms
+            for exponents, number in paced(terms)
         ]
         if not independent:
             return sympy.Add(*(sympy.Mul(number, *powers) for number, powers in products))

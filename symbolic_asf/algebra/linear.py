@@ -9,10 +9,11 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from flint import fmpz_mat
+from flint import fmpz, fmpz_mat
 
 from symbolic_asf.algebra.domains import Domain, Vector, objects
 from symbolic_asf.errors import ComputationError
+from symbolic_asf.running.budget import checkpoint, paced, require_time
 
 Row = dict[int, Any]
 
@@ -21,7 +22,7 @@ def solve_linear(domain: Domain, rows: list[Row], right: Vector) -> Vector:
     """The x with ``rows`` · x = ``right``, solved one connected block at a time."""
     blocks = connected_blocks(rows)
     parts = []
-    for block in blocks:
+    for block in paced(blocks):
         place = {unknown: position for position, unknown in enumerate(block)}
         matrix = [{place[column]: x for column, x in rows[unknown].items()} for unknown in block]
         values = list(right.numerators[block])
@@ -67,14 +68,14 @@ def _shoot(matrix: list[Row], right: list[Any]) -> tuple[list[Any], Any]:
     """A tridiagonal system: express each unknown by the first, until the last row fixes that."""
     # With u the product of the (negated) entries above the diagonal so far, u x_i = α x_0 + β.
     alpha, beta, earlier_alpha, earlier_beta, u, above = 1, 0, 0, 0, 1, 0
-    for i, row in enumerate(matrix):
+    for i, row in enumerate(paced(matrix)):
         coupling = row.get(i - 1, 0) * above
         alpha, earlier_alpha = row[i] * alpha + coupling * earlier_alpha, alpha
         beta, earlier_beta = row[i] * beta + coupling * earlier_beta - u * right[i], beta
         above = -row.get(i + 1, 0)
         u *= above
     numerators = [-beta]
-    for i, row in enumerate(matrix[:-1]):
+    for i, row in enumerate(paced(matrix[:-1])):
         known = row[i] * numerators[i] + row.get(i - 1, 0) * numerators[i - 1]
         numerators.append((alpha * right[i] - known) / row[i + 1])
     return numerators, alpha
@@ -82,14 +83,15 @@ def _shoot(matrix: list[Row], right: list[Any]) -> tuple[list[Any], Any]:
 
 def _by_cayley_hamilton(matrix: list[Row], right: list[Any]) -> tuple[list[Any], Any]:
     """M⁻¹ as a polynomial in M, so that large numbers are only multiplied by small ones."""
-    size = len(matrix)
+    size, bits = len(matrix), max(fmpz(row[i]).bit_length() for i, row in enumerate(matrix))
+    require_time(1e-11 * bits * size**4)  # for charpoly, which cannot be stopped
     dense, column = fmpz_mat(size, size), fmpz_mat(size, 1, right)
     for i, row in enumerate(matrix):
         for j, entry in row.items():
             dense[i, j] = entry
     constant, *coefficients = dense.charpoly().coeffs()
     solution = fmpz_mat(size, 1)
-    for coefficient in reversed(coefficients):
+    for coefficient in paced(reversed(coefficients)):
         solution = dense * solution - column * coefficient
     if dense * solution != column * constant:
         raise ComputationError("the solution of a linear system failed its check")
@@ -99,7 +101,7 @@ def _by_cayley_hamilton(matrix: list[Row], right: list[Any]) -> tuple[list[Any],
 def _primitive(row: Row) -> Row:
     entries = sorted(row.values(), key=len)
     shared = entries[0]
-    for entry in entries[1:]:
+    for entry in paced(entries[1:]):
         if shared.is_constant():
             break
         shared = shared.gcd(entry)
@@ -109,6 +111,7 @@ def _primitive(row: Row) -> Row:
 
 
 def _without(row: Row, pivot_row: Row, column: int) -> Row:
+    checkpoint()
     shared = row[column].gcd(pivot_row[column])
     keep, take = pivot_row[column] / shared, row[column] / shared
     result = {j: keep * entry for j, entry in row.items() if j != column}
@@ -138,7 +141,7 @@ def row_reduce(rows: list[Row], columns: int) -> dict[int, Row]:
 def polynomial_lcm(polynomials: list[Any]) -> Any:
     """The least common multiple of polynomials."""
     result = polynomials[0]
-    for polynomial in polynomials[1:]:
+    for polynomial in paced(polynomials[1:]):
         result = result * (polynomial / result.gcd(polynomial))
     return result
 
@@ -163,6 +166,6 @@ def _by_inverse(matrix: list[Row], right: list[Any], one: Any) -> tuple[list[Any
     numerators = [
         sum(x * right[j - size] for j, x in pivots[i].items() if j >= size)
         * (divisor / pivots[i][i])
-        for i in range(size)
+        for i in paced(range(size))
     ]
     return numerators, divisor

@@ -12,6 +12,8 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly_ctx, fmpz
 from flint.utils.flint_exceptions import DomainError
 
+from symbolic_asf.running.budget import paced
+
 Polynomial = Any
 Factored = dict[int, int]  # the position of a factor in its table, and its exponent
 _NUMBERS = (int, fmpz, fmpq)
@@ -72,7 +74,7 @@ class FactorTable:
     ) -> tuple[list[Polynomial], Factored]:
         """Divide out every factor of the denominator that all the numerators share."""
         remaining = {}
-        for position, exponent in denominator.items():
+        for position, exponent in paced(denominator.items()):
             try:
                 while exponent:
                     numerators = [entry / self.factors[position] for entry in numerators]
@@ -99,7 +101,7 @@ class RationalFunction:
 
     def _numerator_over(self, denominator: Factored) -> Polynomial:
         numerator = self.numerator
-        for factor in self.table.cofactors(self.denominator, denominator):
+        for factor in paced(self.table.cofactors(self.denominator, denominator)):
             numerator = numerator * factor
         return numerator
 
