@@ -15,12 +15,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 import sympy
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
 from symbolic_asf.algebra.balls import bits_for, is_accurate
 from symbolic_asf.algebra.domains import Rationals
+from symbolic_asf.algebra.settings import working_precision
 from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.graph import Graph, runs
 from symbolic_asf.recursions.lattice import Lattice
@@ -213,7 +214,7 @@ def _enclose(
     tolerance = max(10.0 ** -min(digits + 5, 20), 4 * _UNIT_ROUNDOFF)
 
     def certified(middles: Iterable[Any], error: float, exponent: int) -> list[arb]:
-        with ctx.workprec(bits_for(digits) + 64):
+        with working_precision(bits_for(digits) + 64):
             radii = (
                 arb(0, 2.01 * error) * bound * arb(2) ** exponent for bound in y[roots].tolist()
             )
