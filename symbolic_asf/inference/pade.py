@@ -18,8 +18,8 @@ from symbolic_asf.model import parameters
 from symbolic_asf.model.aliases import Rate
 from symbolic_asf.model.mutation import Model, fit, model_entries
 from symbolic_asf.model.states import Sample, State
-from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, paced
-from symbolic_asf.solvers import advice
+from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, paced, require_time
+from symbolic_asf.solvers import advice, cost
 from symbolic_asf.solvers.api import rates_free_of_rho
 from symbolic_asf.solvers.approximants import positive_poles, staircase
 from symbolic_asf.solvers.jobs import series_values
@@ -47,6 +47,7 @@ def _approximant(
         if order < len(forms):
             coefficients = [form(state) for form in paced(forms[: order + 1])]
         else:
+            require_time(cost.pade(state, order, inner, values))
             (coefficients,) = series_values([state], order, inner, values, model)
         domain, _ = domain_of(parameters.rho, also=inner.generators)
         yield domain, staircase(domain, [domain.embed(inner, x) for x in paced(coefficients)])

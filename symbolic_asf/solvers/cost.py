@@ -62,8 +62,16 @@ def series(
     A, B = _sizes(state)
     words = _words(_coefficient_degree(state, order), domain, thetas)
     waves = min(A * B, size.states)
-    each_order = _SECONDS_PER_WAVE * waves + _SECONDS_PER_WORD * size.states * words / 10
+    each_order = _SECONDS_PER_WAVE * waves + _SECONDS_PER_WORD * size.states * words / 30
     return min(order + 1, _LARGEST) * each_order
+
+
+def pade(state: State, order: int, domain: Domain, thetas: Sequence[Element]) -> float:
+    """The elimination that gives an approximant. Its rank ends at the solution's degree in ρ."""
+    A, B = _sizes(state)
+    rank = min(order // 2, (A - 1) * (B - 1) * min(A, B) // 3, _LARGEST)
+    words = _words(rank * _coefficient_degree(state, order), domain, thetas)
+    return _SECONDS_PER_WORD * rank**2 * words / 30
 
 
 def expansion(order: int) -> float:

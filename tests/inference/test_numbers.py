@@ -10,7 +10,7 @@ from helpers import FLIP, RATES, THETAS, UNEVEN, agrees, same
 
 import symbolic_asf as asf
 from symbolic_asf import AlleleCounts, Sample, rho
-from symbolic_asf.solvers import jobs, sparse
+from symbolic_asf.solvers import numeric, plan, sparse
 
 RHOS = [0, "1e-3", 7, 10**6, "inf"]
 STATES = [
@@ -57,9 +57,9 @@ def test_the_iterative_solver_has_them_too(monkeypatch):
 def test_edges_made_on_demand_give_them_too(monkeypatch, sample):
     options = {"theta_A": "1e-6", "theta_B": 3}
     exact = [asf.solve(sample, rho=x, **options) for x in (7, 10**6)]
-    monkeypatch.setattr(jobs, "_FEWEST_LATTICE_STATES", 0)
-    monkeypatch.setattr(jobs, "_MOST_REDUNDANCY", 100)
-    monkeypatch.delattr(jobs, "explore")
+    monkeypatch.setattr(numeric, "_FEWEST_LATTICE_STATES", 0)
+    monkeypatch.setattr(numeric, "_MOST_REDUNDANCY", 100)
+    monkeypatch.delattr(plan, "explore")
     for digits in (10, 30):
         values = asf.evaluate(sample, rho=[7, 10**6], digits=digits, **options)
         assert all(agrees(x, y, digits) for x, y in zip(values, exact, strict=True))
