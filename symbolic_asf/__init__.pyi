@@ -1,6 +1,9 @@
+from . import notation as notation
+from .calculus.derivation import derive as derive
 from .errors import AccuracyWarning as AccuracyWarning
 from .errors import ComputationError as ComputationError
 from .errors import InputError as InputError
+from .errors import InputWarning as InputWarning
 from .errors import MissingExtraError as MissingExtraError
 from .errors import PoleWarning as PoleWarning
 from .errors import TooLargeError as TooLargeError
@@ -9,9 +12,12 @@ from .formulas.api import ewens as ewens
 from .formulas.api import ewens_allele_number as ewens_allele_number
 from .formulas.api import p0 as p0
 from .formulas.api import p1 as p1
+from .formulas.api import p2 as p2
+from .formulas.api import p3 as p3
 from .formulas.api import q0 as q0
 from .formulas.api import q1 as q1
 from .formulas.api import q2 as q2
+from .formulas.api import q3 as q3
 from .formulas.api import sigma as sigma
 from .formulas.approximation import approximate as approximate
 from .inference.evaluation import evaluate as evaluate
@@ -40,6 +46,7 @@ from .tables.api import table as table
 from .tables.result import LikelihoodTable as LikelihoodTable
 from .verification.accuracy import accuracy as accuracy
 from .verification.conjectures import check as check
+from .verification.proving import prove as prove
 from .verification.runner import claims as claims
 from .verification.runner import verify as verify
 

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any
+from collections.abc import Callable
+from typing import Annotated
 
 import typer
 
 from symbolic_asf import __version__
-from symbolic_asf.cli import checking, computing, tabulating
+from symbolic_asf.cli import checking, computing, deriving, tabulating
 
 _HELP = """Exact solutions, series and proofs for the two-locus sampling distribution.
 
 \b
 Examples:
   symbolic-asf verify
+  symbolic-asf derive --order 3 --short
   symbolic-asf solve -c 2
   symbolic-asf solve -c '2,1;0,1' --theta 1/100 --rho 10 --digits 20
   symbolic-asf series -c 3 --order 2 --format latex
@@ -47,6 +49,12 @@ def _options(
     pass
 
 
-_COMMANDS: list[Any] = [checking.verify, *computing.COMMANDS, checking.report, tabulating.table]
+_COMMANDS: list[Callable[..., None]] = [
+    checking.verify,
+    deriving.derive,
+    *computing.COMMANDS,
+    checking.report,
+    tabulating.table,
+]
 for _command in _COMMANDS:
     app.command()(_command)

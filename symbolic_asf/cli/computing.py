@@ -16,7 +16,7 @@ from symbolic_asf.errors import InputError
 from symbolic_asf.running.budget import DEFAULT_BUDGET
 
 Format = StrEnum("Format", "text latex mathematica json")
-Formula = StrEnum("Formula", "q0 q1 q2 sigma p0 p1")
+Formula = StrEnum("Formula", "q0 q1 q2 q3 sigma p0 p1 p2 p3")
 Method = StrEnum("Method", "matching expansion")
 _Result = TypeVar("_Result")
 
@@ -164,7 +164,7 @@ def formula(
     name: Annotated[Formula, Argument(help="Which closed form.", show_default=False)],
     as_printed: Annotated[bool, Option("--as-printed", help="Keep the misprint in sigma.")] = False,
 ) -> None:
-    """One of the paper's closed forms.
+    """A closed form: the paper's, or a derived one.
 
     \b
     Examples:
@@ -174,7 +174,7 @@ def formula(
     if as_printed and name != "sigma":
         raise InputError("--as-printed applies to sigma only")
     if name.startswith("p") == (question.k is None):
-        raise InputError("p0 and p1 need -k and -l, and the other formulas do not take them")
+        raise InputError("p0 to p3 need -k and -l, and the other formulas do not take them")
     question.show(question.ask(getattr(asf, name), **({"as_printed": True} if as_printed else {})))
 
 
@@ -202,7 +202,7 @@ def evaluate(question: Question, rho: Rhos, digits: Digits = 15) -> None:
 
 @_command
 def approximate(question: Question, rho: Rhos, order: Order = 2, digits: Digits = 15) -> None:
-    """q0 + q1/rho + q2/rho^2 as a decimal, for a sample of any size.
+    """q0 + q1/rho + ... to order 2 or 3 as a decimal, for a sample of any size.
 
     \b
     Example:

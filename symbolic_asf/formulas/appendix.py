@@ -5,9 +5,7 @@ A term is named after the probabilities that it multiplies: "Qii Qj" is Q^A_ii Q
 
 from __future__ import annotations
 
-from typing import Any
-
-from symbolic_asf.formulas.notation import Notation, Terms, total
+from symbolic_asf.formulas.notation import Notation, Terms, Value, total
 
 
 def sigma_terms(s: Notation, *, as_printed: bool = False) -> Terms:
@@ -17,20 +15,20 @@ def sigma_terms(s: Notation, *, as_printed: bool = False) -> Terms:
     a, b, c = s.counts.totals
     a_, b_, c_, row, col = s.counts.a, s.counts.b, s.counts.c, s.counts.row, s.counts.column
 
-    def falling(count: Any) -> Any:
+    def falling(count: Value) -> Value:
         return count * (count - 1)
 
     # The misprint: the Appendix lacks the factors δ(a_i, 0) and δ(b_j, 0) here.
-    def doubleton_A(i: int) -> Any:
+    def doubleton_A(i: int) -> Value:
         return delta(row[i], 2) * (1 if as_printed else delta(a_[i], 0))
 
-    def doubleton_B(j: int) -> Any:
+    def doubleton_B(j: int) -> Value:
         return delta(col[j], 2) * (1 if as_printed else delta(b_[j], 0))
 
-    def singleton_A(i: int) -> Any:
+    def singleton_A(i: int) -> Value:
         return delta(a_[i], 0) * delta(row[i], 1)
 
-    def singleton_B(j: int) -> Any:
+    def singleton_B(j: int) -> Value:
         return delta(b_[j], 0) * delta(col[j], 1)
 
     # fmt: off
@@ -100,6 +98,12 @@ def sigma_terms(s: Notation, *, as_printed: bool = False) -> Terms:
     # fmt: on
 
 
-def sigma(s: Notation, *, as_printed: bool = False) -> Any:
+def sigma(s: Notation, *, as_printed: bool = False) -> Value:
     """σ, summed exactly as it is written."""
     return total(sigma_terms(s, as_printed=as_printed))
+
+
+def misprint(s: Notation) -> Value:
+    """σ as printed, less σ."""
+    printed, right = sigma_terms(s, as_printed=True), sigma_terms(s)
+    return sum(printed[name]() - right[name]() for name in ("Qii Q", "Q Qjj", "Qii Qj", "Qi Qjj"))

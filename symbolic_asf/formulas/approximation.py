@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator, Sequence
-from typing import Any
 
+import mpmath
 import sympy
 from flint import arb, fmpq
 
@@ -14,36 +14,43 @@ from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.algebra.settings import working_precision
 from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import AccuracyWarning, InputError
-from symbolic_asf.formulas import contraction, leading
-from symbolic_asf.formulas.evaluator import ClosedForms
-from symbolic_asf.formulas.unlinked_enclosure import enclose
-from symbolic_asf.model.mutation import Model, fit, require_infinite_alleles, require_numeric
+from symbolic_asf.formulas import leading, stored
+from symbolic_asf.formulas.evaluator import ClosedForms, cells_of
+from symbolic_asf.model.aliases import Rate, Rates
+from symbolic_asf.model.mutation import Model, fit, require_numeric
 from symbolic_asf.model.parameters import digits_wanted, numeric_rates
 from symbolic_asf.model.states import Sample, require_state
-from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
+from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, require_time
 
 # How large the last correction and the one before it may be, relative to the sum, with no warning.
 TRUSTED_SHARES = 0.1, 0.3
 _DOUBLINGS = 4
 
 
-def _coefficients(forms: ClosedForms, sample: Sample, order: int, bits: int) -> Iterator[list[Any]]:
+def ever_better(
+    forms: ClosedForms, sample: Sample, order: int, bits: int
+) -> Iterator[list[arb | fmpq]]:
     """Ever better values of q0 … q_order, less their common scale. The last are exact."""
-    formulas = [leading.q0, leading.q1, contraction.sigma][: order + 1]
-    exact = [forms.unscaled(formula, sample) for formula in formulas]
-    if order == 2 and exact[0]:
-        q0, q1, sigma = exact
-        for doubling in range(_DOUBLINGS):
-            r = enclose(*sample.margins, forms.theta_A, forms.theta_B, bits << doubling)
-            with working_precision(bits << doubling):
-                q2 = sigma + q0 * r
-            yield [q0, q1, q2]
-        # Only a sum that is zero, or almost, gets here.
-        exact = [q0, q1, sigma + q0 * forms.relative_unlinked(*sample.margins)]
-    yield exact
+    first = [forms.unscaled(formula, sample) for formula in (leading.q0, leading.q1)[: order + 1]]
+    if order < 2:
+        yield first
+        return
+    urns, cells = forms.urns(sample.margins), cells_of(sample.c)
+    higher = [
+        (x, x.closed_part(urns, cells), x.unlinked_demands(urns, cells))
+        for x in map(stored.coefficient, range(2, order + 1))
+        if first[0]
+    ]
+    for precision in (bits << doubling for doubling in range(_DOUBLINGS)):
+        balls = [(closed, x.enclosed(wanted, urns, precision)) for x, closed, wanted in higher]
+        with working_precision(precision):
+            values = [first[0] * (closed + ball) for closed, ball in balls]
+        yield first + values
+    # Only a sum that is zero, or almost, gets here.
+    yield first + [first[0] * (closed + x.solved(wanted, urns)) for x, closed, wanted in higher]
 
 
-def doubt(terms: Sequence[Any]) -> str | None:
+def doubt(terms: Sequence[float | arb]) -> str | None:
     """What is suspect about a truncated series with these terms, if anything is."""
     value = sum(terms)
     if value < 0:
@@ -57,7 +64,7 @@ def doubt(terms: Sequence[Any]) -> str | None:
     return None
 
 
-def _warn(doubts: list[tuple[Any, str]]) -> None:
+def _warn(doubts: list[tuple[sympy.Expr, str]]) -> None:
     rho, reason = max(doubts)
     others = f", and is suspect at {len(doubts) - 1} smaller values" if doubts[1:] else ""
     warnings.warn(
@@ -72,14 +79,14 @@ def approximate(
     sample: Sample,
     order: int = 2,
     *,
-    theta_A: Any = None,
-    theta_B: Any = None,
-    rho: Any = None,
+    theta_A: Rate | None = None,
+    theta_B: Rate | None = None,
+    rho: Rates | None = None,
     digits: int = 15,
     model: Model = None,
     budget: float | None = DEFAULT_BUDGET,
-) -> Any:
-    """q0 + q1/ρ + q2/ρ², as an ``mpmath.mpf``, or a list of them if ``rho`` is a sequence.
+) -> mpmath.mpf | list[mpmath.mpf]:
+    """q0 + q1/ρ + … up to order 3, as an ``mpmath.mpf``, or a list if ``rho`` is a sequence.
 
     The digits are those of the truncated series, not of the probability that it approximates. It
     is never clipped: an :class:`AccuracyWarning` says when its terms show it to be useless.
@@ -93,32 +100,29 @@ def approximate(
         whole_number(order, "order"),
         at_least_printed(digits_wanted(digits, theta_A, theta_B, rho)),
     )
-    if order > 2:
-        raise InputError(f"the closed forms stop at order 2; for order {order} use series or pade")
-    if order == 2:
-        require_infinite_alleles(model, "the closed form of q2", "order=1, or evaluate")
+    if order > stored.HIGHEST_ORDER:
+        raise InputError(
+            f"the closed forms stop at order {stored.HIGHEST_ORDER}; for order {order} use series "
+            "or pade, if the sample is small"
+        )
     sample = fit(sample, model)
     rate_A, rate_B, rhos, many = numeric_rates(theta_A, theta_B, rho, digits)
     if order and 0 in rhos:
         raise InputError("a series in 1/rho has no value at rho = 0; use evaluate or pade")
     require_numeric(model)
     domain, thetas = domain_of(rate_A, rate_B)
-    allowed, bits = Budget(budget, "ask for a smaller sample or fewer digits"), bits_for(digits) + 8
-    size, cells = min(sample.n, 1e15), sample.K * sample.L
-    allowed.require(
-        4e-5 * cells + 2e-6 * size**1.1 + (order == 2) * 3e-6 * size * bits * (1 + bits / 200)
-    )
-    forms = ClosedForms(domain, thetas, model, allowed)
-
+    forms, bits = ClosedForms(domain, thetas, model), bits_for(digits) + 8
     inverses = [fmpq(0) if x is sympy.oo or not order else 1 / domain.convert(x) for x in rhos]
-    precision, scale = bits << _DOUBLINGS, forms.scale(sample)
-    for coefficients in _coefficients(forms, sample, order, bits):
-        with working_precision(precision):
-            factor = arb(scale)
-            terms = [[q * x**m for m, q in enumerate(coefficients)] for x in inverses]
-            values = [factor * sum(row) for row in terms]
-        if all(value.is_zero() or is_accurate(value, digits) for value in values):
-            break
+    with budgeted(budget, "ask for a lower order or fewer digits, or use fewer gametes"):
+        require_time((order > 1) * 3e-7 * min(sample.n, 1e15) * bits * (1 + bits / 200))
+        scale = forms.scale(sample)
+        for coefficients in ever_better(forms, sample, order, bits):
+            with working_precision(bits << _DOUBLINGS):
+                factor = arb(scale)
+                terms = [[q * x**m for m, q in enumerate(coefficients)] for x in inverses]
+                values = [factor * sum(row) for row in terms]
+            if all(value.is_zero() or is_accurate(value, digits) for value in values):
+                break
     reasons = (doubt([factor * term for term in row]) for row in terms)
     if doubts := [(x, reason) for x, reason in zip(rhos, reasons, strict=True) if reason]:
         _warn(doubts)

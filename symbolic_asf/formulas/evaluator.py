@@ -2,58 +2,60 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
-from typing import Any
 
 from symbolic_asf.algebra.domains import Domain, Element
-from symbolic_asf.formulas import contraction, ewens, leading, unlinked
-from symbolic_asf.formulas.ewens import EwensMargin, allele_number
-from symbolic_asf.formulas.notation import Notation, over
+from symbolic_asf.errors import InputError
+from symbolic_asf.formulas import appendix, ewens, leading, stored
+from symbolic_asf.formulas.coefficient import Coefficient
+from symbolic_asf.formulas.ewens import EwensMargin
+from symbolic_asf.formulas.loci import AlleleNumber, Locus, Urn
+from symbolic_asf.formulas.notation import Notation, Value, over
 from symbolic_asf.formulas.recurrent import RecurrentLocus, RecurrentMargin
+from symbolic_asf.formulas.tally import Cells
 from symbolic_asf.model.counts import Counts
 from symbolic_asf.model.mutation import Model
 from symbolic_asf.model.states import AlleleCounts, Multiplicities, Sample, State, locus_sizes
-from symbolic_asf.running.budget import UNLIMITED, Budget
 
-# Past this, the double sum is quicker: its rationals stay small until the last additions.
-_MOST_STEPS_BY_SIZES = 1000
+Margin = EwensMargin | RecurrentMargin
+
+
+def cells_of(c: Sequence[Sequence[Element]]) -> Cells:
+    """The entries of a matrix that are not zero."""
+    return {(i, j): count for i, row in enumerate(c) for j, count in enumerate(row) if count}
 
 
 class ClosedForms:
     """Evaluates closed forms for many states, sharing the one-locus probabilities."""
 
-    def __init__(
-        self,
-        domain: Domain,
-        thetas: list[Element],
-        model: Model = None,
-        budget: Budget = UNLIMITED,
-    ) -> None:
-        self.domain, self.model, self.budget = domain, model, budget
+    def __init__(self, domain: Domain, thetas: Sequence[Element], model: Model = None) -> None:
+        self.domain, self.model, self.thetas = domain, model, thetas
         self.theta_A, self.theta_B = thetas
-        margins: list[Callable[..., Any]] = [partial(EwensMargin, theta=theta) for theta in thetas]
-        if model is not None:
-            margins = [
-                partial(RecurrentMargin, locus=RecurrentLocus(domain, theta, matrix, budget))
-                for theta, matrix in zip(thetas, (model.P_A, model.P_B), strict=True)
-            ]
-        self.margin_A, self.margin_B = map(cache, margins)
-        self.relative_unlinked = cache(self._relative_unlinked)
+        matrices = (model.P_A, model.P_B) if model else ()
+        self._recurrent = list(map(partial(RecurrentLocus, domain), thetas, matrices))
+        self.margin_A, self.margin_B = (cache(partial(self._margin, side)) for side in (0, 1))
 
-    def notation(self, counts: Counts, QA: Any, QB: Any) -> Notation:
+    @property
+    def highest_order(self) -> int:
+        """Past order 1, the formulas need mutation that does not depend on the parent."""
+        return stored.HIGHEST_ORDER if all(x.parent_independent for x in self._recurrent) else 1
+
+    def _margin(self, side: int, counts: Multiplicities) -> Margin:
+        ewens.require_time_for(sum(counts), bool(self.domain.generators))
+        if self.model:
+            return RecurrentMargin(counts, self._recurrent[side])
+        return EwensMargin(counts, self.thetas[side])
+
+    def notation(
+        self, counts: Counts[int], QA: Callable[..., Value], QB: Callable[..., Value]
+    ) -> Notation:
         """The notation for known counts."""
         sums = over(len(counts.a)), over(len(counts.b))
         return Notation(counts, self.theta_A, self.theta_B, QA, QB, *sums)
 
-    def _require(self, sizes: tuple[int, int], alleles: tuple[int, int] = (0, 0)) -> None:
-        symbolic = bool(self.domain.generators)
-        pairs = zip(sizes, alleles, strict=True)
-        self.budget.require(sum(ewens.seconds(n, symbolic, k) for n, k in pairs))
-
-    def _margins(self, sample: Sample) -> tuple[Any, Any]:
+    def _margins(self, sample: Sample) -> tuple[Margin, Margin]:
         A, B = sample.margins
-        self._require((sum(A), sum(B)))
         return self.margin_A(A), self.margin_B(B)
 
     def scale(self, sample: Sample) -> Element:
@@ -61,61 +63,70 @@ class ClosedForms:
         QA, QB = self._margins(sample)
         return QA.scale * QB.scale
 
-    def unscaled(self, formula: Callable[[Notation], Any], sample: Sample) -> Element:
+    def unscaled(self, formula: Callable[[Notation], Value], sample: Sample) -> Element:
         """A formula, less a factor that depends on the margins alone."""
         return formula(self.notation(Counts.of(sample), *self._margins(sample)))
 
-    def at(self, formula: Callable[[Notation], Any], sample: Sample) -> Element:
+    def at(self, formula: Callable[[Notation], Value], sample: Sample) -> Element:
         """Any formula written in the paper's notation."""
         return self.unscaled(formula, sample) * self.scale(sample)
+
+    def urns(self, margins: Sequence[Sequence[int]]) -> list[Urn]:
+        """Two margins as diagrams see them."""
+        if self.highest_order < 2:
+            raise InputError(
+                "this formula needs infinite alleles, or mutation whose rate to each allele is "
+                "the same from every parent, since only then is one locus an urn; under this "
+                "model use q0, q1 or series"
+            )
+        if not self.model:
+            return list(map(Urn, margins, self.thetas))
+        alphas = [locus.alphas for locus in self._recurrent]
+        return list(map(Urn, margins, map(sum, alphas), alphas))
+
+    def parts(self, state: State) -> tuple[Sequence[Locus], Cells, Element]:
+        """The loci and the linked gametes of a state, and the product of the loci's scales."""
+        if isinstance(state, Sample):
+            return self.urns(state.margins), cells_of(state.c), self.q0(state)
+        scale, numbers = (
+            1,
+            list(zip(locus_sizes(state), (state.k, state.l), self.thetas, strict=True)),
+        )
+        for size, alleles, theta in numbers:
+            ewens.require_time_for(size, bool(self.domain.generators), alleles)
+            scale = scale * ewens.shared_factor(size, 1, theta)
+        return [AlleleNumber(*x) for x in numbers], cells_of([[state.c]]), scale
+
+    def derived(self, coefficient: Coefficient, state: State) -> Element:
+        """A derived formula."""
+        loci, cells, scale = self.parts(state)
+        return scale * coefficient.value(loci, cells) if scale else scale
 
     def q0(self, sample: Sample) -> Element:
         """(3.4)."""
         return self.at(leading.q0, sample)
 
-    def q1(self, sample: Sample) -> Element:
-        """(3.5)."""
-        return self.at(leading.q1, sample)
-
     def sigma(self, sample: Sample, as_printed: bool = False) -> Element:
-        """The Appendix."""
-        return self.at(partial(contraction.sigma, as_printed=as_printed), sample)
+        """The derived σ, which is proved equal to the Appendix's."""
+        loci, cells, scale = self.parts(sample)
+        value = scale * stored.coefficient(2).closed_part(loci, cells)
+        return value + self.at(appendix.misprint, sample) if as_printed else value
 
-    def q2_unlinked(self, sample: Sample) -> Element:
-        """q2(a + c_A, b + c_B, 0)."""
-        return self.relative_unlinked(*sample.margins) * self.q0(sample)
+    def coefficient(self, order: int, state: State) -> Element:
+        """q_order or p_order. The first two are evaluated as the paper writes them."""
+        if order > 1:
+            return self.derived(stored.coefficient(order), state)
+        if isinstance(state, Sample):
+            return self.at((leading.q0, leading.q1)[order], state)
+        return self._with_allele_numbers((leading.p0, leading.p1)[order], state)
 
-    def q2(self, sample: Sample) -> Element:
-        """(3.6)."""
-        return self.q2_unlinked(sample) + self.sigma(sample)
-
-    def coefficients(self, state: State) -> list[Callable[[Any], Element]]:
+    def coefficients(self, state: State) -> list[Callable[[State], Element]]:
         """The closed forms that there are for a state's series, by order."""
-        if isinstance(state, AlleleCounts):
-            return [self.p0, self.p1]
-        return [self.q0, self.q1] if self.model else [self.q0, self.q1, self.q2]
+        return [partial(self.coefficient, order) for order in range(self.highest_order + 1)]
 
-    def _relative_unlinked(self, A: Multiplicities, B: Multiplicities) -> Element:
-        steps, symbols = min(sum(A) * sum(B), 1e15), len(self.domain.generators)
-        seconds = (2e-7 * steps**1.6, 2e-8 * steps**3, 4e-10 * steps**4.2)[min(symbols, 2)]
-        self.budget.require(seconds)
-        loci = unlinked.Thinning(A, self.theta_A), unlinked.Thinning(B, self.theta_B)
-        by_sizes = symbols or steps <= _MOST_STEPS_BY_SIZES
-        return unlinked.by_sizes(*loci) if by_sizes else unlinked.by_double_sum(*loci)
+    def _with_allele_numbers(self, formula: Callable[..., Value], state: AlleleCounts) -> Element:
+        def law(size: int, alleles: int, theta: Element) -> leading.AlleleNumber:
+            ewens.require_time_for(size, bool(self.domain.generators), alleles)
+            return lambda fewer: ewens.allele_number(size - fewer, alleles, theta)
 
-    def _with_allele_numbers(self, formula: Callable[..., Any], state: AlleleCounts) -> Element:
-        size_A, size_B = locus_sizes(state)
-        self._require((size_A, size_B), (state.k, state.l))
-        return formula(
-            state.c,
-            lambda fewer: allele_number(size_A - fewer, state.k, self.theta_A),
-            lambda fewer: allele_number(size_B - fewer, state.l, self.theta_B),
-        )
-
-    def p0(self, state: AlleleCounts) -> Element:
-        """(4.5)."""
-        return self._with_allele_numbers(leading.p0, state)
-
-    def p1(self, state: AlleleCounts) -> Element:
-        """(4.6)."""
-        return self._with_allele_numbers(leading.p1, state)
+        return formula(state.c, *map(law, locus_sizes(state), (state.k, state.l), self.thetas))

@@ -4,25 +4,57 @@ from __future__ import annotations
 
 import operator
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import factorial, perm, prod
+from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
 from symbolic_asf.algebra.domains import Element, balanced
+from symbolic_asf.running.budget import paced, require_time
 
 _MOST_REMOVED = 3
 
 
-def seconds(size: int, symbolic: bool, alleles: int = 0) -> float:
-    """Roughly how long one locus takes; with ``alleles``, for that many among ``size`` gametes."""
+def require_time_for(size: int, symbolic: bool, alleles: int = 0) -> None:
+    """Refuse a hopeless locus; with ``alleles``, for that many among ``size`` gametes."""
     n, k = min(size, 1e15), min(alleles, max(size - alleles, 0), 1e15)
-    return 2e-7 * n**1.25 + 3e-8 * n**1.2 * k + symbolic * (2e-4 * n + 2e-9 * n**1.9 * k)
+    require_time(5e-8 * n**1.25 + 1e-8 * n**1.2 * k + symbolic * (5e-5 * n + 5e-10 * n**1.9 * k))
 
 
 def _over_rising(theta: Element, size: int) -> Element:
     """θ / (θ)_size, for a positive size."""
-    return balanced(operator.mul, [1 / (theta + k) for k in range(1, size)], theta**0)
+    return balanced(operator.mul, [1 / (theta + k) for k in paced(range(1, size))], theta**0)
+
+
+class Functions(NamedTuple):
+    """The special functions in Ewens' formulas. The proofs pass in versions that take symbols."""
+
+    factorial: Callable[[Element], Element] = fmpz.fac_ui
+    over_rising: Callable[[Element, Element], Element] = _over_rising
+    stirling: Callable[[Element, Element], Element] = lambda n, k: abs(fmpz.stirling_s1(n, k))
+
+
+OF_INTEGERS = Functions()
+
+
+def allele_factor(count: Element, functions: Functions = OF_INTEGERS) -> Element:
+    """What an allele that is present contributes to (2.2), beside its θ."""
+    return functions.factorial(count - 1)
+
+
+def shared_factor(
+    size: Element, alleles: Element, theta: Element, functions: Functions = OF_INTEGERS
+) -> Element:
+    """θ^alleles / (θ)_size, for a positive size."""
+    return theta ** (alleles - 1) * functions.over_rising(theta, size)
+
+
+def allele_number_law(
+    size: Element, alleles: Element, theta: Element, functions: Functions = OF_INTEGERS
+) -> Element:
+    """(2.4), for 0 < alleles ≤ size."""
+    return functions.stirling(size, alleles) * shared_factor(size, alleles, theta, functions)
 
 
 class EwensMargin:
@@ -35,8 +67,8 @@ class EwensMargin:
         self.counts, self.theta, self.size = counts, theta, sum(counts)
         self.alleles = sum(map(bool, counts))
         self._shared_power = max(self.alleles - 1 - _MOST_REMOVED, 0)
-        orderings = prod(fmpz.fac_ui(count - 1) for count in counts if count)
-        self.scale = orderings * theta**self._shared_power * _over_rising(theta, self.size)
+        orderings = prod(allele_factor(count) for count in counts if count)
+        self.scale = orderings * shared_factor(self.size, self._shared_power + 1, theta)
         self._known: dict[tuple[int, ...], Element] = {}
         self._scaled: dict[tuple[int, ...], Element] = {}
 
@@ -66,8 +98,9 @@ class EwensMargin:
 
 def ordered_probability(counts: Sequence[int], theta: Element) -> Element:
     """(2.2)."""
-    margin = EwensMargin(counts, theta)
-    return margin() * margin.scale
+    present = [count for count in counts if count]
+    orderings = prod(map(allele_factor, present))
+    return orderings * shared_factor(sum(present), max(len(present), 1), theta)
 
 
 def unordered_probability(counts: Sequence[int], theta: Element) -> Element:
@@ -77,12 +110,11 @@ def unordered_probability(counts: Sequence[int], theta: Element) -> Element:
         return theta**0
     size, repeats = sum(present), prod(map(factorial, Counter(present).values()))
     weight = fmpq(factorial(size), prod(present) * repeats)
-    return weight * theta ** (len(present) - 1) * _over_rising(theta, size)
+    return weight * shared_factor(size, len(present), theta)
 
 
 def allele_number(size: int, alleles: int, theta: Element) -> Element:
     """(2.4): the probability of so many alleles among so many gametes."""
     if not 0 < alleles <= size:
         return theta * 0 + int(size == alleles == 0)
-    stirling = abs(fmpz.stirling_s1(size, alleles))
-    return stirling * theta ** (alleles - 1) * _over_rising(theta, size)
+    return allele_number_law(size, alleles, theta)

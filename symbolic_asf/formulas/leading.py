@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
-from symbolic_asf.formulas.notation import Notation, Terms, fraction, total
+from symbolic_asf.formulas.notation import Notation, Terms, Value, fraction, total
 
 
-def q0(s: Notation) -> Any:
+def q0(s: Notation) -> Value:
     """(3.4)."""
     return s.QA() * s.QB()
 
@@ -25,20 +24,20 @@ def q1_terms(s: Notation) -> Terms:
     }
 
 
-def q1(s: Notation) -> Any:
+def q1(s: Notation) -> Value:
     """(3.5)."""
     return total(q1_terms(s))
 
 
 # PA(t) is p^A(a + c − t; k), and PB(t) is p^B(b + c − t; l).
-AlleleNumber = Callable[[int], Any]
+AlleleNumber = Callable[[int], Value]
 
 
-def p0(c: Any, PA: AlleleNumber, PB: AlleleNumber) -> Any:
+def p0(c: Value, PA: AlleleNumber, PB: AlleleNumber) -> Value:
     """(4.5)."""
     return PA(0) * PB(0)
 
 
-def p1(c: Any, PA: AlleleNumber, PB: AlleleNumber, frac: Any = fraction) -> Any:
+def p1(c: Value, PA: AlleleNumber, PB: AlleleNumber, frac: Value = fraction) -> Value:
     """(4.6)."""
     return frac(c * (c - 1), 2) * (PA(0) - PA(1)) * (PB(0) - PB(1))

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from flint import fmpq
 
 from symbolic_asf.model.counts import Counts
 
-Summation = Callable[[Callable[[int], Any]], Any]
-Terms = dict[str, Callable[[], Any]]
+# A number, a rational function, a symbol or a piece of LaTeX. All they share is + − ×, also with
+# integers on either side, which no protocol can say.
+Value: TypeAlias = Any
+Summation = Callable[[Callable[[int], Value]], Value]
+Terms = dict[str, Callable[[], Value]]
 
 
-def fraction(numerator: Any, denominator: int) -> Any:
+def fraction(numerator: Value, denominator: int) -> Value:
     """An exact quotient, whatever the numerator is."""
     return numerator * fmpq(1, denominator)
 
@@ -34,23 +37,23 @@ class Notation:
     """
 
     counts: Counts
-    theta_A: Any
-    theta_B: Any
-    QA: Callable[..., Any]
-    QB: Callable[..., Any]
+    theta_A: Value
+    theta_B: Value
+    QA: Callable[..., Value]
+    QB: Callable[..., Value]
     sum_A: Summation
     sum_B: Summation
-    frac: Callable[[Any, int], Any] = fraction
+    frac: Callable[[Value, int], Value] = fraction
 
-    def sum_AB(self, summand: Callable[[int, int], Any]) -> Any:
+    def sum_AB(self, summand: Callable[[int, int], Value]) -> Value:
         """The sum over all cells (i, j)."""
         return self.sum_A(lambda i: self.sum_B(lambda j: summand(i, j)))
 
-    def pairs(self, count: Any) -> Any:
+    def pairs(self, count: Value) -> Value:
         """The binomial coefficient (count choose 2)."""
         return self.frac(count * (count - 1), 2)
 
 
-def total(terms: Terms) -> Any:
+def total(terms: Terms) -> Value:
     """The sum of named terms."""
     return sum(term() for term in terms.values())

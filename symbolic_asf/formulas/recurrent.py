@@ -7,12 +7,14 @@ from collections.abc import Sequence
 from itertools import product
 from math import comb
 
+import sympy
+
 from symbolic_asf.algebra.domains import Domain, Element, balanced
 from symbolic_asf.algebra.linear import solve_linear
 from symbolic_asf.model.enumeration import compositions
 from symbolic_asf.model.mutation import TransitionMatrix, stationary_distribution
 from symbolic_asf.model.states import Multiplicities
-from symbolic_asf.running.budget import Budget
+from symbolic_asf.running.budget import paced, require_time
 
 
 def _changed(
@@ -21,19 +23,25 @@ def _changed(
     return tuple(x - lose.count(allele) + gain.count(allele) for allele, x in enumerate(counts))
 
 
+def is_parent_independent(matrix: TransitionMatrix) -> bool:
+    """Whether the rate of changing to an allele is the same from every other.
+
+    The diagonal of P has no effect, so every two-allele model is of this kind.
+    """
+    inflows = ([row[i] for t, row in enumerate(matrix) if t != i] for i in range(len(matrix)))
+    return all(x == rates[0] or sympy.cancel(x - rates[0]) == 0 for rates in inflows for x in rates)
+
+
 class RecurrentLocus:
     """The probability of an ordered sample at one locus, remembered as it is computed."""
 
-    def __init__(
-        self, domain: Domain, theta: Element, matrix: TransitionMatrix, budget: Budget
-    ) -> None:
-        self.domain, self.theta, self.budget = domain, theta, budget
+    def __init__(self, domain: Domain, theta: Element, matrix: TransitionMatrix) -> None:
+        self.domain, self.theta = domain, theta
         self.alleles = range(len(matrix))
         self.P = [[domain.convert(entry) for entry in row] for row in matrix]
         self.stationary = [domain.convert(x) for x in stationary_distribution(matrix)]
-        inflows = [{row[i] for t, row in enumerate(matrix) if t != i} for i in self.alleles]
-        # The diagonal of P has no effect, so every two-allele model is of this kind.
-        self.parent_independent = all(len(inflow) <= 1 for inflow in inflows)
+        self.parent_independent = is_parent_independent(matrix)
+        self.alphas = [theta * self.P[i - 1][i] for i in self.alleles]  # if it is
         self._known: dict[Multiplicities, Element] = {(0,) * len(matrix): domain.number(1)}
         self._solved_size = 0
 
@@ -50,9 +58,11 @@ class RecurrentLocus:
 
     def _wright(self, counts: Multiplicities) -> Element:
         """Wright's formula, as the product of the chances of each next gamete."""
-        rates = [self.theta * self.P[i - 1][i] for i in self.alleles]
+        rates = self.alphas
         (first, _), *draws = [(i, seen) for i in self.alleles for seen in range(counts[i])]
-        chances = [(rates[i] + seen) / (sum(rates) + n) for n, (i, seen) in enumerate(draws, 1)]
+        chances = [
+            (rates[i] + seen) / (sum(rates) + n) for n, (i, seen) in paced(enumerate(draws, 1))
+        ]
         return balanced(operator.mul, chances, self.stationary[first])
 
     def _solve_up_to(self, size: int) -> None:
@@ -62,7 +72,7 @@ class RecurrentLocus:
             if self.domain.generators
             else 2e-9 * min(states, 1e30) ** 3
         )
-        self.budget.require(size * per_state)
+        require_time(size * per_state / 20)
         while self._solved_size < size:
             self._known |= self._solve(self._solved_size + 1)
             self._solved_size += 1
@@ -79,7 +89,7 @@ class RecurrentLocus:
         )
         place = {state: position for position, state in enumerate(states)}
         rows, right = [], []
-        for state in states:
+        for state in paced(states):
             row = {place[state]: size * (size - 1) * unit + size * theta}
             for (i, t), rate in zip(steps, rates, strict=True):
                 if state[i] and rate:

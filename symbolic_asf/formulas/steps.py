@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
 
-from symbolic_asf.formulas.notation import Notation
+from symbolic_asf.formulas.notation import Notation, Value
+
+Sides = tuple[Value, Value]
 
 
-def one_locus_recursion(s: Notation) -> tuple[Any, Any]:
+def one_locus_recursion(s: Notation) -> Sides:
     """The two sides of (2.3) at locus A, for a sample with c = 0."""
     n, n_, delta = s.counts.totals[0], s.counts.a, s.counts.delta
     merges = s.sum_A(lambda i: n_[i] * (n_[i] - 1) * s.QA(i))
@@ -15,7 +17,19 @@ def one_locus_recursion(s: Notation) -> tuple[Any, Any]:
     return n * (n - 1 + s.theta_A) * s.QA(), merges + mutations
 
 
-def f(s: Notation) -> Any:
+def urn(size: Value, count: Value, theta: Value, Q: Value, fewer: Value, alpha: Value) -> Sides:
+    """The two sides of Ewens' urn, for an allele that is present. ``fewer`` is Q_i."""
+    return (theta + size - 1) * Q, (count - 1 + alpha) * fewer
+
+
+def allele_number_recurrence(
+    law: Callable[[Value, Value], Value], n: Value, k: Value, theta: Value
+) -> Sides:
+    """The two sides of the recurrence that (2.4) has from the Stirling numbers."""
+    return (n - 1 + theta) * law(n, k), (n - 1) * law(n - 1, k) + theta * law(n - 1, k - 1)
+
+
+def f(s: Notation) -> Value:
     """(5.7), which is 0 by definition if c = 0."""
     QA, QB, frac = s.QA, s.QB, s.frac
     c, c_, row, column = s.counts.totals[2], s.counts.c, s.counts.row, s.counts.column
@@ -29,7 +43,7 @@ def f(s: Notation) -> Any:
     )
 
 
-def g_with_one_linked(s: Notation, i: int, j: int) -> Any:
+def g_with_one_linked(s: Notation, i: int, j: int) -> Value:
     """(5.13): g(a − e_i, b − e_j, e_ij), in the notation of the sample (a, b, 0)."""
     QA, QB, (a, b, _), a_i, b_j = s.QA, s.QB, s.counts.totals, s.counts.a[i], s.counts.b[j]
     return (

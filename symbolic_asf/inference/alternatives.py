@@ -9,7 +9,7 @@ from flint import arb
 
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.errors import TooLargeError
-from symbolic_asf.formulas.approximation import _coefficients, doubt
+from symbolic_asf.formulas.approximation import doubt, ever_better
 from symbolic_asf.formulas.evaluator import ClosedForms
 from symbolic_asf.model.mutation import FiniteAlleles, Model
 from symbolic_asf.model.states import Sample, State, locus_sizes
@@ -29,7 +29,7 @@ def _series_is_trusted(
         return False
     try:
         require_time(_SECONDS_PER_GAMETE * min(sample.n, 1e9))
-        coefficients = next(_coefficients(forms, sample, 1 if model else 2, 64))
+        coefficients = next(ever_better(forms, sample, 1 if model else 2, 64))
         scale, rho = arb(forms.scale(sample)), domain.convert(least)
     except TooLargeError:
         return False

@@ -29,8 +29,8 @@ def _instead(
     state: State, order: int, domain: Domain, thetas: list[Element], model: Model, budget: float
 ) -> str:
     # The elimination can take far longer than the series, but the closed forms need none of it.
-    if order > 2 and model is None and isinstance(state, Sample) and state.n**2 <= budget:
-        return "lower the order to 2"
+    if order > 3 and model is None and isinstance(state, Sample) and state.n**2 <= budget:
+        return "lower the order to 3"
     return advice.either(advice.closed_forms(state, model, budget))
 
 
@@ -65,7 +65,7 @@ def pade(
 ) -> sympy.Expr:
     """The Padé approximant from the terms up to ρ^-order: [0/0], [0/1], [1/1], [1/2], … in 1/ρ.
 
-    The terms come from the closed forms where those reach, so a low order suits large samples.
+    The terms come from the closed forms where those reach, so orders to 3 suit large samples.
     With rational θA and θB, a :class:`PoleWarning` reports any pole at a positive ρ.
 
     >>> from symbolic_asf import Sample

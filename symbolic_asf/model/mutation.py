@@ -142,6 +142,11 @@ def require_infinite_alleles(model: object, what: str, instead: str = "q0, q1 or
 def fit(state: _State, model: Model) -> _State:
     """The state as the model sees it: absent alleles dropped, or one row for every allele."""
     require_state(state)
+    return fitted(state, model)
+
+
+def fitted(state: _State, model: Model) -> _State:
+    """:func:`fit`, for a state whose counts may be symbols."""
     require_model(model)
     if model is None:
         return cast(_State, state.observed()) if isinstance(state, Sample) else state

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from symbolic_asf.arguments import plain, whole_number
+from symbolic_asf.arguments import plain
 from symbolic_asf.errors import InputError, InputTypeError
 from symbolic_asf.model import frames
 from symbolic_asf.model.aliases import Count, CountsByAllele, Haplotypes, Label
 from symbolic_asf.model.haplotypes import allele_order, tally
+from symbolic_asf.model.symbolic import as_latex, count_or_symbol
 
 Multiplicities = tuple[int, ...]
 CountMatrix = tuple[Multiplicities, ...]
@@ -29,7 +30,7 @@ def count_vector(counts: object, name: str) -> Multiplicities:
             )
             raise InputError(f"{name} must be a vector, with one count per allele{hint}")
         value = [entry for row in value for entry in row]
-    vector = tuple(whole_number(entry, f"a count in {name}") for entry in value)
+    vector = tuple(count_or_symbol(entry, f"a count in {name}") for entry in value)
     if len(frames.axes(counts)) == 1:
         frames.inspect(counts, [[count] for count in vector], name)
     return vector
@@ -46,7 +47,7 @@ def _matrix(counts: object) -> CountMatrix:
     lengths = [len(row) for row in value]
     if len(set(lengths)) > 1:
         raise InputError(f"the rows of c must be equally long, but have lengths {lengths}")
-    matrix = tuple(tuple(whole_number(x, "a count in c") for x in row) for row in value if row)
+    matrix = tuple(tuple(count_or_symbol(x, "a count in c") for x in row) for row in value if row)
     frames.inspect(counts, matrix, "c")
     return matrix
 
@@ -54,7 +55,7 @@ def _matrix(counts: object) -> CountMatrix:
 def _given(value: object, name: str) -> object:
     """A bare 0 says "none of these" whatever the shape, like an argument left out."""
     value = plain(value)
-    if value is None or (not isinstance(value, list) and not whole_number(value, name)):
+    if value is None or (not isinstance(value, list) and not count_or_symbol(value, name)):
         return []
     return value
 
@@ -64,7 +65,8 @@ class Sample:
     """A two-locus sample (Definition 2.1), with K alleles at locus A and L at locus B.
 
     ``c[i][j]`` gametes carry allele i at A and allele j at B. ``a[i]`` are typed at A only and
-    ``b[j]`` at B only. What is left out is zero, and plain integers mean K = L = 1.
+    ``b[j]`` at B only. What is left out is zero, and plain integers mean K = L = 1. For the
+    closed forms, a count may be a SymPy symbol.
 
     >>> s = Sample(c=[[2, 1], [0, 1]], a=[1, 0])
     >>> s.n, s.totals, s.margins
@@ -196,10 +198,11 @@ class Sample:
 
     def _latex_arguments(self) -> str:
         if self.K == self.L == 1:
-            return ", ".join(map(str, self.totals))
-        rows = r" \\ ".join(" & ".join(map(str, row)) for row in self.c)
+            return ", ".join(map(as_latex, self.totals))
+        rows = r" \\ ".join(" & ".join(map(as_latex, row)) for row in self.c)
         a, b = (
-            f"({', '.join(map(str, x))})" if any(x) else r"\mathbf{0}" for x in (self.a, self.b)
+            f"({', '.join(map(as_latex, x))})" if any(x) else r"\mathbf{0}"
+            for x in (self.a, self.b)
         )
         c = rf"\begin{{pmatrix}} {rows} \end{{pmatrix}}" if any(self.c_A) else r"\mathbf{0}"
         return f"{a}, {b}, {c}"
@@ -234,13 +237,13 @@ class AlleleCounts:
         l: Count | None = None,
     ) -> None:
         for name, value in zip("abc", (a, b, c), strict=True):
-            object.__setattr__(self, name, whole_number(value, name))
+            object.__setattr__(self, name, count_or_symbol(value, name))
         if not self.n:
             raise InputError("the sample is empty: at least one of a, b and c must be positive")
         for name, number, size in zip("kl", (k, l), locus_sizes(self), strict=True):
             if number is None and size:
                 raise InputError(f"{name}, the number of alleles at its locus, must be given")
-            object.__setattr__(self, name, whole_number(0 if number is None else number, name))
+            object.__setattr__(self, name, count_or_symbol(0 if number is None else number, name))
 
     @property
     def totals(self) -> tuple[int, int, int]:
@@ -253,7 +256,7 @@ class AlleleCounts:
         return sum(self.totals)
 
     def _latex_arguments(self) -> str:
-        return f"{self.a}, {self.b}, {self.c}; {self.k}, {self.l}"
+        return "{}, {}, {}; {}, {}".format(*map(as_latex, (*self.totals, self.k, self.l)))
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle (a, b, c; k, l) = ({self._latex_arguments()})$"
@@ -262,12 +265,28 @@ class AlleleCounts:
 State = Sample | AlleleCounts
 
 
-def require_state(state: object, *kinds: type) -> None:
+def has_symbols(state: State) -> bool:
+    """Whether a count is a symbol."""
+    sums = state.totals if isinstance(state, Sample) else (*state.totals, state.k, state.l)
+    return not all(isinstance(total, int) for total in sums)
+
+
+def require_kind(state: object, *kinds: type) -> None:
     """Raise unless ``state`` is of one of ``kinds``, by default any state."""
     kinds = kinds or (Sample, AlleleCounts)
     if not isinstance(state, kinds):
         wanted = " or ".join(kind.__name__ for kind in kinds)
         raise InputTypeError(f"expected {wanted}(...), not {type(state).__name__}")
+
+
+def require_state(state: object, *kinds: type) -> None:
+    """The same, and raise if a count is a symbol."""
+    require_kind(state, *kinds)
+    if isinstance(state, State) and has_symbols(state):
+        raise InputTypeError(
+            f"this needs whole numbers for the counts of {state}: only the closed forms, "
+            "such as q1 and sigma, take symbols"
+        )
 
 
 def locus_sizes(state: State) -> tuple[int, int]:

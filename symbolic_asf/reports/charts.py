@@ -15,7 +15,7 @@ from typing import NamedTuple
 from symbolic_asf.reports.document import MARK, Figure, Panel
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
-_COLOURS = "999999", "E69F00", "0072B2", "009E73", "CC79A7", "D55E00"
+_COLOURS = "999999", "E69F00", "0072B2", "009E73", "CC79A7", "D55E00", "000000"
 _DECADES = range(-6, 2)
 _COLUMNS, _WIDTH, _HEIGHT, _LEFT, _TOP, _GAP_X, _GAP_Y = 3, 200, 170, 56, 58, 16, 62
 Point = tuple[float, float]
@@ -76,7 +76,7 @@ def _panel(figure: Figure, panel: Panel, left: float, top: float) -> Iterator[Li
 def _drawing(figure: Figure) -> tuple[int, int, list[Line | Label]]:
     marks: list[Line | Label] = []
     for k, (colour, name) in enumerate(zip(_COLOURS, figure.panels[0].curves, strict=False)):
-        x = _LEFT + 40 + 115 * k
+        x = _LEFT + 6 + 92 * k
         marks += [Line([(x, 16), (x + 24, 16)], colour, 1.8), Label((x + 30, 16), name, "start")]
     for k, panel in enumerate(figure.panels):
         row, column = divmod(k, _COLUMNS)

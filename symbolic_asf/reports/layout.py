@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import sympy
 
 from symbolic_asf.errors import ComputationError
+from symbolic_asf.formulas.notation import Value
 from symbolic_asf.model.states import State
 from symbolic_asf.reports.document import Block, Display, Heading, Table
 from symbolic_asf.reports.tex import Tex
@@ -26,7 +26,7 @@ def width(latex: str) -> float:
     return len(shown) + 1.2 * len(re.findall("[-+=]", shown))
 
 
-def signed_terms(value: Any) -> list[str]:
+def signed_terms(value: Value) -> list[str]:
     """The terms of a sum, each with its sign. A list is taken to be terms already."""
     if isinstance(value, Tex):
         return value.signed()
@@ -40,7 +40,7 @@ def signed_terms(value: Any) -> list[str]:
     ]
 
 
-def lines(left: str, right: Any, relation: str = "=") -> list[str]:
+def lines(left: str, right: Value, relation: str = "=") -> list[str]:
     """An equation, broken between the terms on its right. A long left side has its own line."""
     own_line = width(left) > 24
     room, rows = LINE_WIDTH - (4 if own_line else width(left)), [""]
@@ -58,17 +58,17 @@ def lines(left: str, right: Any, relation: str = "=") -> list[str]:
     return [f"{left} &{relation} {first}", *(rf"&\quad {row}" for row in rows[1:])]
 
 
-def equation(left: str, right: Any) -> Display:
+def equation(left: str, right: Value) -> Display:
     """One equation."""
     return Display(lines(left, right))
 
 
-def equations(pairs: Iterable[tuple[str, Any]]) -> Display:
+def equations(pairs: Iterable[tuple[str, Value]]) -> Display:
     """Several equations, aligned."""
     return Display([line for left, right in pairs for line in lines(left, right)])
 
 
-def product(*factors: Any) -> str:
+def product(*factors: Value) -> str:
     """Factors side by side, in this order, with brackets around sums."""
     return (
         " ".join(
@@ -95,7 +95,7 @@ def name(letter: str, state: State) -> str:
     return rf"{letter}\left({state._latex_arguments()}\right)"
 
 
-def confirm_equal(first: Any, second: Any, what: str) -> None:
+def confirm_equal(first: Value, second: Value, what: str) -> None:
     """Stop the report unless two rational functions are the same."""
     numerator, _ = sympy.together(sympy.S.One * first - second).as_numer_denom()
     if sympy.expand(numerator) != 0:

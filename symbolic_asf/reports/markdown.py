@@ -48,6 +48,11 @@ def _row(cells: Sequence[str]) -> str:
     return "| " + " | ".join(_prose(cell).replace("|", r"\|") for cell in cells) + " |"
 
 
+def _guarded(line: str) -> str:
+    """TeX takes a bracket at the start of a line for an optional argument."""
+    return "{}" + line if line.lstrip().startswith("[") else line
+
+
 def _block(block: Block) -> str:
     match block:
         case Heading(text):
@@ -57,7 +62,9 @@ def _block(block: Block) -> str:
         case Display(lines):
             return (
                 "$$"
-                + _formula(r"\begin{aligned} " + r" \\ ".join(lines) + r" \end{aligned}")
+                + _formula(
+                    r"\begin{aligned} " + r" \\ ".join(map(_guarded, lines)) + r" \end{aligned}"
+                )
                 + "$$"
             )
         case Items(items, numbered):

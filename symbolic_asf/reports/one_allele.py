@@ -1,4 +1,4 @@
-"""The case K = L = 1 in SymPy, for deriving q1 and σ from the recursion by summing over m.
+"""The case K = L = 1 in SymPy, for deriving q1 from the recursion by summing over m.
 
 The margins A = a + c and B = b + c are symbols that stand for numbers of at least 3, where every
 Kronecker delta vanishes. Values are relative to Q^A Q^B.
@@ -7,11 +7,10 @@ Kronecker delta vanishes. Values are relative to Q^A Q^B.
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
 
 import sympy
 
-from symbolic_asf.formulas.notation import Notation, over
+from symbolic_asf.formulas.notation import Notation, Value, over
 from symbolic_asf.model.counts import Counts, Move, removed
 from symbolic_asf.model.parameters import theta_A, theta_B
 from symbolic_asf.verification.operators import STAY, Formula, Setting
@@ -37,21 +36,9 @@ class OneAllele(Setting):
         return Notation(self.counts.after(move), *self.thetas, QA, QB, over(1), over(1), quotient)
 
 
-def quotient(numerator: Any, denominator: Any) -> sympy.Expr:
+def quotient(numerator: Value, denominator: Value) -> sympy.Expr:
     """An exact quotient."""
     return sympy.S.One * numerator / denominator
-
-
-def as_formula(relative: sympy.Expr) -> Formula:
-    """The formula Q^A Q^B × ``relative``, a function of A, B and c."""
-
-    def formula(s: Notation) -> sympy.Expr:
-        only_A, only_B, linked = s.counts.totals
-        return (
-            relative.xreplace({A: only_A + linked, B: only_B + linked, c: linked}) * s.QA() * s.QB()
-        )
-
-    return formula
 
 
 def step(previous: Formula) -> sympy.Expr:
@@ -66,14 +53,3 @@ def summed_over_m(summand: sympy.Expr) -> sympy.Expr:
         x * sympy.summation(m**k, (m, 1, c)) for (k,), x in sympy.Poly(numerator, m).terms()
     )
     return sympy.factor(total / denominator)
-
-
-def in_falling_powers(summand: sympy.Expr) -> list[sympy.Expr]:
-    """The γ_k with summand = Σ γ_k (m − 1)(m − 2) ⋯ (m − k), by Newton's differences."""
-    numerator, denominator = summand.as_numer_denom()
-    rest = sympy.Poly(numerator, m)
-    coefficients: list[sympy.Expr] = []
-    while not rest.is_zero:
-        rest, remainder = rest.div(sympy.Poly(m - len(coefficients) - 1, m))
-        coefficients.append(sympy.factor(remainder.as_expr() / denominator))
-    return coefficients

@@ -9,9 +9,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
-from symbolic_asf.formulas.notation import Notation
+from symbolic_asf.formulas.notation import Notation, Value
 from symbolic_asf.model.counts import Counts, Move
 
 _INDICES = {"A": "ik", "B": "jl"}
@@ -25,7 +24,7 @@ class Tex:
     has_sum: bool = False
 
     @classmethod
-    def of(cls, value: Any) -> Tex:
+    def of(cls, value: Value) -> Tex:
         """A symbol, an integer, or a :class:`Tex` as it is."""
         if isinstance(value, int):
             return cls(((1 if value > 0 else -1, str(abs(value))),) if value else ())
@@ -42,22 +41,22 @@ class Tex:
         """The sign, and the text as a factor of a product."""
         return self.terms[0] if len(self.terms) == 1 else (1, rf"\left({self}\right)")
 
-    def __add__(self, other: Any) -> Tex:
+    def __add__(self, other: Value) -> Tex:
         return Tex(self.terms + Tex.of(other).terms)
 
-    def __radd__(self, other: Any) -> Tex:
+    def __radd__(self, other: Value) -> Tex:
         return Tex.of(other) + self
 
     def __neg__(self) -> Tex:
         return Tex(tuple((-sign, text) for sign, text in self.terms), self.has_sum)
 
-    def __sub__(self, other: Any) -> Tex:
+    def __sub__(self, other: Value) -> Tex:
         return self + -Tex.of(other)
 
-    def __rsub__(self, other: Any) -> Tex:
+    def __rsub__(self, other: Value) -> Tex:
         return Tex.of(other) - self
 
-    def __mul__(self, other: Any) -> Tex:
+    def __mul__(self, other: Value) -> Tex:
         other = Tex.of(other)
         if not (self.terms and other.terms):
             return Tex(())
@@ -66,11 +65,11 @@ class Tex:
         text = " ".join(part for part in (first, second) if part != "1") or "1"
         return Tex(((x * y, text),), other.has_sum)
 
-    def __rmul__(self, other: Any) -> Tex:
+    def __rmul__(self, other: Value) -> Tex:
         return Tex.of(other) * self
 
 
-def fraction(numerator: Any, denominator: Any) -> Tex:
+def fraction(numerator: Value, denominator: Value) -> Tex:
     """A fraction."""
     return Tex.of(rf"\frac{{{numerator}}}{{{denominator}}}")
 

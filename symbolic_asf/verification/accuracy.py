@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import sympy
@@ -14,10 +13,11 @@ from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.arguments import is_listing, whole_number
 from symbolic_asf.errors import InputError
 from symbolic_asf.model import parameters
+from symbolic_asf.model.aliases import Rate, Rates
 from symbolic_asf.model.enumeration import fully_typed
 from symbolic_asf.model.mutation import Model, fit
 from symbolic_asf.model.states import AlleleCounts, Sample, State
-from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
+from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, paced, require_time
 from symbolic_asf.running.progress import tracked
 from symbolic_asf.solvers.approximants import staircase
 from symbolic_asf.solvers.jobs import series_values
@@ -52,7 +52,9 @@ class Accuracy:
         return f"<accuracy of {', '.join(self.approximations)} over {size}>"
 
 
-def _states(states: Any, alleles: int | None, model: Model, allowed: Budget) -> list[State]:
+def _states(
+    states: int | State | Iterable[State], alleles: int | None, model: Model
+) -> list[State]:
     if isinstance(states, Sample | AlleleCounts):
         states = [states]
     if not is_listing(states):
@@ -60,7 +62,7 @@ def _states(states: Any, alleles: int | None, model: Model, allowed: Budget) -> 
             raise InputError("under FiniteAlleles, give the samples as a list")
         size = whole_number(states, "the sample size", minimum=2)
         most = size if alleles is None else whole_number(alleles, "alleles", minimum=1)
-        allowed.require(2e-5 * min(3.3 ** min(size, 100), min(size, 1e6) ** min(most**2 + 1, 30)))
+        require_time(2e-6 * min(3.3 ** min(size, 100), min(size, 1e6) ** min(most**2 + 1, 30)))
         states = fully_typed(size, most)
     fitted = [fit(state, model) for state in states]
     if len(set(map(type, fitted))) != 1:
@@ -68,12 +70,54 @@ def _states(states: Any, alleles: int | None, model: Model, allowed: Budget) -> 
     return fitted
 
 
+def _study(
+    cases: list[State],
+    rates: tuple[Rate, Rate],
+    rho: Rates,
+    orders: Sequence[int],
+    pade_orders: Sequence[int],
+    model: Model,
+) -> Accuracy:
+    rate_A, rate_B, rhos, _ = parameters.numeric_rates(*rates, rho, DIGITS)
+    if not rhos or any(x == 0 or x is sympy.oo for x in rhos):
+        raise InputError("the values of rho must be positive and finite")
+    highest = max([0, *(whole_number(order, "an order") for order in (*orders, *pade_orders))])
+    numbers, thetas = domain_of(rate_A, rate_B)
+    exact = np.array(evaluate_all(cases, thetas, rhos, DIGITS, model), dtype=float).T
+    if not np.all(exact > 0):
+        raise InputError(
+            f"{cases[exact.min(axis=1).argmin()]} is too improbable to have a relative error"
+        )
+    rows = series_values(cases, highest, numbers, thetas, model)
+    points = [numbers.convert(x) for x in rhos]
+    functions, _ = domain_of(parameters.rho)
+
+    def ratio(top: fmpq, bottom: fmpq) -> float:
+        return float(top / bottom) if bottom else np.inf
+
+    def pade_values(coefficients: list[fmpq]) -> list[float]:
+        (top,), bottom = functions.cleared([staircase(functions, coefficients)])
+        return [ratio(top(x), bottom(x)) for x in points]
+
+    approximations = {
+        f"order {order}": [
+            [float(sum(q / x**m for m, q in enumerate(row[: order + 1]))) for x in points]
+            for row in paced(rows)
+        ]
+        for order in orders
+    }
+    for order in tracked(pade_orders, "Pade approximants", [x**2 + 1 for x in pade_orders]):
+        approximations[f"Pade {order}"] = [pade_values(row[: order + 1]) for row in paced(rows)]
+    arrays = {name: np.array(values) for name, values in approximations.items()}
+    return Accuracy(cases, np.array(rhos, dtype=float), exact, arrays)
+
+
 def accuracy(
     states: int | State | Iterable[State],
     *,
-    theta_A: Any,
-    theta_B: Any,
-    rho: Sequence[Any],
+    theta_A: Rate,
+    theta_B: Rate,
+    rho: Rates,
     orders: Sequence[int] = (0, 1, 2),
     pade_orders: Sequence[int] = (2, 4),
     alleles: int | None = None,
@@ -89,37 +133,6 @@ def accuracy(
     >>> len(study.states), study.errors["order 2"].max(axis=0).round(4)
     (10, array([0.1296, 0.0006]))
     """
-    allowed = Budget(budget, "use a smaller sample, or fewer alleles or values of rho")
-    cases = _states(states, alleles, model, allowed)
-    rate_A, rate_B, rhos, _ = parameters.numeric_rates(theta_A, theta_B, rho, DIGITS)
-    if not rhos or any(x == 0 or x is sympy.oo for x in rhos):
-        raise InputError("the values of rho must be positive and finite")
-    highest = max([0, *(whole_number(order, "an order") for order in (*orders, *pade_orders))])
-    numbers, thetas = domain_of(rate_A, rate_B)
-    exact = np.array(evaluate_all(cases, thetas, rhos, DIGITS, model, allowed), dtype=float).T
-    if not np.all(exact > 0):
-        raise InputError(
-            f"{cases[exact.min(axis=1).argmin()]} is too improbable to have a relative error"
-        )
-    rows = series_values(cases, highest, numbers, thetas, model, allowed)
-    points = [numbers.convert(x) for x in rhos]
-    functions, _ = domain_of(parameters.rho)
-
-    def ratio(top: fmpq, bottom: fmpq) -> float:
-        return float(top / bottom) if bottom else np.inf
-
-    def pade_values(coefficients: list[fmpq]) -> list[float]:
-        (top,), bottom = functions.cleared([staircase(functions, coefficients)])
-        return [ratio(top(x), bottom(x)) for x in points]
-
-    approximations = {
-        f"order {order}": [
-            [float(sum(q / x**m for m, q in enumerate(row[: order + 1]))) for x in points]
-            for row in rows
-        ]
-        for order in orders
-    }
-    for order in tracked(pade_orders, "Pade approximants", [x**2 + 1 for x in pade_orders]):
-        approximations[f"Pade {order}"] = [pade_values(row[: order + 1]) for row in rows]
-    arrays = {name: np.array(values) for name, values in approximations.items()}
-    return Accuracy(cases, np.array(rhos, dtype=float), exact, arrays)
+    with budgeted(budget, "use a smaller sample, or fewer alleles or values of rho"):
+        cases = _states(states, alleles, model)
+        return _study(cases, (theta_A, theta_B), rho, orders, pade_orders, model)

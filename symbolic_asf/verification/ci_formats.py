@@ -2,27 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any
 from xml.etree import ElementTree
 
-from symbolic_asf.verification.outcomes import Counterexample
 from symbolic_asf.verification.results import Verification
 
 _FIELDS = "id", "where", "statement", "evidence", "scope", "cases", "failures", "verdict", "ok"
 
 
-def _example(example: Counterexample | None) -> dict[str, Any] | None:
-    if example is None:
-        return None
-    values = {name: str(getattr(example, name)) for name in ("expected", "actual", "difference")}
-    return {"state": vars(example.state), **values, "note": example.note}
-
-
-def as_data(verification: Verification) -> dict[str, Any]:
+def as_data(verification: Verification) -> dict[str, object]:
     """What ``--format json`` writes."""
     claims = [
         {name: getattr(result, name) for name in _FIELDS}
-        | {"counterexample": _example(result.counterexample), "seconds": round(result.seconds, 3)}
+        | {
+            "counterexample": result.counterexample and result.counterexample.as_data(),
+            "seconds": round(result.seconds, 3),
+        }
         for result in verification
     ]
     return {"ok": verification.ok, "claims": claims}

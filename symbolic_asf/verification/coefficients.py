@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from functools import lru_cache
 from itertools import product
-from typing import Any, Literal
+from typing import Generic, Literal, Self
 
 from symbolic_asf.algebra.domains import Domain, Element, domain_of
 from symbolic_asf.formulas.evaluator import ClosedForms
@@ -17,7 +17,7 @@ from symbolic_asf.model.states import AlleleCounts, Sample, State
 from symbolic_asf.solvers.expansion import expand_at_infinity
 from symbolic_asf.solvers.jobs import exact_values, series_values
 from symbolic_asf.verification.operators import Formula
-from symbolic_asf.verification.outcomes import Comparison, Outcome, compare
+from symbolic_asf.verification.outcomes import Case, Comparison, Outcome, compare
 
 # "expansion" expands the exact solution. "matching" is quicker, but is itself built on steps of
 # Section 5, so those are checked by expansion.
@@ -36,10 +36,10 @@ def series_by(
     return domain, [expand_at_infinity(domain, x, rho, order) for x in solutions]
 
 
-class _Table:
+class _Table(Generic[Case]):
     """``cases`` are the states to test. The table also has the states next to them."""
 
-    cases: Sequence[Any]
+    cases: Sequence[Case]
     forms: ClosedForms
     _memory: dict[object, Element]
 
@@ -48,14 +48,14 @@ class _Table:
         self.values = dict(zip(states, values, strict=True))
         self.thetas = [self.domain.convert(theta_A), self.domain.convert(theta_B)]
 
-    def compare(self, sides: Callable[[Any, Any], Iterable[Comparison]]) -> Outcome:
+    def compare(self, sides: Callable[[Self, Case], Iterable[Comparison]]) -> Outcome:
         """Test ``sides(table, state)`` at every case."""
         table = copy(self)
         table.forms, table._memory = ClosedForms(self.domain, self.thetas), {}
         return compare(self.domain, self.cases, lambda state: sides(table, state))
 
 
-class SampleTable(_Table):
+class SampleTable(_Table[Sample]):
     """q0, q1 and q2 of every sample whose margins total at most ``size``."""
 
     def __init__(self, size: int, route: Route) -> None:
@@ -88,7 +88,7 @@ class SampleTable(_Table):
         return lambda s: self.at(s.counts, order)
 
 
-class CountTable(_Table):
+class CountTable(_Table[AlleleCounts]):
     """p0 and p1 for every k and l and every a + b + c ≤ ``size``."""
 
     def __init__(self, size: int, route: Route) -> None:

@@ -9,16 +9,16 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
+from functools import partial
 
 from symbolic_asf.formulas.evaluator import ClosedForms
-from symbolic_asf.formulas.notation import Notation
+from symbolic_asf.formulas.notation import Notation, Value
 from symbolic_asf.model.counts import Counts, Move, removed
 from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions.base import Parameter, Transition, diagonal
 from symbolic_asf.recursions.golding import golding
 
-Formula = Callable[[Notation], Any]
+Formula = Callable[[Notation], Value]
 STAY = Move()
 
 
@@ -26,44 +26,35 @@ class Setting(ABC):
     """A sample, whose counts may be numbers or symbols, and the samples next to it."""
 
     counts: Counts
-    thetas: tuple[Any, Any]
+    thetas: tuple[Value, Value]
 
     @abstractmethod
     def notation(self, move: Move = STAY) -> Notation:
         """The notation of the sample that ``move`` leads to."""
 
-    def margin_function(self, move: Move = STAY) -> Any:
-        """An arbitrary function of the margins, after ``move``. Here any one will do."""
-        gone_A, gone_B = removed(move)
-        return 2 ** sum(i + 1 for i in gone_A) * 3 ** sum(j + 1 for j in gone_B)
-
-    def value(self, formula: Formula, move: Move = STAY) -> Any:
+    def value(self, formula: Formula, move: Move = STAY) -> Value:
         """A formula at the sample that ``move`` leads to."""
         return formula(self.notation(move))
 
-    def over_terms(self, summand: Callable[[Transition], Any]) -> Any:
+    def over_terms(self, summand: Callable[[Transition], Value]) -> Value:
         """The sum over the terms on the right of (2.5)."""
         return sum(summand(term) for term in golding(self.counts) if term.weight)
 
-    def D(self, formula: Formula) -> Any:
+    def D(self, formula: Formula) -> Value:
         """c F − Σ c_ij F(split ij)."""
 
-        def split(term: Transition) -> Any:
+        def split(term: Transition) -> Value:
             is_split = term.parameter == Parameter.RHO
             return term.weight * self.value(formula, term.move) if is_split else 0
 
         own = diagonal(*self.counts.totals)[Parameter.RHO]
         return own * self.value(formula) - self.over_terms(split)
 
-    def R(self, formula: Formula) -> Any:
+    def R(self, formula: Formula) -> Value:
         """The right-hand side of (2.5) less the left, without the terms in ρ."""
-        return self.R_of_moves(lambda move: self.value(formula, move))
+        rates, value = (1, *self.thetas), partial(self.value, formula)
 
-    def R_of_moves(self, value: Callable[[Move], Any]) -> Any:
-        """:meth:`R` of the function that has ``value(move)`` after each move."""
-        rates = (1, *self.thetas)
-
-        def other(term: Transition) -> Any:
+        def other(term: Transition) -> Value:
             is_split = term.parameter == Parameter.RHO
             return 0 if is_split else rates[term.parameter] * term.weight * value(term.move)
 
@@ -88,7 +79,7 @@ class Known(Setting):
             lambda *alleles: self.QB.probability(*gone_B, *alleles),
         )
 
-    def value(self, formula: Formula, move: Move = STAY) -> Any:
+    def value(self, formula: Formula, move: Move = STAY) -> Value:
         s = self.counts.after(move)
         key = formula, *s.a, *s.b, *map(tuple, s.c)
         if key not in self.memory:

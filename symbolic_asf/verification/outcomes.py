@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeVar
 
 import sympy
 
@@ -12,6 +12,8 @@ from symbolic_asf.algebra.domains import Domain, Element
 from symbolic_asf.algebra.large import Large
 from symbolic_asf.model.enumeration import size_order
 from symbolic_asf.model.states import State
+
+Case = TypeVar("Case", bound=State)
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,6 +34,11 @@ class Counterexample:
             f"at {self.state}{self.note and f' ({self.note})'}: difference {self.difference!r}; "
             f"expected {self.expected!r}, got {self.actual!r}"
         )
+
+    def as_data(self) -> dict[str, object]:
+        """The JSON form."""
+        values = {name: str(getattr(self, name)) for name in ("expected", "actual", "difference")}
+        return {"state": vars(self.state), **values, "note": self.note}
 
     def _repr_latex_(self) -> str | None:
         values = {"expected": self.expected, "got": self.actual, "difference": self.difference}
@@ -62,16 +69,18 @@ Comparison = tuple[Element, Element] | tuple[Element, Element, str]
 
 
 def compare(
-    domain: Domain, states: Iterable[Any], sides: Callable[[Any], Iterable[Comparison]]
+    domain: Domain, states: Iterable[Case], sides: Callable[[Case], Iterable[Comparison]]
 ) -> Outcome:
     """Test exact equality at each state. One for which ``sides`` yields nothing is no case."""
     cases, failed = 0, []
     for state in states:
         comparisons = list(sides(state))
         cases += bool(comparisons)
-        failed += [(state, *pair) for pair in comparisons if pair[0] - pair[1]][:1]
+        failed += [(state, pair) for pair in comparisons if pair[0] - pair[1]][:1]
     if not failed:
         return Outcome(cases)
-    state, expected, actual, *note = min(failed, key=lambda failure: size_order(failure[0]))
-    values = (domain.to_sympy(x) for x in (expected, actual, expected - actual))
-    return Outcome(cases, len(failed), Counterexample(state, *values, *note))
+    state, pair = min(failed, key=lambda failure: size_order(failure[0]))
+    expected, actual, difference = map(domain.to_sympy, (*pair[:2], pair[0] - pair[1]))
+    return Outcome(
+        cases, len(failed), Counterexample(state, expected, actual, difference, *pair[2:])
+    )

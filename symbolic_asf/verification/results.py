@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import overload
 
 from symbolic_asf.verification.outcomes import Counterexample
 
@@ -85,7 +85,11 @@ class Verification(Sequence[ClaimResult]):
     def __init__(self, results: Iterable[ClaimResult]) -> None:
         self.results = list(results)
 
-    def __getitem__(self, key: Any) -> Any:
+    @overload
+    def __getitem__(self, key: int | str) -> ClaimResult: ...
+    @overload
+    def __getitem__(self, key: slice) -> list[ClaimResult]: ...
+    def __getitem__(self, key: int | str | slice) -> ClaimResult | list[ClaimResult]:
         if isinstance(key, str):
             return {result.id: result for result in self.results}[key]
         return self.results[key]

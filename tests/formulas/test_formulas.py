@@ -10,13 +10,16 @@ from hypothesis import strategies as st
 import symbolic_asf as asf
 from symbolic_asf import Sample, theta_A, theta_B
 from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.formulas import appendix, unlinked
+from symbolic_asf.formulas import appendix, sizes, stored
 from symbolic_asf.formulas.evaluator import ClosedForms
+from symbolic_asf.formulas.sources import source_of
 from symbolic_asf.formulas.unlinked_reference import by_recursion
 from symbolic_asf.model.enumeration import partitions
 
 DOMAIN, ELEMENTS = domain_of(*THETAS.values())
-margins = st.lists(st.integers(1, 4), min_size=1, max_size=3).map(tuple)
+margins = (
+    st.lists(st.integers(1, 4), min_size=1, max_size=3).map(tuple).filter(lambda x: sum(x) > 1)
+)
 
 
 def test_ewens_sums_to_one_and_to_the_law_of_the_allele_number():
@@ -49,22 +52,24 @@ def test_the_fast_sigma_is_the_appendix(sample, as_printed):
 
 @given(margins, margins)
 def test_three_routes_to_the_unlinked_term(a, b):
-    forms, loci = ClosedForms(DOMAIN, ELEMENTS), list(map(unlinked.Thinning, (a, b), ELEMENTS))
+    forms, relations = ClosedForms(DOMAIN, ELEMENTS), stored.coefficient(2).relations
+    source = source_of({(2, (), ()): 1}, relations, forms.urns((a, b)), DOMAIN.number(1))
     expected = by_recursion(forms)(a, b) / forms.q0(Sample(a, b))
-    assert unlinked.by_sizes(*loci) == unlinked.by_double_sum(*loci) == expected
+    assert sizes.by_sizes(source) == sizes.by_double_sum(source) == expected
 
 
 @given(samples(6), st.one_of(st.just(0), positive), positive)
 def test_closed_forms_match_the_recursion(sample, first, second):
     thetas = {"theta_A": first, "theta_B": second}
-    closed = [formula(sample, **thetas) for formula in (asf.q0, asf.q1, asf.q2)]
-    assert asf.series(sample, 2, **thetas) == closed
+    closed = [formula(sample, **thetas) for formula in (asf.q0, asf.q1, asf.q2, asf.q3)]
+    assert asf.series(sample, 3, **thetas) == closed
 
 
 @pytest.mark.parametrize(("k", "l"), list(product((1, 3, 7), (2, 5))))
 def test_allele_counts_match_the_recursion(k, l):
     counts = asf.AlleleCounts(2, 1, 5, k, l)
     assert asf.series(counts, 1) == [asf.p0(counts), asf.p1(counts)]
+    assert asf.series(counts, 3, **THETAS)[2:] == [p(counts, **THETAS) for p in (asf.p2, asf.p3)]
 
 
 def test_q2_of_a_sample_that_takes_the_double_sum():

@@ -94,20 +94,6 @@ def test_approximate_has_the_digits_asked_for(sample, order):
         assert agrees(value, sum(x / at**m for m, x in enumerate(terms)), 40)
 
 
-def test_the_fast_enclosure_of_a_large_sample():
-    from flint import fmpq
-
-    from symbolic_asf.formulas import unlinked, unlinked_enclosure
-
-    A, B, thetas = (30, 9, 1, 1), (20, 20, 2), (fmpq(1, 100), fmpq(7, 3))
-    exact = unlinked.by_sizes(*map(unlinked.Thinning, (A, B), thetas))
-    with unlinked_enclosure.working_precision(500):
-        ball = unlinked_enclosure.arb
-        loci = (unlinked.Thinning(x, ball(y), ball(1)) for x, y in zip((A, B), thetas, strict=True))
-        enclosure = unlinked_enclosure._by_alternating_directions(*loci, 60)
-        assert enclosure.contains(exact) and enclosure.rel_accuracy_bits() >= 60
-
-
 def test_approximate_does_not_underflow():
     sample = Sample(c=np.full((20, 20), 3))
     value = asf.approximate(sample, **THETAS, rho=10**12)

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import warnings
+from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import sympy
 
+from symbolic_asf.errors import PoleWarning
 from symbolic_asf.formulas.approximation import TRUSTED_SHARES, doubt
-from symbolic_asf.inference.pade import pade
-from symbolic_asf.model.states import Sample
+from symbolic_asf.inference.pade import pade, pade_poles
+from symbolic_asf.model.states import Sample, State
 from symbolic_asf.reports.document import Block, Figure, Heading, Items, Page, Panel, Table
 from symbolic_asf.reports.layout import confirm_equal, equations, evidence
 from symbolic_asf.solvers.api import solve
@@ -18,6 +21,7 @@ from symbolic_asf.verification.accuracy import DIGITS, Accuracy, accuracy
 from symbolic_asf.verification.results import Verification
 
 _MULTIPLES = [Fraction(2) ** k for k in range(-4, 8)]
+_FAR = Fraction(32)
 
 
 class _Design(NamedTuple):
@@ -34,7 +38,13 @@ class _Design(NamedTuple):
         scale = self.n * (self.n - 1 + 2 * Fraction(self.theta))
         rhos = [scale * x for x in _MULTIPLES]
         return accuracy(
-            self.n, theta_A=self.theta, theta_B=self.theta, rho=rhos, alleles=self.alleles
+            self.n,
+            theta_A=self.theta,
+            theta_B=self.theta,
+            rho=rhos,
+            alleles=self.alleles,
+            orders=range(4),
+            pade_orders=(2, 3, 4),
         )
 
 
@@ -82,16 +92,24 @@ def _rule(studies: list[Accuracy]) -> Table:
                 _from_here_on(typical, 0.01),
                 _from_here_on(worst, 0.1),
                 _from_here_on(worst, 0.01),
+                f"{worst[_MULTIPLES.index(_FAR)]:.3%}",
             )
         )
     return Table(
-        ("Method", "Median within 1%", "Every sample within 10%", "Every sample within 1%"), rows
+        (
+            "Method",
+            "Median within 1%",
+            "Every sample within 10%",
+            "Every sample within 1%",
+            f"Largest error at ${_FAR} s$",
+        ),
+        rows,
     )
 
 
 def _worst_samples(studies: list[Accuracy]) -> str:
-    def is_determined(sample: Any) -> bool:
-        return np.count_nonzero(sample.c) == max(sample.K, sample.L)
+    def is_determined(sample: State) -> bool:
+        return isinstance(sample, Sample) and np.count_nonzero(sample.c) == max(sample.K, sample.L)
 
     column = _MULTIPLES.index(Fraction(1))
     worst = [x.states[x.errors["order 2"][:, column].argmax()] for x in studies]
@@ -100,28 +118,40 @@ def _worst_samples(studies: list[Accuracy]) -> str:
         where the allele at one locus determines the allele at the other."""
 
 
-def _warning(studies: list[Accuracy]) -> str:
-    sums = np.stack(
-        [
-            np.concatenate([x.approximations[f"order {k}"].ravel() for x in studies])
-            for k in range(3)
-        ]
-    )
-    errors = np.concatenate([study.errors["order 2"].ravel() for study in studies])
-    silent = np.array(
-        [doubt(terms) is None for terms in np.diff(sums, axis=0, prepend=0).T.tolist()]
-    )
+def _warning(studies: list[Accuracy]) -> list[Block]:
+    def flat(arrays: Iterable[np.ndarray]) -> np.ndarray:
+        return np.concatenate([array.ravel() for array in arrays])
+
+    sums = [flat(x.approximations[f"order {order}"] for x in studies) for order in range(4)]
+    terms, rows = np.diff(sums, axis=0, prepend=0).T, []
+    for order in (2, 3):
+        errors = flat(study.errors[f"order {order}"] for study in studies)
+        silent = np.array([doubt(row) is None for row in terms[:, : order + 1].tolist()])
+        counts = order, len(errors), np.sum(errors > 0.1), np.sum(silent & (errors > 0.1))
+        rows.append([*(f"{x:,}" for x in counts), f"{errors[silent].max():.0%}"])
     last, before = (f"{share:.0%}" for share in TRUSTED_SHARES)
-    return f"""`approximate` warns when the sum is outside $[0, 1]$, when its last term is over
-        {last} of it, or when the term before is over {before}. Of the {len(errors):,} second-order
-        values here, {np.sum(errors > 0.1):,} are wrong by over 10%. The warning misses
-        {np.sum(silent & (errors > 0.1))} of those, and the largest error without a warning is
-        {errors[silent].max():.0%}. So it is a useful sign, and not a bound."""
+    return [
+        f"""`approximate` warns when the sum is outside $[0, 1]$, when its last term is over
+        {last} of it, or when the term before is over {before}. That is a useful sign, and not a
+        bound:""",
+        Table(
+            (
+                "Order",
+                "Values",
+                "Wrong by over 10%",
+                "Of those, with no warning",
+                "Largest error with none",
+            ),
+            rows,
+        ),
+    ]
 
 
 def _staircase() -> list[Block]:
     pair = Sample(c=2)
-    steps = [pade(pair, order, theta_A=2, theta_B=2) for order in (0, 2, 3, 4)]
+    with warnings.catch_warnings(action="ignore", category=PoleWarning):
+        steps = [pade(pair, order, theta_A=2, theta_B=2) for order in range(5)]
+    (pole,) = pade_poles(pair, 1, theta_A=2, theta_B=2)
     confirm_equal(steps[-1], solve(pair, theta_A=2, theta_B=2), "the Padé approximant of order 4")
     return [
         Heading("Worked example: the Padé staircase"),
@@ -129,10 +159,8 @@ def _staircase() -> list[Block]:
         $[0/1]$, $[1/1]$ and so on, that shares the first $M + 1$ terms (Jenkins and Song 2012).
         The exact solution is itself rational, so a finite order recovers it. For $q(0, 0, 2)$ with
         $\theta_A = \theta_B = 2$, the last of these is exact:""",
-        equations(
-            (f"[{k // 2}/{k - k // 2}]", sympy.latex(x))
-            for k, x in zip((0, 2, 3, 4), steps, strict=True)
-        ),
+        equations((f"[{k // 2}/{k - k // 2}]", sympy.latex(x)) for k, x in enumerate(steps)),
+        rf"The second has a pole at $\rho = {float(pole):g}$, which `pade` reports with a warning.",
     ]
 
 
@@ -147,10 +175,13 @@ def page(verification: Verification) -> Page:
         _rule(studies),
         Items(
             [
-                r"From about $4 s$ upwards, use the second order. It is what `approximate` gives.",
+                r"""From about $4 s$ upwards, use `approximate`. The third order becomes usable no
+                sooner than the second, and below $4 s$ it is no safer. What it gains is digits:
+                from about $8 s$ upwards, ask for `order=3`.""",
                 r"""Around $s$, a Padé approximant is better for a typical sample, but not for the
-                worst: it can have a pole at a positive $\rho$. Look at `pade_poles` first.""",
-                r"Well below $s$, trust none of them, and use `evaluate`.",
+                worst: it can have a pole at a positive $\rho$. Look at `pade_poles` first.
+                Up to order 3, `pade` takes large samples too.""",
+                r"Well below $s$, trust none of them. Use `evaluate`, or `estimate` if n is large.",
             ]
         ),
         "This is numerical evidence from the studies below, and no more.",
@@ -177,7 +208,7 @@ def page(verification: Verification) -> Page:
         Heading("The worst sample"),
         _figure(studies, "largest", 1),
         Heading("The warning"),
-        _warning(studies),
+        *_warning(studies),
         *_staircase(),
         *evidence(verification, ["pade"]),
     ]

@@ -6,7 +6,11 @@ from itertools import product as pairs_of
 
 import sympy
 
-from symbolic_asf.formulas import leading
+from symbolic_asf import notation
+from symbolic_asf.calculus import search
+from symbolic_asf.calculus.kernel import writing
+from symbolic_asf.calculus.transcribing import transcribed_for_counts
+from symbolic_asf.formulas import leading, steps
 from symbolic_asf.formulas.api import p0, p1
 from symbolic_asf.model.states import AlleleCounts
 from symbolic_asf.recursions.ethier_griffiths import ethier_griffiths
@@ -16,7 +20,6 @@ from symbolic_asf.reports.layout import confirm_equal, equation, equations, evid
 from symbolic_asf.reports.pages.recursion import RATES, left_coefficient
 from symbolic_asf.reports.tex import Tex
 from symbolic_asf.solvers.api import series
-from symbolic_asf.verification.proofs.allele_numbers import first_order_step
 from symbolic_asf.verification.results import Verification
 
 _SIZE = 3
@@ -32,6 +35,13 @@ def _p(move: tuple[int, ...] = (0,) * 5) -> Tex:
 
 def _one_locus(locus: str, size: str, alleles: str) -> leading.AlleleNumber:
     return lambda fewer: Tex.of(f"p^{locus}({Tex.of(size) - fewer}; {alleles})")
+
+
+def _first_step() -> sympy.Expr:
+    """R p0 at m linked gametes, over m and the product of the differences in (4.6)."""
+    source = writing.for_allele_counts(search.theorem(0, of_counts=True).next_source())
+    differences = transcribed_for_counts(lambda c, PA, PB: c * (PA(0) - PA(1)) * (PB(0) - PB(1)))
+    return sympy.cancel(source / differences).subs(notation.total_c, one_allele.m)
 
 
 def _example() -> list[Block]:
@@ -61,7 +71,10 @@ def page(verification: Verification) -> Page:
     totals = tex.counts().totals
     terms = [RATES[x.parameter] * x.weight * _p(x.move) for x in ethier_griffiths(*totals)]
     laws = _one_locus("A", "a + c", "k"), _one_locus("B", "b + c", "l")
-    step = first_order_step().subs(sympy.Symbol("c"), one_allele.m)
+    step = _first_step()
+    recurrence = steps.allele_number_recurrence(
+        lambda n, k: Tex.of(f"p({n}; {k})"), *map(Tex.of, ("n", "k", r"\theta"))
+    )
     total = one_allele.summed_over_m(step)
     confirm_equal(
         total, leading.p1(one_allele.c, lambda t: -t, lambda t: -t, one_allele.quotient), "p1"
@@ -83,7 +96,7 @@ def page(verification: Verification) -> Page:
         r"""**1. The limit.** The terms of order $\rho$ say that a split leaves $p_0$ unchanged, so
         it depends on $a + c$ and $b + c$ alone. At $c = 0$ the recursion is then the sum of two
         one-locus recurrences,""",
-        equation(r"(n - 1 + \theta) p(n; k)", ["(n - 1) p(n - 1; k)", r"\theta p(n - 1; k - 1)"]),
+        equation(str(recurrence[0]), recurrence[1]),
         "each multiplied by its $n$. The product of their solutions solves it.",
         r"""**2. One split.** Write $\Delta^A = p^A(a + c; k) - p^A(a + c - 1; k)$, and $\Delta^B$
         likewise. Put $p_0$ into the recursion at a state with $m$ linked gametes, and eliminate $k
@@ -93,7 +106,7 @@ def page(verification: Verification) -> Page:
         strict recursion with no source and with boundary value 0, and is 0. This is Lemma 4.1.""",
         r"**4. The sum over $m = 1, \ldots, c$** is then",
         equation(r"\frac{p_1}{\Delta^A \Delta^B}", sympy.latex(total)),
-        "which is Proposition 4.2.",
+        "which is Proposition 4.2. [The next report](p2-p3.md) gives the next two terms.",
         *_example(),
         *evidence(
             verification,

@@ -77,7 +77,8 @@ def page(verification: Verification) -> Page:
         "The Appendix itself agrees with the sum that has the factor.",
         Heading("Equation (5.16): a stray $c$"),
         """The equation is for $c = 0$, but one term is printed as $p_0(a, b - 1, c; k, l)$. It
-        should be $p_0(a, b - 1, 0; k, l)$. To test the printed form we let that $c$ be free.""",
+        should be $p_0(a, b - 1, 0; k, l)$. Read with $c = 0$, the printed form is right. It
+        is refuted only if that $c$ is read as free, which is what the claim tests.""",
         *_refutation(verification["5.16-as-printed"], "left side", "right side"),
         Heading("Definition 3.1: an index"),
         """The total of the $b_j$ is written as a sum over $i$. That is only the name of an index,

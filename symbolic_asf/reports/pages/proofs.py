@@ -4,94 +4,163 @@ from __future__ import annotations
 
 from functools import partial
 
+import sympy
+
+from symbolic_asf import notation
+from symbolic_asf.calculus import derivation, display, search
+from symbolic_asf.calculus.kernel import operators, relations
+from symbolic_asf.calculus.kernel.graphs import union
+from symbolic_asf.calculus.kernel.margin_functions import Factor
+from symbolic_asf.calculus.kernel.monomials import Reader
+from symbolic_asf.calculus.kernel.normal_form import Pattern, normal_form
+from symbolic_asf.calculus.kernel.writing import index_name
+from symbolic_asf.calculus.transcribing import transcribed
 from symbolic_asf.errors import ComputationError
-from symbolic_asf.formulas import appendix
+from symbolic_asf.formulas import appendix, leading
+from symbolic_asf.formulas.diagrams import SIDES
+from symbolic_asf.reports.diagrams import in_blocks, side_by_side
 from symbolic_asf.reports.document import Block, Heading, Items, Page, Table
-from symbolic_asf.reports.layout import evidence, name
-from symbolic_asf.verification.proofs import obligations
-from symbolic_asf.verification.proofs.prover import prove
+from symbolic_asf.reports.layout import confirm_equal, equation, equations, evidence, name
+from symbolic_asf.verification.proving import left_over, prove
 from symbolic_asf.verification.results import Verification
 
 
-def _rejection() -> list[Block]:
-    printed = obligations.second_order(partial(appendix.sigma, as_printed=True))[0]
-    rows = []
-    for label, alleles in (("$K = L = 1$", 1), ("Any $K$ and $L$", None)):
-        outcome = prove(printed, alleles)
-        if outcome.counterexample is None:
-            raise ComputationError(
-                "the reports were not written: a prover accepts sigma as printed"
-            )
-        rows.append((label, f"{outcome.failures:,}", f"${name('', outcome.counterexample.state)}$"))
+def _first_step() -> list[Block]:
+    theorem = search.theorem(1)
+    raw = operators.R(theorem.events, theorem.formulas[0])
+    rewritten = {x: relations.reduced({x: y}, {}) for x, y in raw.items()}
+    changed = {x: terms for x, terms in rewritten.items() if terms != {x: raw[x]}}
+    step = theorem.identities[1][0]
+    columns = {
+        "Left as it is": {x: y for x, y in raw.items() if x not in changed},
+        "From the urn": operators.combined(x for terms in changed.values() for x in terms.items()),
+        "$R q_0$": step.right,
+        "$D q_1$": step.left,
+    }
     return [
-        Heading("Worked example: a proof that must fail"),
-        r"""Given $\sigma$ as printed, the same provers do not close. A search then finds a sample
-        at which the identity is false.""",
-        Table(("Prover", "Cases or sums left over", "Smallest witness"), rows),
+        Heading("Worked example: the step from $q_0$ to $q_1$"),
+        "The events turn $q_0$ into",
+        equation("R q_0", in_blocks(raw)),
+        "The urn removes each further gamete from a plain block:",
+        equations(
+            (in_blocks({x: raw[x]})[0].removeprefix("+ "), in_blocks(terms))
+            for x, terms in changed.items()
+        ),
+        "Every term with a mutation or a size cancels, and what is left is $D q_1$:",
+        side_by_side(columns, display.BLOCKS),
+    ]
+
+
+def _factor(factor: Factor, margin: sympy.Expr) -> sympy.Expr:
+    if factor.kind == "delta":
+        return sympy.KroneckerDelta(margin, factor.point)
+    return (margin - factor.point) ** (factor.power * (-1 if factor.kind == "pole" else 1))
+
+
+def _as_sum(pattern: Pattern) -> str:
+    graph, factors = union(pattern.pieces), []
+    for side in SIDES:
+        margins = sympy.IndexedBase("AB"[side])
+        for vertex, label in enumerate(graph.vertices(side)):
+            factors += [_factor(x, margins[index_name(side, vertex)]) for x in label.function]
+    factors += [notation.c[index_name(0, i), index_name(1, j)] for i, j in graph.edges]
+    indices = [index_name(s, v) for s in SIDES for v in range(len(graph.vertices(s)))]
+    over = ",".join(map(sympy.latex, indices))
+    return (over and rf"\sum_{{{over}}} ") + str(sympy.latex(sympy.Mul(*factors)))
+
+
+def _first_order() -> list[Block]:
+    reader, sizes = Reader(), sympy.symbols("N_A N_B")
+    forms = [
+        normal_form(reader, reader.read(x, {}))
+        for x in (transcribed(leading.q1), derivation.expression(1, False))
+    ]
+    in_sizes = {
+        total: size - notation.total_c
+        for total, size in zip((notation.total_a, notation.total_b), sizes, strict=True)
+    }
+    rows = []
+    for pattern in sorted({*forms[0], *forms[1]}):
+        values = [sympy.factor(reader.domain.to_sympy(x[pattern]).subs(in_sizes)) for x in forms]
+        confirm_equal(values[0], values[1], "the normal form of q1")
+        shown = (sympy.latex(x, fold_short_frac=True) for x in (values[0], values[0] - values[1]))
+        rows.append([f"${x}$" for x in (_as_sum(pattern), *shown)])
+    return [
+        Heading("Worked example: (3.5) in normal form"),
+        r"""Over $Q^A Q^B$, the paper's $q_1$ and the derived one have the same coefficient on each
+        of these sums. Here $1 / (A_i - 1)$ is taken to be 0 at $A_i = 1$.""",
+        Table(("Sum", "In (3.5)", "Less the derived"), rows),
+    ]
+
+
+def _rejection() -> list[Block]:
+    printed = notation.unlinked(2) + transcribed(partial(appendix.sigma, as_printed=True))
+    halved = notation.unlinked(2) + transcribed(appendix.sigma) + transcribed(leading.q1) / 2
+    examples = [prove(formula, 2).counterexample for formula in (halved, printed)]
+    if not (examples[0] and examples[1]):
+        raise ComputationError("the reports were not written: a wrong sigma is not refuted")
+    left = left_over(halved, 2, False)
+    return [
+        Heading("Worked example: proofs that must fail"),
+        rf"""With $q_1 / 2$ added to $\sigma$, {left.failures} of the {left.cases} sums do not
+        cancel, and the recursion refutes the formula at ${name("", examples[0].state)}$. As
+        printed, $\sigma$ has a delta that fixes no margin. The normal form has no rule for that
+        and refuses it, and the recursion refutes it at ${name("", examples[1].state)}$.""",
     ]
 
 
 def page(verification: Verification) -> Page:
     """The report."""
-    rows = [
-        (f"${x.latex}$", "$c = 0$" if x.unlinked else "every sample")
-        for x in obligations.all_orders()
-    ]
     blocks: list[Block] = [
         Heading("Statement"),
-        r"""The formulas for $q_0$, $q_1$, the corrected $\sigma$ and the recursion (3.7) hold for
-        any $K$ and $L$ and all counts. Those for $p_0$ and $p_1$ hold for all $a$, $b$, $c$, $k$
-        and $l$.""",
-        Heading("Reduction to identities"),
+        r"""The formulas for $q_0$ to $q_3$, and the recursions for their values at $c = 0$, hold
+        for any $K$ and $L$ and all counts. Those for $p_0$ to $p_3$ hold for all $a$, $b$, $c$,
+        $k$ and $l$. A proof has two halves. The first shows that a formula in
+        [diagrams](blocks.md) is the coefficient. The second shows that an expression in the
+        paper's notation equals that formula. `prove` and the claims use the same two.""",
+        Heading("The induction"),
         r"""With the operators $D$ and $R$ of [the recursion](recursion.md), suppose that $q_{m-1}$
-        is known. By induction on $c$, the equation $D q_m = R q_{m-1}$ fixes $q_m$ everywhere in
-        terms of its values at $c = 0$. The equations $R q_m = 0$ at $c = 0$ then form a strict
-        recursion. Its leading coefficient is positive, so the boundary fixes those values too. It
-        is therefore enough to show the identities below, where $u$ is an arbitrary function of the
-        margins.""",
-        Table(("Identity", "Needed at"), rows),
-        r"""Divide each by $Q^A Q^B$. Removing $m$ copies of an allele with margin $A$, from a
-        locus with $N$ gametes, multiplies Ewens' formula by $(\theta + N - 1) \cdots (\theta + N -
-        m) w_m(A)$. Here $w_m(A)$ is $1 / ((A - 1) \cdots (A - m))$ if $A > m$. It is $1 / ((m -
-        1)! \theta)$ if $A = m$, and 0 if $A < m$. Each product of Kronecker deltas in the formulas
-        fixes a margin at 1 or 2, and is rewritten as a delta of that margin times a polynomial.""",
-        Heading("Given numbers of alleles: a split into cases"),
-        """Let $T$ be the largest margin that any delta or any $w_m$ in the identity singles out.
-        The prover reads $T$ off the identity itself. Each margin is 0, 1, and so on up to $T$, or
-        else it is a symbol for every larger value, where each factor has a single formula. These
-        alternatives cover every whole number. Counts under a small margin are listed one by one,
-        and the rest stay symbols. In each case the identity must become the zero polynomial. A
-        margin may be 0, so the proof for two alleles includes one.""",
-        Heading("Any numbers of alleles: a normal form"),
-        r"""Each term of an identity names only a few alleles. Split every sum according to which
-        of its indices coincide. A term is then a sum over distinct alleles, and is described by a
-        small bipartite multigraph. Each vertex carries a function of its margin, and $e$ edges
-        from $i$ to $j$ stand for the falling factorial of $c_{ij}$ of length $e$. Four rewritings,
-        each true at every sample, bring it to a normal form:""",
+        has been proved. By induction on $c$, the equation $D q_m = R q_{m-1}$ fixes $q_m$ in terms
+        of its values at $c = 0$. A formula that obeys it is accepted in one of two ways:""",
         Items(
             [
-                r"""Write $c$, $c_{i\cdot}$ and $c_{\cdot j}$ as sums of the $c_{ij}$, and powers
-                as falling factorials.""",
-                """Write the function at a vertex in partial fractions, with deltas to correct its
-                values at small margins. A vertex with $d$ edges needs only $A \\ge d$.""",
-                r"Sum out a vertex that has no edge and the function $A$, by $\sum_i A_i = N$.",
-                "Number the vertices in a standard way, and collect equal graphs.",
+                r"""At $c = 0$ it is $u_m$, the name of those values. Then $R q_m = 0$ at $c = 0$
+                is a recursion for $u_m$, which later orders may use.""",
+                r"""It obeys $R q_m = 0$ at $c = 0$, and at the empty sample it is 1 if $m = 0$
+                and otherwise 0. That recursion is strict, with a positive leading coefficient, so
+                it has one solution. At a single gamete it gives the paper's boundary. Without the
+                boundary, any multiple of the truth would pass.""",
+            ]
+        ),
+        *_first_step(),
+        Heading("The normal form"),
+        r"""An expression is multiplied out, and each term becomes a small bipartite multigraph.
+        A vertex is an allele that is summed over, and carries a function of its margin. An edge
+        is a factor $c_{ij}$. These rewritings, each true at every sample, make it unique:""",
+        Items(
+            [
+                """Deltas that together fix a margin become a delta of that margin, times a
+                polynomial in the counts.""",
+                r"""Each $Q^A_{ik \ldots}$ becomes $Q^A$ times its ratio to it, with a term for
+                each way that the indices can coincide.""",
+                """The function at a vertex is written in partial fractions, with deltas to correct
+                its values at small margins.""",
+                """An allele with $v$ copies cannot have $v + 1$ distinct linked gametes. That
+                removes an edge from a vertex that has such a delta and too many edges.""",
+                "The sums of the margins and of the $c_{ij}$ become the totals.",
             ],
             numbered=True,
         ),
-        r"""The coefficient of each graph is a polynomial in $\theta_A$, $\theta_B$ and the two
-        sample sizes. All of them come out as zero. Nothing in that depends on $K$ or $L$.""",
-        Heading("The numbers of alleles"),
-        """The recurrence of the Stirling numbers expresses the one-locus law at three consecutive
-        sizes by its values at the smallest. Those values are left as free symbols, so that $k$ and
-        $l$ drop out. Each of $a + c$ and $b + c$ is 0, or 1, or a symbol for every larger size.""",
+        r"""Two expressions are equal if each graph has the same coefficient in both. Nothing in
+        that depends on $K$ or $L$. For $p_m$, a generating function in $k$ and $l$ makes the
+        difference a rational function, with separate cases for the smallest $a + c$ and $b +
+        c$.""",
+        *_first_order(),
         *_rejection(),
         Heading("What the proofs rest on"),
-        """The reduction above is an argument on paper. The identities are checked by this
-        package's own code, in FLINT's exact polynomial arithmetic, and not in a proof assistant.
-        They are built from the same definitions that the solvers and the closed forms run. The
-        test suite compares normal forms with direct evaluation, checks that each sample falls in
-        exactly one case, and plants an error in every term.""",
+        """The induction, and the soundness of each rule, are arguments on paper. The rules are
+        applied by this package's own code, in FLINT's exact arithmetic, and not in a proof
+        assistant. The manual's page on proving lists all that is taken on trust.""",
         *evidence(verification, [x.id for x in verification if x.id.endswith("-proof")]),
     ]
     return Page("proofs", "Proofs for every sample size", blocks)

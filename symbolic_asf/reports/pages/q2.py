@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import sympy
 
-from symbolic_asf.formulas import appendix, steps, unlinked
+from symbolic_asf.calculus import brackets, derivation, display, search
+from symbolic_asf.calculus.kernel.operators import combined, part
+from symbolic_asf.calculus.kernel.relations import reduced
+from symbolic_asf.errors import ComputationError
+from symbolic_asf.formulas import appendix, short_sigma, steps, unlinked
 from symbolic_asf.formulas.api import q0, q2, sigma
-from symbolic_asf.model.parameters import theta_A, theta_B
+from symbolic_asf.formulas.diagrams import Diagram
 from symbolic_asf.model.states import Sample
-from symbolic_asf.reports import one_allele, tex
+from symbolic_asf.recursions.base import Parameter
+from symbolic_asf.reports import tex
+from symbolic_asf.reports.diagrams import in_brackets, side_by_side
 from symbolic_asf.reports.document import Block, Heading, Page, Table
 from symbolic_asf.reports.layout import confirm_equal, equation, equations, evidence, name, product
-from symbolic_asf.reports.one_allele import A, B, OneAllele, c, m
-from symbolic_asf.reports.pages import q1
 from symbolic_asf.reports.pages.q0 import strict_recursion
 from symbolic_asf.reports.pages.shared import EXAMPLE, term_values
 from symbolic_asf.solvers.api import series
@@ -24,45 +28,45 @@ def term_numbers() -> dict[str, str]:
     return {key: f"T_{{{k}}}" for k, key in enumerate(appendix.sigma_terms(tex.notation()), 1)}
 
 
-def _falling(variable: sympy.Symbol, start: int, stop: int) -> list[sympy.Expr]:
-    return [variable - k for k in range(start, stop)]
-
-
-def _one_allele() -> list[Block]:
-    summand = one_allele.step(one_allele.as_formula(q1.derived()))
-    gammas = one_allele.in_falling_powers(summand)
-    total = sum(x * sympy.Mul(*_falling(c, 0, k + 1)) / (k + 1) for k, x in enumerate(gammas))
-    confirm_equal(total, one_allele.summed_over_m(summand), "the sum over m")
-    confirm_equal(total, appendix.sigma(OneAllele(c).notation()), "sigma for K = L = 1")
-    shared = theta_A * theta_B / ((A - 1) * (B - 1))
-
-    def shortened(gamma: sympy.Expr) -> list[sympy.Expr]:
-        by_thetas = sympy.Poly(sympy.cancel(gamma / shared), theta_A, theta_B)
-        return [
-            sympy.factor(coefficient) * theta_A**i * theta_B**j
-            for (i, j), coefficient in by_thetas.terms()
-        ]
-
-    names = [rf"\gamma_{k}" for k in range(len(gammas))]
-    scale = sympy.latex(shared)
-    step_terms = [product(g, *_falling(m, 1, k + 1)) for k, g in enumerate(names)]
-    sum_terms = [
-        product(rf"\frac{{{g}}}{{{k + 1}}}" if k else g, *_falling(c, 0, k + 1))
-        for k, g in enumerate(names)
-    ]
+def _derivation() -> list[Block]:
+    theorem = search.theorem(2)
+    names = "Coalescence", "Mutation at A", "Mutation at B"
+    columns = {
+        name: brackets.shortened(reduced(part(theorem.events, parameter, theorem.formulas[1]), {}))
+        for name, parameter in zip(names, Parameter, strict=False)
+    }
+    total = combined(term for terms in columns.values() for term in terms.items())
+    divided = {diagram: x / len(diagram.graph.edges) for diagram, x in total.items()}
+    if divided != combined(short_sigma.TERMS.items()):
+        raise ComputationError(
+            "the reports were not written: the derivation of sigma failed its check"
+        )
     return [
-        Heading("Derivation for one allele at each locus"),
-        rf"""Let $K = L = 1$, with margins $A$ and $B$ of at least 3, and write $w = {scale}$. Put
-        [the first-order term](q1.md), as derived there, into the recursion at $(A - m, B - m, m)$.
-        The result is a cubic in $m$, which we write in falling factorials:""",
-        equation(r"\frac{R q_1}{m w Q^A Q^B}", step_terms),
-        equations(zip(names, map(shortened, gammas), strict=True)),
-        r"Each falling factorial sums to the next one, so the sum over $m = 1, \ldots, c$ is",
-        equation(r"\frac{\sigma}{w Q^A Q^B}", sum_terms),
-        """The terms of the Appendix, with $K = L = 1$ and over a common denominator, add up to the
-        same function. The smaller margins, where the deltas act, are separate cases of [the proof
-        by machine](proofs.md).""",
+        Heading("Derivation for any numbers of alleles"),
+        r"""**1. Start from the first order.** In [brackets of gametes](blocks.md), (3.5) is""",
+        equation("q_1", in_brackets(derivation.short_form(1))),
+        r"""**2. Apply the recursion.** Equation (5.12) is $D q_2 = R q_1$. Apply each kind of
+        event to $q_1$, remove further gametes by the urn, and collect brackets. The three kinds
+        give these coefficients:""",
+        side_by_side(columns, display.LATEX),
+        "**3. Add them up.** The terms with a further gamete cancel:",
+        equation("R q_1", in_brackets(dict(sorted(total.items(), key=_by_gametes)))),
+        r"""**4. Undo $D$.** It multiplies a term by its number of linked gametes, so divide each by
+        that number. This takes the place of the paper's hypergeometric moments, and gives the six
+        terms above. They vanish at $c = 0$, so they are $\sigma$.""",
+        r"""**5. The value at $c = 0$.** There $R q_2 = 0$. An event links at most one gamete, so
+        only the first term of $\sigma$ counts. In the paper that is (5.13), the excess from joining
+        one gamete of $a_i$ to one of $b_j$:""",
+        equation("g", steps.g_with_one_linked(tex.notation(), 0, 0)),
+        "Summed over all such pairs, it is the last term of (3.7):",
+        equation(r"R \sigma", in_brackets(derivation.short_sources(2)[2])),
+        r"""**6. Compare with the Appendix.** Written as sums over alleles, the six terms and the
+        Appendix's have the same [normal form](proofs.md).""",
     ]
+
+
+def _by_gametes(term: tuple[Diagram, object]) -> tuple[int, Diagram]:
+    return len(term[0].graph.edges), term[0]
 
 
 def _example() -> list[Block]:
@@ -94,27 +98,20 @@ def page(verification: Verification) -> Page:
         margins, and a closed form $\sigma$. The first part vanishes on the boundary and obeys
         (3.7):""",
         equation(left, right + unlinked.source(s)),
-        rf"""[A separate report](q2-unlinked.md) solves that recursion. The second part is the sum
-        of these {len(numbers)} terms. They are the Appendix's, in the notation of [the
-        limit](q0.md), with [its misprint](misprints.md) corrected.""",
+        r"""[A separate report](q2-unlinked.md) solves that recursion. In [brackets of
+        gametes](blocks.md), the second part has six terms:""",
+        equation(r"\sigma", in_brackets(dict(sorted(short_sigma.TERMS.items(), key=_by_gametes)))),
+        rf"""As sums over alleles it has these {len(numbers)}. They are the Appendix's, in the
+        notation of [the limit](q0.md), with [its misprint](misprints.md) corrected.""",
         equations((numbers[key], term()) for key, term in appendix.sigma_terms(s).items()),
-        Heading("Steps"),
-        r"""**1. One split.** The equation $D q_2 = R q_1$ is (5.12). Its right-hand side $g = R
-        q_1$ is known from (3.5). For $c > 0$, $q_2$ is its mean over one split, plus $g / c$.""",
-        r"""**2. All splits.** As for $q_1$, repeating this makes $\sigma$ the sum over $m$ of $1/m$
-        times the hypergeometric mean of $g$. Now $g$ has degree 4 in the $c_{ij}$, so moments up to
-        the fourth enter, and they give the terms above.""",
-        r"""**3. The value at $c = 0$.** Unlike $f$, the function $g$ does not vanish at $c = 1$.
-        Joining one gamete of $a_i$ to one of $b_j$ adds (5.13) to $q_2$:""",
-        equation("g", steps.g_with_one_linked(s, 0, 0)),
-        r"""In $R q_2 = 0$ this excess is multiplied by $2 a_i b_j$ and summed. It is a product of
-        one factor for each locus, and Ewens' formula turns the sum into the last term of (3.7).""",
-        *_one_allele(),
+        *_derivation(),
         *_example(),
         *evidence(
             verification,
             [
                 "sigma-proof",
+                "short-sigma-proof",
+                "q2-proof",
                 "source-proof",
                 "q2",
                 "sigma",

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import sympy
 
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.formulas.evaluator import ClosedForms
-from symbolic_asf.formulas.notation import Notation, Terms
+from symbolic_asf.formulas.notation import Notation, Terms, Value
 from symbolic_asf.model.parameters import theta_A, theta_B
 from symbolic_asf.model.states import Sample
 
@@ -20,13 +19,13 @@ EXAMPLE = Sample(c=[[2, 1], [0, 1]])
 def term_values(
     terms_of: Callable[[Notation], Terms],
     sample: Sample,
-    thetas: tuple[Any, Any] = (theta_A, theta_B),
+    thetas: tuple[sympy.Expr | int, sympy.Expr | int] = (theta_A, theta_B),
 ) -> dict[str, sympy.Expr]:
     """Each named term of a closed form at a sample, relative to q0."""
     domain, rates = domain_of(*(sympy.S.One * theta for theta in thetas))
     forms = ClosedForms(domain, rates)
 
-    def one(key: str, s: Notation) -> Any:
+    def one(key: str, s: Notation) -> Value:
         return terms_of(s)[key]()
 
     keys = forms.unscaled(terms_of, sample)

@@ -4,104 +4,73 @@ from __future__ import annotations
 
 import sympy
 
-from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.formulas import unlinked
-from symbolic_asf.formulas.evaluator import ClosedForms
-from symbolic_asf.formulas.unlinked_reference import by_recursion
+from symbolic_asf.formulas import explicit, sizes
 from symbolic_asf.model.parameters import theta_A, theta_B
 from symbolic_asf.model.states import Sample
-from symbolic_asf.reports.document import Block, Display, Heading, Page, Table
+from symbolic_asf.reports.document import Block, Heading, Page, Table
 from symbolic_asf.reports.layout import confirm_equal, equation, equations, evidence
+from symbolic_asf.reports.tex import Tex
+from symbolic_asf.solvers.api import series
 from symbolic_asf.verification.results import Verification
 
-_a, _j, _k, _m, _theta = sympy.symbols(r"a j k m \theta")
-_RATE = _m * (_m + _theta - 1)
-# The weight of h(k) in φ_m.
-_WEIGHT = (
-    (-1) ** (_m - _k)
-    * (_theta + 2 * _m - 1)
-    * sympy.rf(_theta + _k, _m - 1)
-    * sympy.ff(_a, _m)
-    / (sympy.factorial(_k) * sympy.factorial(_m - _k) * sympy.rf(_theta + _a, _m))
-)
-_CHECKED_SIZES = range(2, 7)
 
-
-def _weight(a: int, m: int, k: int) -> sympy.Expr:
-    return _WEIGHT.subs({_a: a, _m: m, _k: k})
-
-
-def _confirm_weights() -> None:
-    """The closed form against the partial fractions of the death process's Laplace transform."""
-    for a in _CHECKED_SIZES:
-        x = {m: _RATE.subs(_m, m) for m in range(2, a + 1)}
-        for m in x:
-            for k in range(2, m + 1):
-                passed = sympy.Mul(*(x[j] for j in range(k + 1, a + 1)))
-                gaps = sympy.Mul(*(sympy.factor(x[j] - x[m]) for j in range(k, a + 1) if j != m))
-                confirm_equal(_weight(a, m, k) * gaps / passed, 1, "the weights of the double sum")
+def _typeset(expression: sympy.Expr) -> str:
+    text = str(sympy.latex(expression, order="none"))
+    return text.replace(r"\left(-1\right)", "(-1)").replace("- k + m", "m - k")
 
 
 def _example() -> list[Block]:
-    a, b = (3, 1), (2, 1)
-    domain, thetas = domain_of(theta_A, theta_B)
-    A, B = map(unlinked.Thinning, (a, b), thetas)
-    rows = []
-    for locus, thinning, theta in (("A", A, theta_A), ("B", B, theta_B)):
-        forcing, modes = (
-            list(map(domain.to_sympy, x)) for x in (thinning.forcing, thinning.modes())
+    a, b = margins = (3, 1), (2, 1)
+    rows = [
+        (
+            locus,
+            str(m),
+            *(f"${sympy.latex(x, fold_short_frac=True)}$" for x in (S, sympy.expand(h))),
         )
-        for m, S, h, phi in zip(thinning.sizes, thinning.singletons, forcing, modes, strict=True):
-            weights = [_weight(thinning.size, m, k).subs(_theta, theta) for k in range(2, m + 1)]
-            confirm_equal(sum(x * y for x, y in zip(weights, forcing, strict=False)), phi, "a mode")
-            rows.append(
-                (
-                    locus,
-                    str(m),
-                    f"${S}$",
-                    f"${sympy.latex(sympy.expand(h), fold_short_frac=True)}$",
-                    rf"$\displaystyle \vphantom{{\Bigg(}} {sympy.latex(phi)}$",
-                )
-            )
-    numbers, rates = domain_of(sympy.Integer(1), sympy.Integer(2))
-    forms, loci = ClosedForms(numbers, rates), list(map(unlinked.Thinning, (a, b), rates))
-    direct = by_recursion(forms)(a, b) / forms.q0(Sample(a, b))
-    values = [
-        numbers.to_sympy(x)
-        for x in (unlinked.by_sizes(*loci), unlinked.by_double_sum(*loci), direct)
+        for locus, margin, theta in zip("AB", margins, (theta_A, theta_B), strict=True)
+        for m, (S, h, _, _) in explicit.at_one_locus(margin, theta).items()
     ]
-    for value in values:
-        confirm_equal(value, values[-1], "the example of q2(a, b, 0)")
-    names = r"\text{by sizes}", r"\text{by the double sum}", r"\text{by (3.7)}"
+    modes = [
+        (f"{letter}_{m}", sympy.latex(sympy.factor(row[2])))
+        for letter, margin, theta in zip(
+            (r"\varphi", r"\psi"), margins, (theta_A, theta_B), strict=True
+        )
+        for m, row in explicit.at_one_locus(margin, theta).items()
+    ]
+    value = explicit.relative_unlinked(margins, (sympy.Integer(1), sympy.Integer(2)))
+    limit, _, second = series(Sample(a, b), 2, theta_A=1, theta_B=2)
+    confirm_equal(value * limit, second, "the example of q2(a, b, 0)")
     return [
         Heading("Worked example"),
         rf"For $\mathbf{{a}} = {a}$ and $\mathbf{{b}} = {b}$:",
-        Table(("Locus", "$m$", "$S(m)$", "$h(m)$", r"$\varphi_m$ or $\psi_m$"), rows),
-        r"At $\theta_A = 1$ and $\theta_B = 2$, the three routes to $r(4, 3)$ give",
-        equations(zip(names, values, strict=True)),
+        Table(("Locus", "$m$", "$S(m)$", "$h(m)$"), rows),
+        equations(modes),
+        r"At $\theta_A = 1$ and $\theta_B = 2$, the double sum and the recursion both give",
+        equation(f"r({sum(a)}, {sum(b)})", value),
     ]
 
 
 def page(verification: Verification) -> Page:
     """The report."""
-    _confirm_weights()
-    weight = sympy.latex(_WEIGHT).replace(r"\left(-1\right)", "(-1)").replace("- k + m", "m - k")
+    x, y, source = Tex.of("x_m"), Tex.of("y_n"), 4 * Tex.of("h_A(m)") * Tex.of("h_B(n)")
+    step = sizes.step(x, y, Tex.of("r(m - 1, n)"), Tex.of("r(m, n - 1)"), source)
+    gap = sympy.factor(explicit.RATE.subs(explicit.m, sympy.Symbol("j")) - explicit.RATE)
     blocks: list[Block] = [
         Heading("Statement"),
         r"""The paper leaves $q_2(\mathbf{a}, \mathbf{b}, \mathbf{0})$ to the recursion (3.7),
         which visits $\prod (a_i + 1) \prod (b_j + 1)$ states. It equals $Q^A Q^B r(a, b)$, where
         $r$ can be found in $ab$ steps or written as an explicit double sum. At locus A, with
         $\theta = \theta_A$, define""",
-        Display(
+        equations(
             [
-                f"x_m &= {sympy.latex(_RATE)}",
-                r"S_A(m) &= \sum_i a_i \binom{a - a_i}{m - 1} \Big/ \binom{a}{m}",
-                r"h_A(m) &= m \theta - (\theta + m - 1) S_A(m)",
+                ("x_m", _typeset(explicit.RATE)),
+                ("S(m)", _typeset(explicit.SINGLETONS)),
+                ("h(m)", _typeset(explicit.FORCING)),
             ]
         ),
-        """and define $y_n$, $S_B$ and $h_B$ likewise at locus B. Then $r(m, n) = 0$ if $m < 2$ or
-        $n < 2$, and otherwise""",
-        equation("(x_m + y_n) r(m, n)", ["x_m r(m - 1, n)", "y_n r(m, n - 1)", "4 h_A(m) h_B(n)"]),
+        """Call these $S_A$ and $h_A$, and define $y_n$, $S_B$ and $h_B$ likewise at locus B. Then
+        $r(m, n) = 0$ if $m < 2$ or $n < 2$, and otherwise""",
+        equation(str((x + y) * Tex.of("r(m, n)")), step),
         Heading("From (3.7) to sizes"),
         r"""**1. Each step removes a random gamete.** Divide (3.7) by $Q^A Q^B$. By Ewens' formula,
         the coefficient of the state without a copy of allele $i$ becomes $a_i (\theta + a - 1)$,
@@ -116,27 +85,18 @@ def page(verification: Verification) -> Page:
         Heading("The double sum"),
         r"""**3. Two death processes.** Let $M_t$ start at $a$ and fall by one at rate $x_m$. Let
         $N_t$ start at $b$ and fall at rate $y_n$, independently. The recursion for $r$ is the
-        first-step equation of""",
-        equation(
-            "r(a, b)",
-            r"4 \int_0^\infty \mathbb{E}\left[h_A(M_t)\right] \mathbb{E}\left[h_B(N_t)\right] dt",
-        ),
-        r"""**4. Expand in exponentials.** The Laplace transform of $\mathbb{P}(M_t = k)$ is
-        $x_{k+1} \cdots x_a$ over the product of $s + x_j$ for $j = k, \ldots, a$. Take its partial
-        fractions, using $x_j - x_m = """
-        + sympy.latex(sympy.factor(_RATE.subs(_m, _j) - _RATE))
-        + r"""$. This gives $\mathbb{E}[h_A(M_t)] = \sum_m \varphi_m e^{-x_m t}$, with""",
-        equation(r"\varphi_m", rf"\sum_{{k=2}}^{{m}} {weight} h_A(k)"),
-        rf"""Here a superscript in brackets is a rising factorial and a subscript is a falling one.
-        The weights were checked against the partial fractions, symbolically in $\theta$, for $a
-        \le {_CHECKED_SIZES[-1]}$.""",
+        first-step equation of four times the integral over $t$ of $\mathbb{E}[h_A(M_t)]
+        \mathbb{E}[h_B(N_t)]$.""",
+        rf"""**4. Expand in exponentials.** The Laplace transform of $\mathbb{{P}}(M_t = k)$ is
+        $x_{{k+1}} \cdots x_a$ over the product of $s + x_j$ for $j = k, \ldots, a$. Take its
+        partial fractions, using $x_j - x_m = {sympy.latex(gap)}$. This gives $\mathbb{{E}}[h(M_t)]
+        = \sum_m \varphi_m e^{{-x_m t}}$, with""",
+        equation(r"\varphi_m", _typeset(explicit.MODE)),
+        "Here a superscript in brackets is a rising factorial, and a subscript is a falling one.",
         r"**5. Integrate.** With $\psi_n$ the same coefficients at locus B,",
-        equation(
-            r"q_2(\mathbf{a}, \mathbf{b}, \mathbf{0})",
-            r"4 Q^A Q^B \sum_{m=2}^{a} \sum_{n=2}^{b} \frac{\varphi_m \psi_n}{x_m + y_n}",
-        ),
+        equation("r(a, b)", _typeset(explicit.DOUBLE_SUM)),
         *_example(),
-        *evidence(verification, ["q2-by-sizes", "q2-double-sum", "source-proof"]),
+        *evidence(verification, ["q2-by-sizes", "q2-double-sum", "q2-explicit", "source-proof"]),
         """Steps 1 to 5 hold for every size, but it is only the listed cases that a machine has
         checked.""",
     ]

@@ -1,6 +1,7 @@
 """Every named claim, in the order of the paper."""
 
 from symbolic_asf.verification.claims import (
+    derived,
     extensions,
     misprints,
     one_locus,
@@ -19,5 +20,6 @@ CLAIMS = (
     *steps_q.CLAIMS,
     *steps_p.CLAIMS,
     *extensions.CLAIMS,
+    *derived.CLAIMS,
     *misprints.CLAIMS,
 )

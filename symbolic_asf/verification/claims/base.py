@@ -6,13 +6,20 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import partial
-from typing import Any
 
-from symbolic_asf.verification.coefficients import Route, count_table, sample_table
+from symbolic_asf.model.states import AlleleCounts, Sample
+from symbolic_asf.verification.coefficients import (
+    CountTable,
+    Route,
+    SampleTable,
+    count_table,
+    sample_table,
+)
 from symbolic_asf.verification.outcomes import Comparison, Outcome
 
 Task = Callable[[], Outcome]
-Sides = Callable[[Any, Any], Iterable[Comparison]]
+SampleSides = Callable[[SampleTable, Sample], Iterable[Comparison]]
+CountSides = Callable[[CountTable, AlleleCounts], Iterable[Comparison]]
 
 
 class Evidence(StrEnum):
@@ -50,32 +57,45 @@ class Claim:
         return f"<claim {self.id}, {self.where}: {self.statement}>"
 
 
-def one_task(function: Callable[..., Outcome], *arguments: Any) -> Callable[[int], list[Task]]:
+def one_task(function: Callable[..., Outcome], *arguments: object) -> Callable[[int], list[Task]]:
     """The tasks of a claim that is tested by ``function(*arguments, size)``."""
     return lambda size: [partial(function, *arguments, size)]
 
 
-def _on_samples(sides: Sides, route: Route, size: int) -> Outcome:
+def _on_samples(sides: SampleSides, route: Route, size: int) -> Outcome:
     return sample_table(size, route).compare(sides)
 
 
-def _on_counts(sides: Sides, route: Route, size: int) -> Outcome:
+def _on_counts(sides: CountSides, route: Route, size: int) -> Outcome:
     return count_table(size, route).compare(sides)
 
 
 def about_samples(
-    id: str, where: str, statement: str, sides: Sides, route: Route = "matching", **options: Any
+    id: str,
+    where: str,
+    statement: str,
+    sides: SampleSides,
+    route: Route = "matching",
+    *,
+    misprint: bool = False,
+    sizes: tuple[int, int] = (4, 5),
 ) -> Claim:
     """A claim that ``sides(table, sample)`` agree at every small sample."""
     scope = "any K and L, margins totalling at most {size}, symbolic theta"
-    options = {"sizes": (4, 5) if route == "matching" else (3, 3)} | options
-    return Claim(id, where, statement, scope, one_task(_on_samples, sides, route), **options)
+    tasks, sizes = one_task(_on_samples, sides, route), sizes if route == "matching" else (3, 3)
+    return Claim(id, where, statement, scope, tasks, sizes, misprint=misprint)
 
 
 def about_counts(
-    id: str, where: str, statement: str, sides: Sides, route: Route = "matching", **options: Any
+    id: str,
+    where: str,
+    statement: str,
+    sides: CountSides,
+    route: Route = "matching",
+    *,
+    misprint: bool = False,
 ) -> Claim:
     """A claim that ``sides(table, counts)`` agree at all small allele counts."""
     scope = "every k and l, a + b + c at most {size}, symbolic theta"
-    options = {"sizes": (4, 6) if route == "matching" else (3, 3)} | options
-    return Claim(id, where, statement, scope, one_task(_on_counts, sides, route), **options)
+    tasks, sizes = one_task(_on_counts, sides, route), (4, 6) if route == "matching" else (3, 3)
+    return Claim(id, where, statement, scope, tasks, sizes, misprint=misprint)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
-from typing import Any
 
 import sympy
 
-from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.formulas import unlinked
+from symbolic_asf.algebra.domains import Element, domain_of
+from symbolic_asf.formulas import explicit, sizes, stored
 from symbolic_asf.formulas.evaluator import ClosedForms
+from symbolic_asf.formulas.sources import source_of
 from symbolic_asf.formulas.unlinked_reference import by_recursion
 from symbolic_asf.model import enumeration
 from symbolic_asf.model.mutation import FiniteAlleles, model_entries
@@ -33,17 +33,31 @@ PADE_CASES: list[tuple[State, tuple[sympy.Expr, sympy.Expr]]] = [
 ]
 
 
-def _fast_q2(method: Callable[..., Any], size: int) -> Outcome:
+def _fast_q2(method: Callable[[sizes.Source], Element], size: int) -> Outcome:
     domain, thetas = domain_of(theta_A, theta_B)
     forms = ClosedForms(domain, thetas)
     margins = [x for total in range(1, size + 1) for x in enumeration.partitions(total)]
-    reference = by_recursion(forms)
+    reference, relations = by_recursion(forms), stored.coefficient(2).relations
 
     def sides(s: Sample) -> Iterator[Comparison]:
-        relative = method(*map(unlinked.Thinning, s.margins, thetas))
+        source = source_of({(2, (), ()): 1}, relations, forms.urns(s.margins), domain.number(1))
+        relative = method(source) if source.pairs else 0
         yield reference(s.a, s.b), relative * forms.q0(s)
 
     return compare(domain, [Sample(a, b) for a, b in product(margins, repeat=2)], sides)
+
+
+def _explicit_q2(size: int) -> Outcome:
+    domain, thetas = domain_of(*RATIONAL_THETAS)
+    forms = ClosedForms(domain, thetas)
+    margins = [x for total in range(2, size + 1) for x in enumeration.partitions(total, 3)]
+    reference = by_recursion(forms)
+
+    def sides(s: Sample) -> Iterator[Comparison]:
+        relative = explicit.relative_unlinked(s.margins, RATIONAL_THETAS)
+        yield reference(s.a, s.b), domain.convert(relative) * forms.q0(s)
+
+    return compare(domain, [Sample(a, b) for a in margins for b in ((2, 1), (3, 1))], sides)
 
 
 def _pade_recovers(state: State, thetas: tuple[sympy.Expr, sympy.Expr]) -> Outcome:
@@ -85,7 +99,7 @@ def _universal(model: FiniteAlleles, thetas: tuple[sympy.Expr, sympy.Expr], size
     return compare(
         domain,
         samples,
-        lambda s: zip(series[s], (forms.q0(s), forms.q1(s)), ("q0", "q1"), strict=True),
+        lambda s: zip(series[s], (forms.q0(s), forms.coefficient(1, s)), ("q0", "q1"), strict=True),
     )
 
 
@@ -103,7 +117,7 @@ CLAIMS = [
         "beyond (3.7)",
         "the |a||b| method solves (3.7)",
         _MARGINS,
-        one_task(_fast_q2, unlinked.by_sizes),
+        one_task(_fast_q2, sizes.by_sizes),
         (4, 6),
     ),
     Claim(
@@ -111,8 +125,16 @@ CLAIMS = [
         "beyond (3.7)",
         "the explicit double sum solves (3.7)",
         _MARGINS,
-        one_task(_fast_q2, unlinked.by_double_sum),
+        one_task(_fast_q2, sizes.by_double_sum),
         (4, 6),
+    ),
+    Claim(
+        "q2-explicit",
+        "beyond (3.7)",
+        "the double sum, as the report prints it, solves (3.7)",
+        "a totalling at most {size} in at most 3 alleles, two values of b, theta = 3/7 and 11/5",
+        one_task(_explicit_q2),
+        (4, 7),
     ),
     Claim(
         "pade",

@@ -26,7 +26,7 @@ CLAIMS = [
     about_counts(
         "5.16-as-printed",
         "(5.16)",
-        "(5.16) with a free c in p0(a, b - 1, c; k, l)",
+        "(5.16) if its stray c is read as free; at c = 0 it holds",
         partial(step_5_16, True),
         misprint=True,
     ),

@@ -1,68 +1,186 @@
-"""The claims that are proved for every sample size."""
+"""The claims that are proved for every sample size. They use the prover that ``prove`` does."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
 
-from symbolic_asf.verification.claims.base import Claim, Evidence
-from symbolic_asf.verification.proofs import allele_numbers, obligations
-from symbolic_asf.verification.proofs.obligations import Obligation
-from symbolic_asf.verification.proofs.prover import prove
+import sympy
+
+from symbolic_asf import notation as n
+from symbolic_asf.calculus import brackets, search
+from symbolic_asf.calculus.kernel import NotUnderstoodError, events, writing
+from symbolic_asf.calculus.kernel.deciding import difference
+from symbolic_asf.calculus.kernel.induction import Theorem, extended
+from symbolic_asf.calculus.transcribing import (
+    applied,
+    at_margins,
+    notation,
+    revealed,
+    transcribed,
+    transcribed_for_counts,
+)
+from symbolic_asf.formulas import appendix, leading, short_sigma, steps, stored, unlinked
+from symbolic_asf.formulas.diagrams import ONE, Combination, Diagram, Graph
+from symbolic_asf.verification.claims import ewens_code
+from symbolic_asf.verification.claims.base import Claim, Evidence, Task
+from symbolic_asf.verification.outcomes import Outcome
+from symbolic_asf.verification.proving import left_over, refutation
 
 
-def _proof(
-    id: str,
-    where: str,
-    statement: str,
-    needed: Callable[[], list[Obligation]],
-    alleles: int | None = None,
-) -> Claim:
-    scope = "any K and L and all counts; the cases are sums that cancel in a normal form"
-    if alleles:
-        scope = f"K and L at most {alleles} and all counts; the cases are those of the split"
-
-    def tasks(_: int) -> list:
-        return [partial(_prove_one, needed, position, alleles) for position in range(len(needed()))]
-
-    return Claim(id, where, statement, scope, tasks, evidence=Evidence.PROVED)
+def _attempt(task: Task) -> Outcome:
+    try:
+        return task()
+    except NotUnderstoodError:
+        return Outcome(1, 1)
 
 
-def _prove_one(
-    needed: Callable[[], list[Obligation]], position: int, alleles: int | None
-) -> object:
-    return prove(needed()[position], alleles)
+def _coefficient(expression: sympy.Expr, order: int, of_counts: bool = False) -> Outcome:
+    left = left_over(expression, order, of_counts)
+    example = refutation(expression, order, of_counts, left) if left.failures else None
+    return Outcome(left.cases, left.failures, example)
 
 
-def _allele_proof(order: int, where: str, statement: str) -> Claim:
-    scope = "all a, b, c, k and l; the cases are those of the split"
-    task = partial(allele_numbers.prove_order, order)
-    return Claim(
-        f"p{order}-proof", where, statement, scope, lambda _: [task], evidence=Evidence.PROVED
+def _equal(first: sympy.Expr, second: sympy.Expr) -> Outcome:
+    return Outcome(*difference(first, second, search.theorem(2))[:2])
+
+
+def _one_locus() -> Outcome:
+    sides = steps.one_locus_recursion(notation())
+    return _equal(*(at_margins(revealed(side)) for side in sides))
+
+
+def _q(order: int) -> Outcome:
+    formula = transcribed((leading.q0, leading.q1, appendix.sigma)[order])
+    return _coefficient(formula + n.unlinked(order) if order == 2 else formula, order)
+
+
+def _p(order: int) -> Outcome:
+    return _coefficient(transcribed_for_counts((leading.p0, leading.p1)[order]), order, True)
+
+
+def _strict_recursion() -> Outcome:
+    s, u = notation(), partial(applied, n.unlinked, 2)
+    left, right = unlinked.strict_recursion(s, u, u)
+    printed = at_margins(revealed(right + unlinked.source(s) - left * u()))
+    return _equal(printed, writing.for_samples(search.theorem(2).relations[2]))
+
+
+def _checked(
+    earlier: Theorem, formula: Combination, relation: Combination | None = None
+) -> Outcome:
+    theorem = extended(earlier, formula)
+    sums = sum(len(x.left.keys() | x.right.keys()) for x in theorem.identities[-1])
+    return Outcome(sums, int(relation is not None and relation != theorem.at_unlinked[-1]))
+
+
+def _short_sigma() -> Outcome:
+    return _checked(
+        search.theorem(1), {Diagram(2, Graph()): ONE} | brackets.expanded(short_sigma.TERMS)
     )
 
 
-_ALL = "q0, q1, sigma and (3.7)"
+def _stored(order: int, of_counts: bool) -> Outcome:
+    """The very diagrams that ``q3`` and its kin evaluate, from order 0 up."""
+    theorem = Theorem(events.of_allele_counts() if of_counts else events.of_samples())
+    for lower in range(order):
+        theorem = extended(theorem, stored.coefficient(lower).terms)
+    last = stored.coefficient(order)
+    return _checked(theorem, last.terms, last.relations[order])
+
+
+def _proof(id: str, where: str, statement: str, scope: str, *tasks: Task) -> Claim:
+    attempts: list[Task] = [partial(_attempt, task) for task in tasks]
+    return Claim(id, where, statement, scope, lambda _: attempts, evidence=Evidence.PROVED)
+
+
+_SUMS = "any K and L and all counts; the cases are sums that cancel in a normal form"
+_DIAGRAMS = (
+    "any K and L and all counts, under infinite alleles or parent-independent mutation; the cases "
+    "are diagrams that cancel"
+)
+_COUNTS = "all a, b, c, k and l"
+_CODE = (
+    f"the code's factors are run on symbols, and their assembly on sizes to {ewens_code.LARGEST}"
+)
+_SECTION_3: list[Task] = [*(partial(_q, order) for order in range(3)), _strict_recursion]
+_SPECIAL = "a special case of the proofs for any K and L"
 CLAIMS = [
     _proof(
-        "ewens-proof", "(2.3)", "Ewens' formula solves the one-locus recursion", obligations.ewens
+        "ewens-proof",
+        "(2.3)",
+        "Ewens' formula solves the one-locus recursion",
+        f"all counts; {_CODE}",
+        _one_locus,
+        ewens_code.sampling_formula,
     ),
-    _proof("one-allele-proof", "Section 3", f"{_ALL}, for K = L = 1", obligations.all_orders, 1),
-    _proof("two-allele-proof", "Section 3", f"{_ALL}, for K, L <= 2", obligations.all_orders, 2),
-    _proof("q0-proof", "Prop 3.1", "q0, for any K and L", obligations.zeroth_order),
-    _proof("q1-proof", "Thm 3.1, Lemma 3.1", "q1, for any K and L", obligations.first_order),
+    _proof(
+        "one-allele-proof",
+        "Section 3",
+        "q0, q1, sigma and (3.7), for K = L = 1",
+        _SPECIAL,
+        *_SECTION_3,
+    ),
+    _proof(
+        "two-allele-proof",
+        "Section 3",
+        "q0, q1, sigma and (3.7), for K, L <= 2",
+        _SPECIAL,
+        *_SECTION_3,
+    ),
+    _proof("q0-proof", "Prop 3.1", "the derived q0 is the paper's", _SUMS, partial(_q, 0)),
+    _proof(
+        "q1-proof", "Thm 3.1, Lemma 3.1", "the derived q1 is the paper's", _SUMS, partial(_q, 1)
+    ),
     _proof(
         "sigma-proof",
         "Thm 3.2, Appendix",
-        "corrected sigma, for any K and L",
-        obligations.second_order,
+        "the derived sigma is the paper's, corrected",
+        _SUMS,
+        partial(_q, 2),
     ),
     _proof(
         "source-proof",
         "Thm 3.2, (3.7)",
-        "(3.7) and its source term, for any K and L",
-        obligations.unlinked_part,
+        "the derived recursion for q2(a, b, 0) is (3.7)",
+        _SUMS,
+        _strict_recursion,
     ),
-    _allele_proof(0, "Prop 4.1", "p0, for all a, b, c, k and l"),
-    _allele_proof(1, "Prop 4.2, Lemma 4.1", "p1, for all a, b, c, k and l"),
+    _proof(
+        "p0-proof",
+        "Prop 4.1",
+        "the derived p0 is the paper's",
+        f"{_COUNTS}; {_CODE}",
+        partial(_p, 0),
+        ewens_code.allele_number_law,
+    ),
+    _proof(
+        "p1-proof",
+        "Prop 4.2, Lemma 4.1",
+        "the derived p1 is the paper's",
+        f"{_COUNTS}; the cases split the small sizes from the rest",
+        partial(_p, 1),
+    ),
+    _proof(
+        "short-sigma-proof", "beyond the Appendix", "sigma in six terms", _DIAGRAMS, _short_sigma
+    ),
+    *(
+        _proof(
+            f"q{m}-proof",
+            "beyond Section 3",
+            f"the formula that q{m} evaluates, and its recursion at c = 0",
+            _DIAGRAMS,
+            partial(_stored, m, False),
+        )
+        for m in (2, 3)
+    ),
+    *(
+        _proof(
+            f"p{m}-proof",
+            "beyond Section 4",
+            f"the formula that p{m} evaluates, and its recursion at c = 0",
+            f"{_COUNTS}; the cases are diagrams that cancel",
+            partial(_stored, m, True),
+        )
+        for m in (2, 3)
+    ),
 ]

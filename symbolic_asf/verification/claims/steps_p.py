@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import astuple
 from functools import partial
-from typing import Any
 
+from symbolic_asf.algebra.domains import Element
 from symbolic_asf.model.states import AlleleCounts
 from symbolic_asf.verification.claims.base import about_counts
 from symbolic_asf.verification.coefficients import CountTable
@@ -20,7 +20,7 @@ def _step_5_15(t: CountTable, s: AlleleCounts) -> Sides:
     yield t.p(0, a, b, c, k, l), t.p(0, a + c, b + c, 0, k, l)
 
 
-def _one_fewer(t: CountTable, s: AlleleCounts, stray_c: int = 0) -> Any:
+def _one_fewer(t: CountTable, s: AlleleCounts, stray_c: int = 0) -> Element:
     """The terms that (5.16) and (5.17) share."""
     (a, b, _, k, l), (theta_A, theta_B), p0 = astuple(s), t.thetas, partial(t.p, 0)
     merges = a * (a - 1) * p0(a - 1, b, 0, k, l) + b * (b - 1) * p0(a, b - 1, stray_c, k, l)
@@ -44,7 +44,7 @@ def _step_5_17(t: CountTable, s: AlleleCounts) -> Sides:
         yield left, _one_fewer(t, s)
 
 
-def _second_difference(t: CountTable, s: AlleleCounts) -> Any:
+def _second_difference(t: CountTable, s: AlleleCounts) -> Element:
     a, b, c, k, l = astuple(s)
     corners = [(x, y) for x in (0, 1) for y in (0, 1)]
     return sum((-1) ** (x + y) * t.p(0, a + c - x, b + c - y, 0, k, l) for x, y in corners)

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
 from math import comb, prod
-from typing import Any
 
 from flint import fmpq
 
+from symbolic_asf.algebra.domains import Element
 from symbolic_asf.formulas import leading, steps
 from symbolic_asf.model.counts import Move
 from symbolic_asf.model.enumeration import with_margins
@@ -50,7 +50,7 @@ def _joins(s: Sample) -> Iterator[tuple[int, int, Sample]]:
             yield i, j, with_margins(s.a, s.b, c)
 
 
-def summed_over_subsamples(s: Sample, function: Callable[[Sample], Any]) -> Any:
+def summed_over_subsamples(s: Sample, function: Callable[[Sample], Element]) -> Element:
     """Σ_m E[function(A^(m), B^(m), C^(m))], with C^(m) multivariate hypergeometric."""
     total, counts = 0, [x for row in s.c for x in row]
     for kept in product(*(range(x + 1) for x in counts)):
@@ -61,11 +61,11 @@ def summed_over_subsamples(s: Sample, function: Callable[[Sample], Any]) -> Any:
     return total
 
 
-def _f(t: SampleTable, s: Sample) -> Any:
+def _f(t: SampleTable, s: Sample) -> Element:
     return t.forms.at(steps.f, s)
 
 
-def g(t: SampleTable, s: Sample) -> Any:
+def g(t: SampleTable, s: Sample) -> Element:
     """The right-hand side of (5.12), with (3.5) put in for q1."""
     return t.remembered(("g", s), lambda: Known(t.forms, s).R(leading.q1))
 
@@ -79,7 +79,7 @@ def _step_5_2(t: SampleTable, s: Sample) -> Sides:
     yield t.at(s, 0), t.at(_unlinked(s), 0)
 
 
-def _one_fewer(t: SampleTable, s: Sample) -> Any:
+def _one_fewer(t: SampleTable, s: Sample) -> Element:
     """The terms that (5.3) and (5.4) share."""
     setting, (theta_A, theta_B) = Known(t.forms, s), t.thetas
     terms = [(x, theta_A, Move(a=((i, -1),))) for i, x in enumerate(s.a) if x]
@@ -133,7 +133,7 @@ def _step_5_9(t: SampleTable, s: Sample) -> Sides:
 def _step_5_10(t: SampleTable, s: Sample) -> Sides:
     total = summed_over_subsamples(s, partial(_f, t))
     yield t.at(s, 1), total, "against the recursion"
-    yield t.forms.q1(s), total, "against (3.5)"
+    yield t.forms.coefficient(1, s), total, "against (3.5)"
 
 
 def _step_5_11(t: SampleTable, s: Sample) -> Sides:
@@ -142,8 +142,7 @@ def _step_5_11(t: SampleTable, s: Sample) -> Sides:
 
 
 def _step_5_12(t: SampleTable, s: Sample) -> Sides:
-    setting = Known(t.forms, s)
-    yield setting.D(t.q(2)), setting.R(t.q(1))
+    yield Known(t.forms, s).D(t.q(2)), g(t, s)
 
 
 def sigma_as_a_sum(over_m: bool, t: SampleTable, s: Sample) -> Sides:
@@ -179,7 +178,9 @@ CLAIMS = [
     about_samples(
         "5.11", "(5.11)", "one linked gamete leaves q1 unchanged", _step_5_11, "expansion"
     ),
-    about_samples("5.12", "(5.12)", "the recursion for q2 in terms of q1", _step_5_12, "expansion"),
+    about_samples(
+        "5.12", "(5.12)", "the solver's q2 obeys (5.12), with (3.5) for q1", _step_5_12, "expansion"
+    ),
     about_samples(
         "sigma-sum", "Section 5.4", "sigma is the sum of E[g]/m", partial(sigma_as_a_sum, True)
     ),

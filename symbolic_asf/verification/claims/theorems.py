@@ -26,14 +26,14 @@ def _mathematica(size: int) -> Outcome:
     series = dict(zip(samples, rows, strict=True))
 
     def sides(s: Sample) -> Sides:
-        for order, formula in enumerate((forms.q0, forms.q1, forms.q2)):
-            yield series[s][order], formula(s), f"q{order}"
+        for order in range(3):
+            yield series[s][order], forms.coefficient(order, s), f"q{order}"
 
     return compare(domain, samples, sides)
 
 
 def _q(order: int, t: SampleTable, s: Sample) -> Sides:
-    yield t.at(s, order), (t.forms.q0, t.forms.q1, t.forms.q2)[order](s)
+    yield t.at(s, order), t.forms.coefficient(order, s)
 
 
 def _q1_vanishes(t: SampleTable, s: Sample) -> Sides:
@@ -63,7 +63,7 @@ def _strict_recursion(t: SampleTable, s: Sample) -> Sides:
 
 
 def _p(order: int, t: CountTable, s: AlleleCounts) -> Sides:
-    yield t.values[s][order], (t.forms.p0, t.forms.p1)[order](s)
+    yield t.values[s][order], t.forms.coefficient(order, s)
 
 
 def _p1_vanishes(t: CountTable, s: AlleleCounts) -> Sides:

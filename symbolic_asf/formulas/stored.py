@@ -1,0 +1,71 @@
+"""The derived coefficients up to order 3, kept in ``derived.json`` so that a first call is quick.
+
+``verify`` derives them again and compares. ``python -m symbolic_asf.calculus`` writes the file.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+from flint import fmpq
+
+from symbolic_asf.formulas.coefficient import Coefficient
+from symbolic_asf.formulas.contraction import Group, Node, Program
+from symbolic_asf.formulas.diagrams import RING, Block, Combination, Diagram, Graph
+
+FILE = Path(__file__).with_name("derived.json")
+HIGHEST_ORDER = 3
+
+
+def _listed(terms: Combination) -> list[list[object]]:
+    return [
+        [base, *graph, [[*map(int, powers), int(x.p), int(x.q)] for powers, x in y.terms()]]
+        for (base, graph), y in terms.items()
+    ]
+
+
+def as_text(coefficients: Sequence[Coefficient]) -> str:
+    """The file's content: a line for each order."""
+    lines = (
+        json.dumps(
+            [_listed(x.terms), _listed(x.relations.get(x.order, {})), x.program],
+            separators=(",", ":"),
+        )
+        for x in coefficients
+    )
+    return "[\n" + ",\n".join(lines) + "\n]\n"
+
+
+def _combination(listed: list[list]) -> Combination:
+    def blocks(pairs: list[list]) -> tuple[Block, ...]:
+        return tuple(map(Block._make, pairs))
+
+    return {
+        Diagram(
+            base, Graph(blocks(rows), blocks(columns), tuple(map(tuple, edges)))
+        ): RING.from_dict({tuple(term[:-2]): fmpq(*term[-2:]) for term in terms})
+        for base, rows, columns, edges, terms in listed
+    }
+
+
+@cache
+def _lines() -> list[list]:
+    return list(json.loads(FILE.read_bytes()))
+
+
+@cache
+def coefficient(order: int) -> Coefficient:
+    """q_order."""
+    terms, relation, (nodes, pieces, groups) = _lines()[order]
+    relations = dict(coefficient(order - 1).relations if order else {})
+    if relation:
+        relations[order] = _combination(relation)
+    program = Program(
+        [Node(s, p, tuple(map(tuple, x)), tuple(map(tuple, y))) for s, p, x, y in nodes],
+        pieces,
+        list(map(Group._make, groups)),
+    )
+    return Coefficient(order, _combination(terms), relations, program)

@@ -1,0 +1,246 @@
+"""The value of an expression in the notation at one state, found by doing what it says.
+
+This shares nothing with the prover. ``unlinked`` comes from the recursion, by matching powers.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import sympy
+from flint import fmpq
+
+from symbolic_asf import notation as n
+from symbolic_asf.algebra.domains import Domain, Element
+from symbolic_asf.errors import InputError, TooLargeError
+from symbolic_asf.formulas import ewens
+from symbolic_asf.formulas.evaluator import ClosedForms
+from symbolic_asf.model.mutation import Model, fit
+from symbolic_asf.model.states import AlleleCounts, Multiplicities, Sample, State, locus_sizes
+from symbolic_asf.running.budget import paced
+from symbolic_asf.solvers.jobs import series_values
+
+
+class UndefinedError(InputError):
+    """The expression has no rational value at this state."""
+
+
+@dataclass
+class _Place:
+    """The values of the symbols, indices included, and of the arrays of counts."""
+
+    values: dict[sympy.Basic, Element]
+    counts: dict[sympy.IndexedBase, Sequence]
+    margins: Sequence[Multiplicities] = ()
+
+
+_Value = Callable[[_Place], Element]
+_DUMMY = sympy.Dummy()
+
+
+def _whole(value: Element, what: sympy.Basic) -> int:
+    if isinstance(value, int) or (isinstance(value, fmpq) and value.q == 1):
+        return int(value)
+    raise UndefinedError(f"{what} needs whole numbers")
+
+
+def _allele(index: Element, alleles: int, what: sympy.Basic) -> int:
+    if not 1 <= _whole(index, what) <= alleles:
+        raise UndefinedError(f"{what} names allele {index}, and there are {alleles}")
+    return int(index) - 1
+
+
+class Interpreter:
+    """Evaluates one well-formed expression at many states."""
+
+    def __init__(
+        self, expression: sympy.Expr, domain: Domain, thetas: Sequence[Element], model: Model
+    ) -> None:
+        self.domain, self.thetas, self.model = domain, thetas, model
+        self.forms = ClosedForms(domain, thetas, model)
+        self._orders = [int(x.args[0]) for x in expression.atoms(n.unlinked, n.unlinked_p)]
+        self._series: dict[State, list[Element]] = {}
+        self._value = self._compiled(expression, {})
+
+    def __call__(self, state: State) -> Element:
+        symbols = n.theta_A, n.theta_B, n.total_a, n.total_b, n.total_c
+        place = _Place(dict(zip(symbols, (*self.thetas, *state.totals), strict=True)), {})
+        if isinstance(state, AlleleCounts):
+            place.values |= {n.k: state.k, n.l: state.l}
+        else:
+            place.margins = state.margins
+            K, L = (len(x) if self.model or any(x) else 0 for x in place.margins)
+            place.values |= {n.K: K, n.L: L}
+            arrays = state.a, state.b, state.c, state.c_A, state.c_B
+            place.counts = dict(zip((n.a, n.b, n.c, n.row, n.column), arrays, strict=True))
+        try:
+            return self.domain.number(0) + self._value(place)
+        except ZeroDivisionError:
+            raise UndefinedError("it divides by zero") from None
+
+    def _with_margins(self, state: State) -> State:
+        if isinstance(state, AlleleCounts):
+            return AlleleCounts(*locus_sizes(state), 0, state.k, state.l)
+        margins = state.margins if self.model else (sorted(x)[::-1] for x in state.margins)
+        return fit(Sample(*margins), self.model)
+
+    def prepare(self, states: Iterable[State]) -> None:
+        """Find the unlinked terms at these states' margins together, which is far quicker."""
+        wanted = dict.fromkeys(map(self._with_margins, states if self._orders else ()))
+        if new := [state for state in wanted if state not in self._series]:
+            rows = series_values(new, max(self._orders), self.domain, self.thetas, self.model)
+            self._series |= dict(zip(new, rows, strict=True))
+
+    def _unlinked(self, order: int, state: State) -> Element:
+        self.prepare([state])
+        return self._series[self._with_margins(state)][order]
+
+    def _compiled(self, x: sympy.Basic, sides: dict[sympy.Basic, int]) -> _Value:
+        """``sides`` has the locus of each index."""
+        if x.is_Rational:
+            number = int(x) if x.is_Integer else fmpq(x.p, x.q)
+            return lambda _: number
+        if isinstance(x, sympy.Sum):
+            return self._sum(x, sides)
+        if isinstance(x, sympy.Indexed):
+            return self._count(x, [self._compiled(index, sides) for index in x.indices])
+        if isinstance(x, sympy.Symbol | sympy.Idx):
+            return lambda place: place.values[x]
+        if x.is_Mul:
+            return self._product(x, sides)
+        if isinstance(x, sympy.Piecewise):
+            pairs = [[self._compiled(part, sides) for part in pair] for pair in x.args]
+            return lambda place: self._first(pairs, place)
+        if x.is_Pow and x.base.func in (sympy.factorial, sympy.gamma) and x.exp.is_negative:
+            # The reciprocal is 0 at a pole.
+            whole = sympy.Lambda(_DUMMY, x.base.func(_DUMMY) ** x.exp)
+            argument = self._compiled(x.base.args[0], sides)
+            return lambda place: self._exact(whole(self._hashable(argument(place))), x)
+        parts = [self._compiled(part, sides) for part in x.args]
+        if x.is_Add:
+            return lambda place: sum([part(place) for part in parts])
+        if x.is_Pow and x.exp.is_Integer:
+            base, power, one = parts[0], int(x.exp), 1 if x.exp > 0 else fmpq(1)
+            return lambda place: (one * base(place)) ** power
+        if isinstance(x, sympy.KroneckerDelta):
+            return lambda place: int(not parts[0](place) - parts[1](place))
+        function = cache(self._function(x, sides))
+        return lambda place: function(
+            place.margins, *(self._hashable(part(place)) for part in parts)
+        )
+
+    def _hashable(self, value: Element) -> sympy.Basic | int:
+        if isinstance(value, int | sympy.Basic):
+            return value
+        number = self.domain.to_sympy(value)
+        return int(number) if number.is_Integer else number
+
+    def _exact(self, result: sympy.Basic, source: sympy.Basic) -> Element:
+        if result in (sympy.true, sympy.false):
+            return result
+        if result.is_Rational:
+            return int(result) if result.is_Integer else fmpq(result.p, result.q)
+        try:
+            return self.domain.convert(sympy.expand_func(result))
+        except TooLargeError:
+            raise
+        except InputError:
+            raise UndefinedError(f"{source} is {result} there") from None
+
+    @staticmethod
+    def _first(pairs: list[list[_Value]], place: _Place) -> Element:
+        for value, condition in pairs:
+            if condition(place):
+                return value(place)
+        raise UndefinedError("no case of its Piecewise applies")
+
+    def _product(self, x: sympy.Mul, sides: dict[sympy.Basic, int]) -> _Value:
+        def is_sure(factor: sympy.Expr) -> bool:
+            return all(y.exp.is_positive for y in factor.atoms(sympy.Pow))
+
+        # A zero count spares the costly factors, but not one that may be undefined.
+        costly = [y for y in x.args if y.has(n.QA, n.QB, n.unlinked, sympy.Sum) and is_sure(y)]
+        first = [self._compiled(y, sides) for y in x.args if y not in costly]
+        last = [self._compiled(y, sides) for y in costly]
+
+        def value(place: _Place) -> Element:
+            result = 1
+            for factor in first:
+                result = result * factor(place)
+            for factor in last:
+                result = result and result * factor(place)
+            return result
+
+        return value
+
+    def _sum(self, x: sympy.Sum, sides: dict[sympy.Basic, int]) -> _Value:
+        *inner, (index, start, end) = x.limits
+        first, last = self._compiled(start, sides), self._compiled(end, sides)
+        at_B = any(y == n.L or sides.get(y) for y in (start + 2 * end).free_symbols)
+        body = sympy.Sum(x.function, *inner) if inner else x.function
+        summand = self._compiled(body, sides | {index: int(at_B)})
+
+        def value(place: _Place) -> Element:
+            low, high = _whole(first(place), x), _whole(last(place), x) + 1
+            outer, total = place.values.get(index), 0
+            for place.values[index] in paced(range(min(low, high), max(low, high))):
+                total = total + summand(place)
+            place.values[index] = outer
+            return total if low <= high else -total  # as SymPy reads reversed limits
+
+        return value
+
+    @staticmethod
+    def _count(x: sympy.Indexed, indices: list[_Value]) -> _Value:
+        base = x.base
+
+        def value(place: _Place) -> Element:
+            entry = place.counts[base]
+            for index in indices:
+                entry = entry[_allele(index(place), len(entry), x)]
+            return entry
+
+        return value
+
+    def _function(self, x: sympy.Basic, sides: dict[sympy.Basic, int]) -> Callable[..., Element]:
+        def less(margin: Multiplicities, indices: Sequence[int]) -> Multiplicities:
+            gone = [_allele(index, len(margin), x) for index in indices]
+            return tuple(count - gone.count(allele) for allele, count in enumerate(margin))
+
+        def Q(margins: Sequence[Multiplicities], *indices: int) -> Element:
+            side = int(isinstance(x, n.QB))
+            counts = less(margins[side], indices)
+            margin = (self.forms.margin_A, self.forms.margin_B)[side]
+            return margin(counts).probability() if min(counts) >= 0 else 0
+
+        def unlinked(margins: Sequence[Multiplicities], order: int, *indices: int) -> Element:
+            named = list(zip(x.args[1:], indices, strict=True))
+            A, B = (less(margins[s], [i for y, i in named if sides[y] == s]) for s in (0, 1))
+            if min(A + B) < 0 or not any(A + B):
+                return int(order == min(A + B) == 0)
+            return self._unlinked(order, Sample(A, B))
+
+        def law(_: object, size: int, alleles: int) -> Element:
+            theta = self.thetas[isinstance(x, n.PB)]
+            return ewens.allele_number(_whole(size, x), _whole(alleles, x), theta)
+
+        def unlinked_p(_: object, order: int, *arguments: int) -> Element:
+            a, b, k, l = (_whole(y, x) for y in arguments)
+            if min(a, b, k, l) < 0 or not a + b:
+                return int(not any((order, a, b, k, l)))
+            return self._unlinked(order, AlleleCounts(a, b, 0, k, l))
+
+        def by_sympy(_: object, *arguments: sympy.Basic) -> Element:
+            return self._exact(x.func(*arguments), x)
+
+        own = {
+            n.QA: Q,
+            n.QB: Q,
+            n.unlinked: unlinked,
+            n.PA: law,
+            n.PB: law,
+            n.unlinked_p: unlinked_p,
+        }
+        return own.get(x.func, by_sympy)  # type: ignore[return-value]

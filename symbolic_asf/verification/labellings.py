@@ -1,0 +1,32 @@
+"""Other orders of the alleles of a sample, which has the same probability in all of them."""
+
+from __future__ import annotations
+
+from symbolic_asf.model.states import Sample
+
+TRIED = (
+    "the alleles by falling margin, reversed at A, at B and at both, and rotated by one at A "
+    "and at B"
+)
+
+
+def labellings(sample: Sample) -> list[Sample]:
+    """Those that ``TRIED`` names, each once, and the sample itself first."""
+    rows, columns = list(range(sample.K)), list(range(sample.L))
+    orders = [
+        (rows, columns),
+        (rows[::-1], columns),
+        (rows, columns[::-1]),
+        (rows[::-1], columns[::-1]),
+        (rows[-1:] + rows[:-1], columns),
+        (rows, columns[-1:] + columns[:-1]),
+    ]
+    found = dict.fromkeys(
+        (
+            tuple(sample.a[i] for i in rows),
+            tuple(sample.b[j] for j in columns),
+            tuple(tuple(sample.c[i][j] for j in columns) for i in rows),
+        )
+        for rows, columns in orders
+    )
+    return [Sample(*counts) for counts in found]

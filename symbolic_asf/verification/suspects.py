@@ -1,0 +1,68 @@
+"""The states at which a formula that was not proved is most likely to be wrong."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, product
+
+import sympy
+
+from symbolic_asf.calculus.kernel.graphs import union
+from symbolic_asf.calculus.kernel.normal_form import Pattern
+from symbolic_asf.formulas.diagrams import SIDES
+from symbolic_asf.model import enumeration
+from symbolic_asf.model.states import AlleleCounts, Sample, State
+from symbolic_asf.verification.labellings import labellings
+
+_MOST_PATTERNS, _LARGEST = 8, 40
+
+
+def _shaped_like(pattern: Pattern) -> Sample:
+    """A sample with a gamete for each edge, and the margins that the deltas ask for."""
+    graph = union(pattern.pieces)
+    only = [
+        [
+            max(taken, 1, *(x.point + (x.kind != "delta") for x in function), degree) - degree
+            for (function, taken), degree in zip(graph.vertices(s), graph.degrees(s), strict=True)
+        ]
+        or [1]
+        for s in SIDES
+    ]
+    c = [[graph.edges.count((i, j)) for j in range(len(only[1]))] for i in range(len(only[0]))]
+    return Sample(only[0], only[1], c)
+
+
+def _with_a_count(size: int, of_counts: bool) -> list[State]:
+    if of_counts:
+        shapes = (0, 0, size), (size, 0, 2), (0, size, 2)
+        return [AlleleCounts(*x, k, l) for x in shapes for k, l in product({1, 2, size}, repeat=2)]
+    return [
+        Sample(c=size),
+        *(Sample(a, b, 2) for a, b in ((size, 0), (0, size), (size - 2, size - 2))),
+        Sample(c=[[size, 0], [0, 1]]),
+        Sample(c=[[size - 1, 1], [1, 0]]),
+    ]
+
+
+def suspects(
+    expression: sympy.Expr, of_counts: bool, patterns: Sequence[Pattern]
+) -> Iterator[list[Sequence[State]]]:
+    """Groups of states, each with its labellings: the smallest, and then larger ones."""
+    seen: set[State] = set()
+
+    def fresh(states: Sequence[State]) -> Iterator[list[Sequence[State]]]:
+        new = [state for state in dict.fromkeys(states) if state not in seen]
+        seen.update(new)
+        if new:
+            yield [labellings(x) if isinstance(x, Sample) else [x] for x in new]
+
+    small = enumeration.allele_counts if of_counts else enumeration.samples
+    for size in (2, 3):
+        yield from fresh(small(size))
+    shaped = sorted(set(map(_shaped_like, patterns)), key=enumeration.size_order)
+    for sample in shaped[:_MOST_PATTERNS]:
+        yield from fresh([sample])
+    yield from fresh(small(4))
+    named = sorted(abs(int(x)) for x in expression.atoms(sympy.Integer) if 4 < abs(x) < _LARGEST)
+    for size in chain(range(5, 9), (x + more for x in named for more in (0, 1))):
+        yield from fresh(_with_a_count(size, of_counts))

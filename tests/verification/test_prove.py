@@ -1,0 +1,192 @@
+import json
+import pickle
+
+import pytest
+import sympy
+from sympy import KroneckerDelta, Piecewise, Sum, binomial, factorial, ff
+
+import symbolic_asf as asf
+from symbolic_asf import AlleleCounts, Sample
+from symbolic_asf.notation import (
+    PA,
+    PB,
+    QA,
+    QB,
+    K,
+    L,
+    a,
+    b,
+    c,
+    column,
+    i,
+    j,
+    k,
+    l,
+    row,
+    theta_A,
+    theta_B,
+    total_a,
+    total_b,
+    total_c,
+    unlinked,
+)  # fmt: skip
+
+A, B, N = (i, 1, K), (j, 1, L), total_a + total_c
+Q0 = QA() * QB()
+
+
+def first_order(pairs=lambda x: binomial(x, 2), rows=row[i], total=total_c):
+    return (
+        pairs(total) * Q0
+        - QB() * Sum(pairs(rows) * QA(i), A)
+        - QA() * Sum(pairs(column[j]) * QB(j), B)
+        + Sum(pairs(c[i, j]) * QA(i) * QB(j), A, B)
+    )
+
+
+Q1 = first_order()
+P1 = (
+    binomial(total_c, 2)
+    * (PA(N, k) - PA(N - 1, k))
+    * (PB(total_b + total_c, l) - PB(total_b + total_c - 1, l))
+)
+margin, s, t = a[i] + row[i], sympy.Symbol("s"), sympy.Dummy("t")
+ZEROS = [
+    Sum(margin, A) * Q0 - N * Q0,
+    Sum((margin - 1 + theta_A * KroneckerDelta(margin, 1)) * QA(i), A) * QB()
+    - K * (theta_A + N - 1) * Q0,
+    Sum(
+        (KroneckerDelta(a[i], 0) * KroneckerDelta(row[i], 1) - KroneckerDelta(margin, 1) * row[i])
+        * QA(i),
+        A,
+    )
+    * QB(),
+    Sum(KroneckerDelta(margin, 1) * (row[i] ** 3 - row[i]), A) * Q0,
+    Sum(KroneckerDelta(margin, 1) * QA(i, i), A) * QB(),
+    Sum(KroneckerDelta(i, k) * QA(i, k) * row[k], A, (k, 1, K)) * QB()
+    - QB() * Sum(QA(i, i) * row[i], A),
+    Sum(row[i] * QA(i), A) ** 2 * QB() / QA()
+    - Sum(row[i] * row[k] * QA(i) * QA(k), A, (k, 1, K)) * QB() / QA(),
+    Sum(s * total_c, (s, 1, 3)) * Q0 - 6 * total_c * Q0,
+    unlinked(1) + unlinked(0) - Q0,
+]
+SPELLINGS = [
+    Q1,
+    sympy.expand(sympy.expand_func(Q1)),
+    sympy.factor(sympy.expand_func(Q1)),
+    Q1.xreplace({i: s, j: t}),
+    Q1.xreplace({i: j, j: i}),
+    first_order(lambda x: ff(x, 2) / 2),
+    first_order(lambda x: factorial(x) / (2 * factorial(x - 2))),
+    first_order(rows=Sum(c[i, l], (l, 1, L)), total=Sum(column[l], (l, 1, L))),
+    first_order(lambda x: x * (x - 1) / 2).xreplace(
+        {theta_A: sympy.Symbol("theta_A", positive=True)}
+    ),
+    Q1 * (total_c + 1 + theta_B) / (total_c + 1) - Q1 * theta_B / (total_c + 1),
+    *(Q1 + zero for zero in ZEROS),
+]
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS, ids=range(len(SPELLINGS)))
+def test_any_spelling_proves_and_checks(spelling):
+    assert asf.prove(spelling, order=1).verdict == "proved"
+    assert asf.check(spelling, order=1, max_size=2)
+
+
+def test_allele_counts():
+    assert asf.prove(P1, 1) and asf.check(P1, 1, max_size=3)
+    by_recurrence = ((N - 1) * PA(N - 1, k) + theta_A * PA(N - 1, k - 1)) / (N - 1 + theta_A)
+    assert asf.prove(P1.subs(PA(N, k), by_recurrence), 1)
+    # The recurrence does not hold at a + c = 0.
+    limit = asf.prove(by_recurrence * PB(total_b + total_c, l), 0)
+    assert limit.counterexample.state == AlleleCounts(b=1, k=0, l=1)
+    assert asf.prove(P1 * k, 1).verdict == "refuted"
+
+
+def test_the_third_order():
+    assert asf.prove(asf.derive(3).as_expr() + ZEROS[1], 3)
+
+
+many = sympy.symbols("i1:6")
+WRONG = {
+    "doubled": 2 * Q1,
+    "zero": 0,
+    "the limit added": Q1 + Q0,
+    "at one size": Q1 + KroneckerDelta(total_c, 5) * Q0,
+    "at one large size": Q1 + Piecewise((Q0, sympy.Eq(total_c, 11)), (0, True)),
+    "past a size": Q1 + ff(total_c, 7) * Q0,
+    "at one margin": Q1 + Sum(KroneckerDelta(b[j] + column[j], 11), B) * Q0,
+    "many indices": Q1
+    + Sum(sympy.Mul(*(a[x] for x in many)) * QA(*many[:2]), *((x, 1, K) for x in many)) * QB(),
+    "a cycle": Q1
+    + Sum(
+        (1 - KroneckerDelta(i, k))
+        * (1 - KroneckerDelta(j, l))
+        * ff(c[i, j], 2)
+        * c[i, l]
+        * c[k, j]
+        * c[k, l],
+        A,
+        B,
+        (k, 1, K),
+        (l, 1, L),
+    )
+    * Q0,
+    "not linear": Q1 * QA(),
+    "not linear in one term": Q1 + binomial(total_c, 2) * (QA() - 1) * Q0,
+    "without Q": Q1 + binomial(total_c, 2),
+    "at one rate": Q1 + (theta_A - sympy.Rational(3, 7)) * Q0,
+    "the order of alleles": Q1 + Sum(sympy.Max(a[k] + row[k] - margin, 0), (k, i + 1, K), A) * Q0,
+    "the next order": Q1 + unlinked(2),
+}
+
+
+@pytest.mark.parametrize("name", WRONG)
+def test_a_wrong_formula_is_refuted_by_the_recursion(name):
+    result = asf.prove(WRONG[name], 1)
+    example = result.counterexample
+    assert not result and result.verdict == "refuted"
+    assert example.expected == asf.series(example.state, 1)[1] != example.actual
+
+
+def test_what_is_neither_proved_nor_refuted_says_why():
+    result = asf.prove(Q1 + Piecewise((Q0, total_c > 1000), (0, True)), 1)
+    assert not result and result.verdict == "undecided" and result.counterexample is None
+    assert "no rule for Piecewise" in result.reason
+    undefined = asf.prove(sympy.expand(total_c * sympy.expand_func(Q1)) / total_c, 1)
+    assert undefined.verdict == "undecided" and "divide by total_c" in undefined.reason
+
+
+@pytest.mark.parametrize(
+    ("bad", "named"),
+    [
+        (sympy.Function("f")(total_c) * Q0, r"unknown function f\(total_c\)"),
+        (sympy.sin(total_c) * Q0, "unknown function sin"),
+        (QA(i) * QB(), r"index i of QA\(i\) is free"),
+        (Sum(c[i, j], A) * Q0, r"index j of c\[i, j\] is free"),
+        (i * Q0, "index i is free"),
+        (0.5 * Q1, "float 0.5"),
+        (0.5, "float 0.5"),
+        (asf.rho * Q0, "symbol rho"),
+        (Sum(a[j], B) * Q0, "runs over the alleles of B"),
+        (Sum(c[i], A) * Q0, "wrong number of indices"),
+        (Sum(sympy.IndexedBase("d")[i], A) * Q0, r"d\[i\] is not one of the counts"),
+        (unlinked(total_c), "must be an order"),
+        (PA(N, k) * QB(), "no single alleles"),
+        ("QA()*QB()", "must be a SymPy expression"),
+    ],
+)
+@pytest.mark.parametrize("function", [asf.prove, asf.check])
+def test_bad_input_is_named(function, bad, named):
+    with pytest.raises(asf.InputError, match=named):
+        function(bad, 1, **({"max_size": 1} if function is asf.check else {}))
+
+
+def test_a_result_is_shown_pickled_and_exported():
+    proved, refuted = asf.prove(Q1, 1), asf.prove(2 * Q1, 1)
+    assert repr(proved) == "Proved: this is q1, for any K and L and all counts"
+    assert repr(refuted).startswith("Refuted at Sample(c=2)") and "$" in refuted._repr_markdown_()
+    assert pickle.loads(pickle.dumps(refuted)) == refuted
+    data = json.loads(asf.export(refuted, "json"))
+    assert (data["verdict"], data["counterexample"]["state"]["c"]) == ("refuted", [[2]])
+    assert refuted.counterexample.state == Sample(c=2)
