@@ -61,12 +61,12 @@ def _table(n: int, target: float) -> Job:
     return Job(f"`table`, n = {n}, 101 values of ρ", partial(_writing, *arguments), target)
 
 
-def _approximate(n: int, target: float | None = None) -> Job:
+def approximation(n: int, target: float | None = None, order: int = 2) -> Job:
     weights = 1 / np.arange(1, 51)
     cells = np.outer(weights, weights).ravel() / weights.sum() ** 2
     c = np.random.default_rng(0).multinomial(n - 50, cells).reshape(50, 50) + np.eye(50, dtype=int)
-    run = partial(asf.approximate, Sample(c=c), **THETAS, rho=10 * n**2)
-    return Job(f"`approximate`, n = {n:,}, 50 alleles at each locus", run, target)
+    run = partial(asf.approximate, Sample(c=c), order, **THETAS, rho=10 * n**2)
+    return Job(f"`approximate`, order {order}, n = {n:,}, 50 alleles at each locus", run, target)
 
 
 def _two_by_two(n: int, target: float | None = None) -> Job:
@@ -97,7 +97,7 @@ JOBS = {
         1,
     ),
     "rational-30": Job("Exact rational q, c = 30", partial(asf.solve, Sample(c=30), **RATES), 30),
-    "verify": Job("`verify`", partial(_command, "verify"), 20),
+    "verify": Job("`verify`", partial(_command, "verify"), 30),
     "thorough": Job("`verify --thorough`", partial(_command, "verify", "--thorough"), 300),
     "report": Job("`report`", partial(_writing, "report", "--out"), 60),
     "help": Job("`--help`", partial(_command, "--help"), 0.5),
@@ -107,8 +107,8 @@ JOBS = {
         1000,
         partial(baselines.memoised_q2, MARGIN, THETA),
     ),
-    "approximate-1000": _approximate(1000, 3),
-    "approximate-10000": _approximate(10_000),
+    "approximate-1000": approximation(1000, 3),
+    "approximate-10000": approximation(10_000),
     "evaluate-100": Job(
         "`evaluate`, c = 100, 30 digits",
         partial(asf.evaluate, Sample(c=100), **RATES, digits=30),
