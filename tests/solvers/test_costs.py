@@ -110,10 +110,10 @@ def test_advice_in_place_of_a_series():
         asf.series, state, 40
     )
     assert advice(asf.series, state, 2, method="expansion", budget=30) == 'use method="matching"'
-    assert advice(asf.pade, state, 40) == "lower the order to 2"
+    assert advice(asf.pade, state, 40) == "lower the order to 3"
     assert asf.series(state, 2, budget=30)[2] == asf.q2(state)
     assert asf.series(state, 40, **THETAS)[2] == asf.q2(state, **THETAS)
-    assert asf.pade(state, 2).has(asf.rho)
+    assert asf.pade(state, 3).has(asf.rho)
 
 
 def test_evaluate_and_approximate_never_advise_each_other():

@@ -8,6 +8,7 @@ import symbolic_asf as asf
 from symbolic_asf import FiniteAlleles, Sample
 
 PAIR = Sample(c=[[1, 0], [0, 1]])
+TRIPLE = Sample(c=[[1, 0], [0, 1], [1, 0]])
 SWAP = [[0, 1], [1, 0]]
 
 
@@ -52,9 +53,9 @@ def test_check_under_a_model():
         (lambda: FiniteAlleles([[0, 1]], SWAP), "square"),
         (lambda: asf.solve(PAIR, model=UNEVEN), "3 alleles but the sample has 2"),
         (lambda: asf.solve(asf.AlleleCounts(c=2, k=1, l=1), model=FLIP), "infinite alleles only"),
-        (lambda: asf.sigma(PAIR, model=FLIP), "infinite alleles only"),
-        (lambda: asf.q2(PAIR, model=FLIP), "infinite alleles only"),
-        (lambda: asf.approximate(PAIR, **RATES, model=FLIP), "infinite alleles only"),
+        (lambda: asf.sigma(TRIPLE, model=UNEVEN), "the same from every parent"),
+        (lambda: asf.q2(TRIPLE, model=UNEVEN), "the same from every parent"),
+        (lambda: asf.approximate(TRIPLE, **RATES, model=UNEVEN), "the same from every parent"),
         (lambda: asf.solve(PAIR, model=SWAP), "FiniteAlleles"),
     ],
 )
