@@ -1,3 +1,6 @@
+from .algebra.calculus import diff as diff
+from .algebra.calculus import limit as limit
+from .algebra.calculus import simplify as simplify
 from .errors import AccuracyWarning as AccuracyWarning
 from .errors import ComputationError as ComputationError
 from .errors import InputError as InputError

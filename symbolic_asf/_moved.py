@@ -36,3 +36,11 @@ class _Forwarder:
 def forward_old_names() -> None:
     """Let the old names be imported."""
     sys.meta_path.append(_Forwarder())
+
+
+def restored(stored: tuple[object, ...]) -> object:
+    """A plain expression, or an mpf and its digits, as a result. Pickles call this by its name."""
+    value, *digits = stored
+    if digits:
+        return importlib.import_module("symbolic_asf.algebra.decimals").showing(value, *digits)
+    return importlib.import_module("symbolic_asf.algebra.large").guarded(value)

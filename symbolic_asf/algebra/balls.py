@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import mpmath
 from flint import arb, fmpq
 from mpmath import libmp
 
+from symbolic_asf.algebra.decimals import PRINTED_DIGITS, showing
 from symbolic_asf.algebra.settings import working_precision
 
 
@@ -19,17 +19,20 @@ def bits_for(digits: int) -> int:
 
 def at_least_printed(digits: int) -> int:
     """An mpf prints 15 digits, so where they cost little they are all made right."""
-    return max(digits, 15)
+    return max(digits, PRINTED_DIGITS)
 
 
-def to_mpf(value: Any, digits: int) -> mpmath.mpf:
+def to_mpf(value: int | fmpq | arb, digits: int) -> mpmath.mpf:
     """A rational, or the midpoint of a ball, whatever mpmath's global precision is."""
     bits = max(bits_for(digits) + 4, 53)
     if isinstance(value, int | fmpq):
         with working_precision(bits + 10):
-            value = arb(value)
-    mantissa, exponent = value.mid().man_exp()
-    return mpmath.mp.make_mpf(libmp.from_man_exp(int(mantissa), int(exponent), bits, "n"))
+            ball = arb(value)
+    else:
+        ball = value
+    mantissa, exponent = ball.mid().man_exp()
+    rounded = libmp.from_man_exp(int(mantissa), int(exponent), bits, "n")
+    return showing(mpmath.mp.make_mpf(rounded), digits)
 
 
 def is_accurate(ball: arb, digits: int) -> bool:

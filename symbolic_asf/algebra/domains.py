@@ -8,56 +8,55 @@ from __future__ import annotations
 
 import operator
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 from math import prod
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 import sympy
-from flint import fmpq, fmpz
+from flint import fmpq, fmpq_mpoly, fmpz
 
 from symbolic_asf.algebra import rational_function
-from symbolic_asf.algebra.expressions import quotient_expression, rational_expression
-from symbolic_asf.algebra.rational_function import FactorTable, RationalFunction
+from symbolic_asf.algebra.expressions import rational_expression
+from symbolic_asf.algebra.fields import FunctionField, generators_of
+from symbolic_asf.algebra.large import guarded
+from symbolic_asf.algebra.rational_function import Factored, RationalFunction
+from symbolic_asf.algebra.rational_function import balanced as balanced
 from symbolic_asf.errors import InputError
 from symbolic_asf.running.budget import paced
 
-Element = Any
+Element: TypeAlias = Any
+"""A number of some domain. Closed forms also run on balls, on symbols and on LaTeX in its place."""
+
+RingElement: TypeAlias = fmpz | fmpq_mpoly
+Denominator = TypeVar("Denominator", fmpz, Factored)
 
 
-def objects(entries: Sequence[Any]) -> np.ndarray:
+def objects(entries: Sequence[object]) -> np.ndarray:
     """A one-dimensional object array. (``np.array`` would look inside polynomials.)"""
     return np.fromiter(entries, dtype=object, count=len(entries))
 
 
-def scaled(array: np.ndarray, factor: Any) -> np.ndarray:
+def scaled(array: np.ndarray, factor: RingElement) -> np.ndarray:
     """An object array times one ring element."""
     return array * objects([factor])
-
-
-def balanced(operation: Callable[[Any, Any], Any], items: Sequence[Any], start: Any) -> Any:
-    """Reduce in pairs, which is far quicker than left to right when numbers grow."""
-    level = [start, *items]
-    while len(level) > 1:
-        level = [reduce(operation, level[i : i + 2]) for i in paced(range(0, len(level), 2))]
-    return level[0]
 
 
 class Vector(NamedTuple):
     """Integers or polynomials over a common denominator."""
 
     numerators: np.ndarray
-    denominator: Any
+    denominator: fmpz | Factored
 
 
-class Domain(ABC):
+class Domain(ABC, Generic[Denominator]):
     """What solvers and formulas need of their numbers."""
 
     generators: tuple[sympy.Expr, ...] = ()
-    ring_zero: Any
-    ring_one: Any
-    unit_denominator: Any
+    ring_zero: RingElement
+    ring_one: RingElement
+    unit_denominator: Denominator
 
     @abstractmethod
     def number(self, value: int | fmpq) -> Element:
@@ -68,26 +67,26 @@ class Domain(ABC):
         """An element in lowest terms, with its denominator factored."""
 
     @abstractmethod
-    def element(self, numerator: Any, denominator: Any) -> Element:
+    def element(self, numerator: RingElement, denominator: Denominator) -> Element:
         """One entry of a vector."""
 
     @abstractmethod
-    def lcm(self, denominators: Iterable[Any]) -> Any:
+    def lcm(self, denominators: Iterable[Denominator]) -> Denominator:
         """The least common denominator."""
 
     @abstractmethod
-    def cofactors(self, part: Any, whole: Any) -> list[Any]:
+    def cofactors(self, part: Denominator, whole: Denominator) -> list[RingElement]:
         """Ring elements whose product is ``whole / part``."""
 
     @abstractmethod
-    def times(self, first: Any, second: Any) -> Any:
+    def times(self, first: Denominator, second: Denominator) -> Denominator:
         """The product of two denominators."""
 
     @abstractmethod
-    def divide(self, vector: Vector, divisor: Any) -> Vector:
+    def divide(self, vector: Vector, divisor: RingElement) -> Vector:
         """A vector over a ring element, less what of that element cancels."""
 
-    def multipliers(self, part: Any, whole: Any) -> list[Any]:
+    def multipliers(self, part: Denominator, whole: Denominator) -> list[RingElement]:
         """The cofactors, grouped as it is quickest to multiply by them."""
         factors = self.cofactors(part, whole)
         if len(self.generators) <= 2 and factors:
@@ -98,7 +97,7 @@ class Domain(ABC):
         """Numerators that are all zero."""
         return objects([self.ring_zero]).repeat(length)
 
-    def align(self, vectors: Sequence[Vector]) -> tuple[list[np.ndarray], Any]:
+    def align(self, vectors: Sequence[Vector]) -> tuple[list[np.ndarray], Denominator]:
         """The numerators of several vectors over one denominator, and that denominator."""
         common = self.lcm(vector.denominator for vector in vectors)
         return [reduce(scaled, paced(self.multipliers(d, common)), n) for n, d in vectors], common
@@ -110,13 +109,13 @@ class Domain(ABC):
         )
         return Vector(np.concatenate(parts), common)
 
-    def cleared(self, elements: Sequence[Element]) -> tuple[np.ndarray, Any]:
+    def cleared(self, elements: Sequence[Element]) -> tuple[np.ndarray, RingElement]:
         """Ring elements, and the ring element to divide them by, that give ``elements``."""
         numerators, common = self.vector(elements)
         return numerators, prod(self.cofactors(self.unit_denominator, common), start=self.ring_one)
 
     def convert(
-        self, expression: sympy.Expr, known: Mapping[Any, Element] | None = None
+        self, expression: sympy.Expr, known: Mapping[sympy.Expr, Element] | None = None
     ) -> Element:
         """A SymPy expression as an element. ``known`` gives values to further symbols."""
         if known and expression in known:
@@ -136,7 +135,7 @@ class Domain(ABC):
             return self.number(element)
         images = [self.convert(generator).numerator for generator in smaller.generators]
 
-        def image(polynomial: Any) -> Element:
+        def image(polynomial: fmpq_mpoly) -> Element:
             mapped = polynomial.compose(*images, ctx=images[0].context())
             return self.element(mapped, self.unit_denominator)
 
@@ -148,7 +147,7 @@ class Domain(ABC):
         raise InputError(f"{expression} is not a rational function of the parameters")
 
 
-class Rationals(Domain):
+class Rationals(Domain[fmpz]):
     """Every parameter has a rational value."""
 
     ring_zero, ring_one, unit_denominator = fmpz(0), fmpz(1), fmpz(1)
@@ -157,21 +156,21 @@ class Rationals(Domain):
         return fmpq(value)
 
     def to_sympy(self, element: Element) -> sympy.Expr:
-        return rational_expression(fmpq(element))
+        return guarded(rational_expression(fmpq(element)))
 
-    def element(self, numerator: Any, denominator: Any) -> Element:
+    def element(self, numerator: RingElement, denominator: fmpz) -> Element:
         return fmpq(numerator, denominator)
 
-    def lcm(self, denominators: Iterable[Any]) -> Any:
+    def lcm(self, denominators: Iterable[fmpz]) -> fmpz:
         return reduce(fmpz.lcm, denominators, fmpz(1))
 
-    def cofactors(self, part: Any, whole: Any) -> list[Any]:
+    def cofactors(self, part: fmpz, whole: fmpz) -> list[RingElement]:
         return [] if part == whole else [whole // part]
 
-    def times(self, first: Any, second: Any) -> Any:
+    def times(self, first: fmpz, second: fmpz) -> fmpz:
         return first * second
 
-    def divide(self, vector: Vector, divisor: Any) -> Vector:
+    def divide(self, vector: Vector, divisor: RingElement) -> Vector:
         shared = abs(fmpz(divisor))
         for numerator in vector.numerators:
             if shared == 1:
@@ -183,62 +182,53 @@ class Rationals(Domain):
         return Vector(numerators, vector.denominator * (divisor // shared))
 
 
-class RationalFunctions(Domain):
+class RationalFunctions(Domain[Factored]):
     """Some parameters are symbols, or numbers such as π that are treated as symbols."""
 
     def __init__(self, generators: Sequence[sympy.Expr]) -> None:
         self.generators = tuple(generators)
-        self.table = FactorTable(len(generators))
+        self.field = FunctionField(generators)
+        self.table = self.field.table
         self.ring_zero = self.table.context.constant(0)
         self.ring_one = self.table.context.constant(1)
         self.unit_denominator = {}
 
     def number(self, value: int | fmpq) -> Element:
-        return self.element(self.table.context.constant(value), {})
+        return self.field.number(value)
 
     def to_sympy(self, element: Element) -> sympy.Expr:
-        lowest = (self.number(0) + element).reduced()
-        factors = [(self.table.factors[key], power) for key, power in lowest.denominator.items()]
-        return quotient_expression(lowest.numerator, factors, self.generators)
+        return guarded(self.field.expression(self.number(0) + element))
 
-    def element(self, numerator: Any, denominator: Any) -> Element:
+    def element(self, numerator: RingElement, denominator: Factored) -> Element:
         return RationalFunction(self.table, numerator, denominator)
 
-    def lcm(self, denominators: Iterable[Any]) -> Any:
+    def lcm(self, denominators: Iterable[Factored]) -> Factored:
         return rational_function.lcm(denominators)
 
-    def cofactors(self, part: Any, whole: Any) -> list[Any]:
+    def cofactors(self, part: Factored, whole: Factored) -> list[RingElement]:
         return self.table.cofactors(part, whole)
 
-    def times(self, first: Any, second: Any) -> Any:
+    def times(self, first: Factored, second: Factored) -> Factored:
         return rational_function.times(first, second)
 
-    def divide(self, vector: Vector, divisor: Any) -> Vector:
+    def divide(self, vector: Vector, divisor: RingElement) -> Vector:
         content, factored = self.table.factorise(self.ring_one * divisor)
         numerators, remaining = self.table.cancel(
             [x / content for x in vector.numerators], factored
         )
         return Vector(objects(numerators), self.times(vector.denominator, remaining))
 
+    def convert(
+        self, expression: sympy.Expr, known: Mapping[sympy.Expr, Element] | None = None
+    ) -> Element:
+        return super().convert(expression, known) if known else self.field.convert(expression)
+
     def _generator(self, expression: sympy.Expr) -> Element:
-        if expression not in self.generators:
-            return super()._generator(expression)
-        return self.element(self.table.context.gen(self.generators.index(expression)), {})
-
-
-def _generators(expression: sympy.Expr) -> Iterator[sympy.Expr]:
-    if expression.is_Add or expression.is_Mul:
-        for part in expression.args:
-            yield from _generators(part)
-    elif expression.is_Pow and expression.exp.is_Integer:
-        yield from _generators(expression.base)
-    elif not expression.is_Rational:
-        yield expression
+        return self.field.convert(expression)
 
 
 def domain_of(*values: sympy.Expr, also: Iterable[sympy.Expr] = ()) -> tuple[Domain, list[Element]]:
     """The smallest domain that holds ``values`` and ``also``, and ``values`` as its elements."""
-    found = {generator for value in (*values, *also) for generator in _generators(value)}
-    generators = sorted(found, key=sympy.default_sort_key)
+    generators = generators_of([*values, *also])
     domain = RationalFunctions(generators) if generators else Rationals()
     return domain, [domain.convert(value) for value in values]

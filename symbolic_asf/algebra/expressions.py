@@ -1,73 +1,77 @@
-"""FLINT's numbers and polynomials as SymPy expressions, quickly."""
+"""FLINT's numbers and polynomials as plain SymPy expressions, quickly.
+
+SymPy's constructors search a sum or a product for parts that combine, which takes most of their
+time. Powers of distinct symbols never combine, so here they are only put in SymPy's order.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache, cmp_to_key
-from typing import Any
 
 import sympy
+from flint import fmpq, fmpq_mpoly
 
-from symbolic_asf.algebra.large import guarded
 from symbolic_asf.running.budget import paced
 
-# Python cannot compile a sum of a few thousand terms, so lambdify needs longer ones nested.
+# Python cannot compile a sum of a few thousand terms, so longer ones are nested.
 _LONGEST_FLAT_SUM = 1000
 _Terms = list[tuple[tuple[int, ...], int]]
+_Product = tuple[int | sympy.Rational, list[sympy.Expr]]
+_sympy_order = cmp_to_key(sympy.Basic.compare)
 
 
-def _rational(number: Any) -> sympy.Rational:
+def rational_expression(number: fmpq) -> sympy.Rational:
+    """An fmpq as a SymPy number."""
     return sympy.Rational.from_coprime_ints(int(number.p), int(number.q))
 
 
-def rational_expression(number: Any) -> sympy.Expr:
-    """An fmpq as a SymPy number."""
-    return guarded(_rational(number))
+def _product(number: int | sympy.Rational, factors: list[sympy.Expr]) -> sympy.Expr:
+    ordered = sorted(factors, key=_sympy_order) if factors[1:] else factors
+    leading = [] if number == 1 else [sympy.Integer(number) if type(number) is int else number]
+    return sympy.Mul(*leading, *ordered, evaluate=False)
 
 
-def _assembled(operation: Any, number: int, parts: Sequence[sympy.Expr]) -> sympy.Expr:
-    """A sum or product of a number and parts that cannot combine.
-
-    The result is what SymPy's constructor gives, without its search for parts to combine.
-    """
-    leading = [] if number == (1 if operation is sympy.Mul else 0) else [sympy.Integer(number)]
-    ordered = sorted(parts, key=cmp_to_key(sympy.Basic.compare))
-    return operation._from_args([*leading, *ordered], is_commutative=True)
+def _sum(products: list[_Product]) -> sympy.Expr:
+    constant = [sympy.Integer(number) for number, factors in products if not factors]
+    # This is nearly SymPy's order already, so that its slow comparison is needed once a term.
+    nearly = sorted(products, key=lambda product: (len(product[1]), product[0]))
+    terms = [_product(number, factors) for number, factors in paced(nearly) if factors]
+    return sympy.Add(*constant, *sorted(terms, key=_sympy_order), evaluate=False)
 
 
-def polynomial_expression(polynomial: Any, generators: Sequence[sympy.Expr]) -> sympy.Expr:
+def polynomial_expression(polynomial: fmpq_mpoly, generators: Sequence[sympy.Expr]) -> sympy.Expr:
     """A polynomial with integer coefficients: expanded, or collected by powers if it is long."""
-    independent = all(generator.is_Symbol for generator in generators)
-    nested = len(polynomial) > _LONGEST_FLAT_SUM
-    power = cache(sympy.Pow)
+    power, nested = cache(sympy.Pow), len(polynomial) > _LONGEST_FLAT_SUM
+    used = [place for place, degree in enumerate(polynomial.degrees()) if degree > 0]
 
-    def expanded(terms: _Terms, variables: Sequence[sympy.Expr]) -> sympy.Expr:
-        products = [
-            (number, [power(x, k) for x, k in zip(variables, exponents, strict=True) if k])
-            for exponents, number in paced(terms)
-        ]
-        if not independent:
-            return sympy.Add(*(sympy.Mul(number, *powers) for number, powers in products))
-        constant = sum(number for number, powers in products if not powers)
-        parts = [_assembled(sympy.Mul, number, powers) for number, powers in products if powers]
-        return _assembled(sympy.Add, constant, parts)
+    def add(products: list[_Product]) -> sympy.Expr:
+        if all(generators[place].is_Symbol for place in used):
+            return _sum(products)
+        return sympy.Add(*(sympy.Mul(number, *factors) for number, factors in paced(products)))
 
-    def collected(terms: _Terms, variables: Sequence[sympy.Expr]) -> sympy.Expr:
-        if len(variables) == 1 or not nested:
-            return expanded(terms, variables)
+    def products(terms: _Terms, places: list[int]) -> list[_Product]:
+        if len(places) <= 1 or not nested:
+            return [(x, [power(generators[i], k[i]) for i in places if k[i]]) for k, x in terms]
         by_power: dict[int, _Terms] = defaultdict(list)
-        for exponents, number in terms:
-            by_power[exponents[0]].append((exponents[1:], number))
-        first, rest = variables[0], variables[1:]
-        return sympy.Add(*(first**k * collected(part, rest) for k, part in by_power.items()))
+        for term in terms:
+            by_power[term[0][places[0]]].append(term)
+        found: list[_Product] = []
+        for exponent, part in by_power.items():
+            inner = products(part, places[1:])
+            outer = [power(generators[places[0]], exponent)] if exponent else []
+            if outer and inner[1:]:
+                inner = [(1, [add(inner)])]
+            found += [(number, outer + factors) for number, factors in inner]
+        return found
 
-    listed = [(tuple(map(int, exponents)), int(x.p)) for exponents, x in polynomial.terms()]
-    return collected(listed, generators)
+    listed = [(tuple(map(int, k)), int(x.p)) for k, x in paced(polynomial.terms())]
+    return add(products(listed, used))
 
 
 def quotient_expression(
-    numerator: Any, factors: list[tuple[Any, int]], generators: Sequence[sympy.Expr]
+    numerator: fmpq_mpoly, factors: list[tuple[fmpq_mpoly, int]], generators: Sequence[sympy.Expr]
 ) -> sympy.Expr:
     """numerator / Π factor^exponent, with the numerator's content and monomial pulled out."""
     if not numerator:
@@ -81,4 +85,4 @@ def quotient_expression(
     content *= sign
     parts = [(monomial, 1), (numerator / content, 1), *((x, -power) for x, power in factors)]
     powers = [polynomial_expression(x, generators) ** power for x, power in parts]
-    return guarded(sympy.Mul(_rational(content), *powers))
+    return sympy.Mul(rational_expression(content), *powers)

@@ -10,29 +10,30 @@ from __future__ import annotations
 import json
 import math
 from functools import lru_cache, partial
-from typing import Any
 
 import mpmath
 import numpy as np
 import sympy
 from flint import arb, fmpq
+from sympy.printing.printer import Printer
 
 from symbolic_asf.algebra.balls import bits_for, is_accurate, to_mpf
-from symbolic_asf.algebra.domains import domain_of, objects
+from symbolic_asf.algebra.fields import field_of
 from symbolic_asf.algebra.settings import working_precision
 from symbolic_asf.model.parameters import exact
 
 _DOUBLINGS = 8
 
 
-def code(expression: sympy.Expr, printer: Any, function: str) -> str:
+def code(expression: sympy.Expr, printer: Printer, function: str) -> str:
     """A call of ``function``, which is in this module, that gives the expression's value."""
-    domain, (element,) = domain_of(expression)
-    if not (domain.generators and element):
-        return str(printer._print(domain.to_sympy(element)))
-    polynomials = [element.numerator, *domain.cofactors({}, element.denominator)]
+    field = field_of(expression)
+    element = field.convert(expression)
+    if not (field.generators and element):
+        return str(printer._print(field.expression(element)))
+    polynomials = [element.numerator, *field.table.cofactors({}, element.denominator)]
     text = json.dumps([[(list(map(int, x)), str(y)) for x, y in p.terms()] for p in polynomials])
-    arguments = ", ".join([repr(text), *map(printer._print, domain.generators)])
+    arguments = ", ".join([repr(text), *map(printer._print, field.generators)])
     return f"{printer._module_format(f'{__name__}.{function}')}({arguments})"
 
 
@@ -40,7 +41,7 @@ def code(expression: sympy.Expr, printer: Any, function: str) -> str:
 def _polynomials(text: str, bits: int) -> list[tuple[np.ndarray, np.ndarray]]:
     """The exponents of each, with a row for each variable, and its coefficients."""
     return [
-        (np.array([x for x, _ in terms]).T, objects([arb(fmpq(y)) for _, y in terms]))
+        (np.array([x for x, _ in terms]).T, np.array([arb(fmpq(y)) for _, y in terms], object))
         for terms in json.loads(text)
     ]
 
@@ -49,13 +50,13 @@ def _ball(text: str, bits: int, point: list[fmpq]) -> arb:
     with working_precision(bits):
         polynomials, values = _polynomials(text, bits), []
         degree = max(exponents.max() for exponents, _ in polynomials)
-        powers = [np.cumprod(objects([arb(1)] + [arb(x)] * degree)) for x in point]
+        powers = [np.cumprod(np.array([arb(1)] + [arb(x)] * degree, object)) for x in point]
         for exponents, terms in polynomials:
             values.append(math.prod(map(np.take, powers, exponents), start=terms).sum())
         return values[0] / math.prod(values[1:])
 
 
-def _value(text: str, digits: int, *point: Any) -> mpmath.mpf:
+def _value(text: str, digits: int, *point: object) -> mpmath.mpf:
     numbers = [exact(x, "an argument") for x in point]
     if not all(x.is_Rational for x in numbers):
         return mpmath.nan
@@ -67,12 +68,12 @@ def _value(text: str, digits: int, *point: Any) -> mpmath.mpf:
     return to_mpf(0 if ball.contains(0) else ball, digits) if ball.is_finite() else mpmath.nan
 
 
-def exact_mpf(text: str, *point: Any) -> mpmath.mpf:
+def exact_mpf(text: str, *point: object) -> mpmath.mpf:
     """The value at a point, rounded to mpmath's precision. NaN at a pole or an infinite point."""
-    return +_value(text, mpmath.mp.dps + 3, *point)
+    return mpmath.mpf(_value(text, mpmath.mp.dps + 3, *point))
 
 
-def exact_floats(text: str, *points: Any) -> Any:
+def exact_floats(text: str, *points: object) -> np.ndarray | np.float64:
     """The same as floats, at numbers or at arrays of them."""
     values = np.frompyfunc(partial(_value, text, 17), len(points), 1)(*points)
     return np.asarray(values, dtype=float)[()]

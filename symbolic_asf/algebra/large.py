@@ -1,34 +1,49 @@
-"""SymPy results that are too large to display.
+"""Results by their size: typeset in full, or summarised if they are too large to display.
 
-They compute, compare and print like any other SymPy object. Only their *display* (``repr``, and
-what a notebook shows) is a summary. Printing them is not held up by Python's limit on the
-digits of an integer.
+A large one computes, compares and prints like any other SymPy object. Only its *display*
+(``repr``, and what a notebook shows) is a summary. Printing it is not held up by Python's limit
+on the digits of an integer.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar
 
 import sympy
+from sympy.printing.printer import Printer
 
-from symbolic_asf.algebra.settings import unlimited_digits
+from symbolic_asf.algebra import lambdified
+from symbolic_asf.algebra.results import Equation, Result, Typeset
+from symbolic_asf.algebra.stand_in import StandIn
 
+if TYPE_CHECKING:
+    from IPython.lib.pretty import RepresentationPrinter
+
+_Value = TypeVar("_Value")
 _MOST_TERMS = 200
 _MOST_DIGITS = 2000
+_WIDE_DIGITS = 80
+_QUADRUPLE_DIGITS = 36
 _HOW = "str(x) or symbolic_asf.export(x, format) gives all of it"
+_TEXT_PRINTERS = "_sympystr", "_latex", "_mcode", "_pretty", "_mathml_content"
+_FLOAT_PRINTERS = (
+    *("_ccode", "_cxxcode", "_fcode", "_rcode", "_octave", "_julia", "_javascript", "_rust_code"),
+    *("_pythoncode", "_numpycode", "_lambdacode"),
+)
+_OPERATORS = "add", "radd", "sub", "rsub", "mul", "rmul", "truediv", "rtruediv", "pow", "neg", "abs"
 
 
 def _digits(number: int) -> int:
     return round(number.bit_length() * math.log10(2))
 
 
-def _size(expression: sympy.Expr) -> tuple[int, int]:
-    """The terms in all sums, and about how many digits all numbers have."""
+def _size(expression: sympy.Expr, whole: bool = True) -> tuple[int, int]:
+    """The terms in all sums, and about how many digits all numbers have; or enough to be large."""
     terms = digits = 0
     stack = [expression]
-    while stack:
+    while stack and (whole or (terms <= _MOST_TERMS and digits <= _MOST_DIGITS)):
         node = stack.pop()
         if node.is_Rational:
             digits += _digits(node.p) + _digits(node.q)
@@ -38,48 +53,38 @@ def _size(expression: sympy.Expr) -> tuple[int, int]:
     return terms, digits
 
 
-def _printing(method: str) -> Callable[..., Any]:
-    def print_in_full(self: Any, printer: Any, *arguments: Any, **options: Any) -> Any:
-        with unlimited_digits():
-            return printer._print(self._plain(), *arguments, **options)
+def guarded(expression: _Value) -> _Value:
+    """The same expression as a result: typeset to fit, or displayed as a summary if it is large.
 
-    print_in_full.__name__ = method
-    return print_in_full
+    Released pickles call this by its name.
+    """
+    if isinstance(expression, StandIn) or (kind := type(expression)) not in _CLASSES:
+        return expression
+    terms, digits = _size(expression, whole=False)
+    if kind is sympy.Rational and digits < _WIDE_DIGITS:
+        return expression
+    large = terms > _MOST_TERMS or digits > _MOST_DIGITS
+    return _CLASSES[kind][large]._standing_for(expression)  # type: ignore[return-value]
 
 
-class Large:
+class Large(Typeset):
     """The behaviour shared by large numbers and large expressions."""
 
-    __slots__ = ()
-    free_symbols: set[sympy.Symbol]
-
-    def _plain(self) -> sympy.Expr:
-        raise NotImplementedError
+    _op_priority = 10.0001  # over a plain expression's, and under a Poly's or a matrix's
 
     def summary(self) -> str:
         """How large this is."""
-        raise NotImplementedError
+        terms, digits = _size(self._plain)
+        return f"an expression with {terms:,} terms and about {digits:,} digits"
 
     def __repr__(self) -> str:
-        names = ", ".join(sorted(map(str, self.free_symbols)))
+        names = ", ".join(sorted(map(str, self._plain.free_symbols)))
         return f"<{self.summary()}{names and f', in {names}'}; {_HOW}>"
-
-    def __eq__(self, other: object) -> bool:
-        return bool(self._plain() == (other._plain() if isinstance(other, Large) else other))
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    def __hash__(self) -> int:
-        return hash(self._plain())
-
-    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
-        return guarded, (self._plain(),)
 
     def _repr_latex_(self) -> None:
         return None
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+    def _repr_pretty_(self, printer: RepresentationPrinter, cycle: bool) -> None:
         printer.text(repr(self))
 
     def _ipython_display_(self) -> None:
@@ -89,85 +94,103 @@ class Large:
         display({"text/plain": repr(self)}, raw=True)
 
 
-for _method in ("_sympystr", "_sympyrepr", "_latex", "_mcode", "_pretty"):
-    setattr(Large, _method, _printing(_method))
+def _staying_large(name: str) -> Callable[..., sympy.Expr]:
+    def operate(self: Large, *others: object) -> sympy.Expr:
+        plain = (x._plain if isinstance(x, StandIn) else x for x in others)
+        return guarded(getattr(self._plain, name)(*plain))
+
+    return operate
+
+
+for _name in _TEXT_PRINTERS + _FLOAT_PRINTERS:
+    setattr(Large, _name, StandIn._print_plainly)
+
+
+class WideRational(Typeset, sympy.Rational):
+    """A rational number that may need more than a line."""
+
+    _kind = sympy.Rational
 
 
 class LargeRational(Large, sympy.Rational):
     """A rational number with thousands of digits."""
 
-    __slots__ = ()
-
-    def _plain(self) -> sympy.Expr:
-        return sympy.Rational.from_coprime_ints(self.p, self.q)
+    _kind = sympy.Rational
 
     def summary(self) -> str:
         size = f"about {_digits(self.p):,} digits over {_digits(self.q):,}"
         return f"an exact rational near {self.evalf(15)}, with {size}"
 
+    def _as_float(self, printer: Printer) -> str:
+        """Its numerator and denominator are each too large for a float."""
+        return str(printer._print(self.evalf(_QUADRUPLE_DIGITS)))
 
-class _LargeOperation(Large):
-    __slots__ = ()
-    args: tuple[sympy.Expr, ...]
-    func: Any
-
-    def _plain(self) -> sympy.Expr:
-        return self.func._from_args(self.args, is_commutative=True)
-
-    def summary(self) -> str:
-        terms, digits = _size(self)
-        return f"an expression with {terms:,} terms and about {digits:,} digits"
-
-    @classmethod
-    def _from_args(cls, args: Any, is_commutative: Any = None) -> sympy.Expr:
-        # What SymPy derives from this object is plain, and may be small.
-        return cls.func._from_args(args, is_commutative)
+    def _mpmathcode(self, printer: Printer) -> str:
+        # Python compiles a hexadecimal integer of any length.
+        return f"{printer._module_format('mpmath.fdiv')}({self.p:#x}, {self.q:#x})"
 
 
-def _lambdifying(method: str) -> Callable[..., str]:
-    function = "exact_mpf" if method == "_mpmathcode" else "exact_floats"
+for _name in _FLOAT_PRINTERS:
+    setattr(LargeRational, _name, LargeRational._as_float)
 
-    def call_exactly(self: Large, printer: Any) -> str:
-        from symbolic_asf.algebra.lambdified import code  # not at the top: it leads back here
 
+class LargeEquation(Large, sympy.Eq):
+    """An equation with hundreds of terms."""
+
+    _kind = sympy.Eq
+
+
+class _Small(Result):
+    _result = staticmethod(guarded)
+
+
+class _LargeResult(Large, _Small):
+    def _call(self, printer: Printer, function: str) -> str:
         if printer._settings["fully_qualified_modules"]:  # pycode, whose output must stand alone
-            return str(_printing(method)(self, printer))
-        return code(self._plain(), printer, function)
+            return self._print_plainly(printer)
+        return lambdified.code(self._plain, printer, function)
 
-    return call_exactly
+    def _numpycode(self, printer: Printer) -> str:
+        return self._call(printer, "exact_floats")
 
+    def _mpmathcode(self, printer: Printer) -> str:
+        return self._call(printer, "exact_mpf")
 
-for _method in ("_pythoncode", "_numpycode", "_lambdacode", "_mpmathcode"):
-    setattr(_LargeOperation, _method, _lambdifying(_method))
-
-
-class LargeProduct(_LargeOperation, sympy.Mul):
-    """A quotient with hundreds of terms."""
-
-    __slots__ = ()
-    func = sympy.Mul
+    _pythoncode = _lambdacode = _numpycode
 
 
-class LargeSum(_LargeOperation, sympy.Add):
-    """A sum with hundreds of terms."""
-
-    __slots__ = ()
-    func = sympy.Add
+class SmallMul(_Small, sympy.Mul):
+    _kind = sympy.Mul
 
 
-def guarded(expression: sympy.Expr) -> sympy.Expr:
-    """The same expression, displayed as a summary if it is large."""
-    terms, digits = _size(expression)
-    if terms <= _MOST_TERMS and digits <= _MOST_DIGITS:
-        return expression
-    if expression.is_Rational and not expression.is_Integer:
-        number = sympy.Expr.__new__(LargeRational)
-        number.p, number.q = expression.p, expression.q
-        return number
-    if expression.is_Mul or expression.is_Add:
-        large = sympy.Expr.__new__(
-            LargeProduct if expression.is_Mul else LargeSum, *expression.args
-        )
-        large.is_commutative = True
-        return large
-    return expression
+class SmallAdd(_Small, sympy.Add):
+    _kind = sympy.Add
+
+
+class SmallPow(_Small, sympy.Pow):
+    _kind = sympy.Pow
+
+
+class LargeMul(_LargeResult, sympy.Mul):
+    _kind = sympy.Mul
+
+
+class LargeAdd(_LargeResult, sympy.Add):
+    _kind = sympy.Add
+
+
+class LargePow(_LargeResult, sympy.Pow):
+    _kind = sympy.Pow
+
+
+for _name in _OPERATORS:
+    for _class in (LargeRational, _LargeResult):
+        setattr(_class, f"__{_name}__", _staying_large(f"__{_name}__"))
+
+_CLASSES: dict[type, tuple[type[Typeset], type[Typeset]]] = {
+    sympy.Mul: (SmallMul, LargeMul),
+    sympy.Add: (SmallAdd, LargeAdd),
+    sympy.Pow: (SmallPow, LargePow),
+    sympy.Eq: (Equation, LargeEquation),
+    sympy.Rational: (WideRational, LargeRational),
+}

@@ -6,16 +6,14 @@ than matrix entries here, so each method touches them as little as it can.
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from flint import fmpz, fmpz_mat
 
-from symbolic_asf.algebra.domains import Domain, Vector, objects
+from symbolic_asf.algebra.domains import Domain, RingElement, Vector, objects
 from symbolic_asf.errors import ComputationError
 from symbolic_asf.running.budget import checkpoint, paced, require_time
 
-Row = dict[int, Any]
+Row = dict[int, RingElement]
 
 
 def solve_linear(domain: Domain, rows: list[Row], right: Vector) -> Vector:
@@ -64,7 +62,7 @@ def _is_chain(matrix: list[Row]) -> bool:
     return tridiagonal and all(row.get(i + 1) for i, row in enumerate(matrix[:-1]))
 
 
-def _shoot(matrix: list[Row], right: list[Any]) -> tuple[list[Any], Any]:
+def _shoot(matrix: list[Row], right: list[RingElement]) -> tuple[list[RingElement], RingElement]:
     """A tridiagonal system: express each unknown by the first, until the last row fixes that."""
     # With u the product of the (negated) entries above the diagonal so far, u x_i = α x_0 + β.
     alpha, beta, earlier_alpha, earlier_beta, u, above = 1, 0, 0, 0, 1, 0
@@ -81,7 +79,9 @@ def _shoot(matrix: list[Row], right: list[Any]) -> tuple[list[Any], Any]:
     return numerators, alpha
 
 
-def _by_cayley_hamilton(matrix: list[Row], right: list[Any]) -> tuple[list[Any], Any]:
+def _by_cayley_hamilton(
+    matrix: list[Row], right: list[RingElement]
+) -> tuple[list[RingElement], RingElement]:
     """M⁻¹ as a polynomial in M, so that large numbers are only multiplied by small ones."""
     size, bits = len(matrix), max(fmpz(row[i]).bit_length() for i, row in enumerate(matrix))
     require_time(1e-11 * bits * size**4)  # for charpoly, which cannot be stopped
@@ -138,7 +138,7 @@ def row_reduce(rows: list[Row], columns: int) -> dict[int, Row]:
     return pivots
 
 
-def polynomial_lcm(polynomials: list[Any]) -> Any:
+def polynomial_lcm(polynomials: list[RingElement]) -> RingElement:
     """The least common multiple of polynomials."""
     result = polynomials[0]
     for polynomial in paced(polynomials[1:]):
@@ -146,7 +146,7 @@ def polynomial_lcm(polynomials: list[Any]) -> Any:
     return result
 
 
-def null_vector(rows: list[Row], columns: int, one: Any) -> list[Any]:
+def null_vector(rows: list[Row], columns: int, one: RingElement) -> list[RingElement]:
     """A nonzero solution of a homogeneous polynomial system with fewer rows than columns."""
     pivots = row_reduce([{j: x for j, x in row.items() if x} for row in rows], columns)
     free = min(set(range(columns)) - set(pivots))
@@ -156,7 +156,9 @@ def null_vector(rows: list[Row], columns: int, one: Any) -> list[Any]:
     return [entries.get(j, 0 * one) for j in range(columns)]
 
 
-def _by_inverse(matrix: list[Row], right: list[Any], one: Any) -> tuple[list[Any], Any]:
+def _by_inverse(
+    matrix: list[Row], right: list[RingElement], one: RingElement
+) -> tuple[list[RingElement], RingElement]:
     size = len(matrix)
     augmented = [
         {j: x for j, x in row.items() if x} | {size + i: one} for i, row in enumerate(matrix)

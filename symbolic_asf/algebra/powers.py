@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import sympy
-from flint import fmpq_poly
+from flint import arb, fmpq_mpoly, fmpq_poly
 
 from symbolic_asf.algebra.domains import Domain, Element
 from symbolic_asf.algebra.settings import working_precision
 
 
 def leading_coefficients(
-    domain: Domain, polynomial: Any, variable: sympy.Expr, count: int
+    domain: Domain, polynomial: fmpq_mpoly, variable: sympy.Expr, count: int
 ) -> tuple[int, list[Element]]:
     """The degree in ``variable``, and the ``count`` coefficients from that power down."""
     position = domain.generators.index(variable)
@@ -26,7 +24,7 @@ def leading_coefficients(
     return degree, coefficients
 
 
-def positive_roots(polynomial: Any) -> list[Any]:
+def positive_roots(polynomial: fmpq_mpoly) -> list[arb]:
     """Balls around the positive real roots of a polynomial in a ring of one variable."""
     coefficients = [0] * (int(polynomial.total_degree()) + 1)
     for (power,), coefficient in polynomial.terms():

@@ -6,17 +6,31 @@ polynomial gcd by a comparison of exponents, and lowest terms by trial division.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
+from typing import TypeAlias, TypeVar
 
-from flint import fmpq, fmpq_mpoly_ctx, fmpz
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 from flint.utils.flint_exceptions import DomainError
 
-from symbolic_asf.running.budget import paced
+from symbolic_asf.running.budget import checkpoint, paced
 
-Polynomial = Any
+Polynomial: TypeAlias = fmpq_mpoly
 Factored = dict[int, int]  # the position of a factor in its table, and its exponent
 _NUMBERS = (int, fmpz, fmpq)
+_Operand: TypeAlias = "RationalFunction | int | fmpz | fmpq"
+_Item = TypeVar("_Item")
+
+
+def balanced(
+    operation: Callable[[_Item, _Item], _Item], items: Sequence[_Item], start: _Item
+) -> _Item:
+    """Reduce in pairs, which is far quicker than left to right when numbers grow."""
+    level = [start, *items]
+    while len(level) > 1:
+        level = [reduce(operation, level[i : i + 2]) for i in paced(range(0, len(level), 2))]
+    return level[0]
 
 
 def lcm(denominators: Iterable[Factored]) -> Factored:
@@ -99,13 +113,31 @@ class RationalFunction:
         (numerator,), denominator = self.table.cancel([self.numerator], self.denominator)
         return RationalFunction(self.table, numerator, denominator)
 
+    def factors(self) -> list[tuple[Polynomial, int]]:
+        """The irreducible factors of the denominator, with their exponents."""
+        return [(self.table.factors[key], power) for key, power in self.denominator.items()]
+
+    def derivative(self, place: int) -> RationalFunction:
+        """The derivative by the variable at ``place``."""
+        one, slopes = self.table.context.constant(1), []
+        for key, power in self.denominator.items():
+            if slope := self.table.factors[key].derivative(place):
+                slopes.append(RationalFunction(self.table, power * slope, {key: 1}))
+        # With D the denominator, this is D'/D, and (N/D)' = (N' − N D'/D) / D.
+        growth = balanced(operator.add, slopes, RationalFunction(self.table, 0 * one, {}))
+        below = balanced(operator.mul, self.table.cofactors({}, growth.denominator), one)
+        numerator = self.numerator.derivative(place) * below
+        checkpoint()
+        numerator -= self.numerator * growth.numerator
+        return RationalFunction(self.table, numerator, times(self.denominator, growth.denominator))
+
     def _numerator_over(self, denominator: Factored) -> Polynomial:
         numerator = self.numerator
         for factor in paced(self.table.cofactors(self.denominator, denominator)):
             numerator = numerator * factor
         return numerator
 
-    def __add__(self, other: Any) -> RationalFunction:
+    def __add__(self, other: _Operand) -> RationalFunction:
         if isinstance(other, _NUMBERS):
             other = RationalFunction(self.table, self.table.context.constant(other), {})
         if not (other.numerator and self.numerator):
@@ -116,7 +148,7 @@ class RationalFunction:
         numerator = self._numerator_over(common) + other._numerator_over(common)
         return RationalFunction(self.table, numerator, common)
 
-    def __mul__(self, other: Any) -> RationalFunction:
+    def __mul__(self, other: _Operand) -> RationalFunction:
         if isinstance(other, _NUMBERS):
             return RationalFunction(self.table, self.numerator * other, self.denominator)
         denominator = times(self.denominator, other.denominator)
@@ -128,16 +160,16 @@ class RationalFunction:
     def __neg__(self) -> RationalFunction:
         return RationalFunction(self.table, -self.numerator, self.denominator)
 
-    def __sub__(self, other: Any) -> RationalFunction:
+    def __sub__(self, other: _Operand) -> RationalFunction:
         return self + -other
 
-    def __rsub__(self, other: Any) -> RationalFunction:
+    def __rsub__(self, other: _Operand) -> RationalFunction:
         return -self + other
 
-    def __truediv__(self, other: Any) -> RationalFunction:
+    def __truediv__(self, other: _Operand) -> RationalFunction:
         return self * (1 / fmpq(other) if isinstance(other, _NUMBERS) else 1 / other)
 
-    def __rtruediv__(self, other: Any) -> RationalFunction:
+    def __rtruediv__(self, other: _Operand) -> RationalFunction:
         content, factored = self.table.factorise(self.numerator)
         numerator = self.table.context.constant(1 / content)
         for factor in self.table.cofactors({}, self.denominator):
@@ -154,6 +186,6 @@ class RationalFunction:
         return bool(self.numerator)
 
     def __eq__(self, other: object) -> bool:
-        return not self - other
+        return isinstance(other, (RationalFunction, *_NUMBERS)) and not self - other
 
     __hash__ = None  # type: ignore[assignment]

@@ -2,7 +2,7 @@ r"""Breaking a long formula into lines that fit a notebook's page.
 
 This works on LaTeX, so it serves anything that SymPy prints. Widths are estimates, in em.
 
->>> lines("a + b + c + d", width=5)
+>>> lines("a + b + c + d", width=4)
 ['a + b', '{} + c + d']
 >>> aligned([("x", "1"), ("y", "2")])
 '\\begin{aligned} x &= 1 \\\\ y &= 2 \\end{aligned}'
@@ -10,6 +10,7 @@ This works on LaTeX, so it serves anything that SymPy prints. Widths are estimat
 
 from __future__ import annotations
 
+import math
 import re
 import textwrap
 from collections.abc import Iterable, Iterator
@@ -32,7 +33,12 @@ _WIDTHS = {
     **dict.fromkeys(_SIGNS + _TIMES, _OPERATOR),
     **dict.fromkeys((r"\sum", r"\prod", r"\int"), 1.6),
     **dict.fromkeys((r"\mathbf", r"\mathrm", r"\text", r"\operatorname", r"\displaystyle"), 0.0),
-    **{",": 0.45, "(": 0.4, ")": 0.4, "&": 1.0, r"\quad": 1.0, r"\qquad": 2.0},
+    ",": 0.45,
+    "(": 0.4,
+    ")": 0.4,
+    "&": 1.0,
+    r"\quad": 1.0,
+    r"\qquad": 2.0,
 }
 
 
@@ -178,7 +184,7 @@ def estimated_width(latex: str) -> float:
 
 def lines(latex: str, width: float = PAGE) -> list[str]:
     """A formula as lines. One that fits is left as it is."""
-    boxes = _boxes(latex)
+    boxes = _boxes(latex) if width < math.inf else []
     return [latex] if _width(boxes) <= width else _fill(boxes, width)
 
 

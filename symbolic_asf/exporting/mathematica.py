@@ -11,10 +11,10 @@ from sympy.printing.mathematica import MCodePrinter
 
 from symbolic_asf.exporting.decimals import Decimal
 from symbolic_asf.model.states import Sample, State
-from symbolic_asf.solvers.equations import Unknown
 
 # Every built-in name starts with a capital. Only the shortest can be listed once and for all.
 _SHORT_BUILT_INS = re.compile(r"[CDEIKNO]|Do|Dt|If|Im|In|On|Or|Pi|Re|Up")
+_UNKNOWN = re.compile(r"[pq]\([][\d,; ]+\)")
 _FREE = re.compile(r"[A-Z][A-Za-z]?\d*|(?![A-Zπ\d]).+")
 
 
@@ -43,8 +43,8 @@ class MathematicaPrinter(MCodePrinter):
     """SymPy's printer, but for names and powers of ten."""
 
     def _print_Symbol(self, symbol: sympy.Symbol) -> str:
-        if isinstance(symbol, Unknown):
-            return f"{symbol.name[0]}[{arguments(symbol.state)}]"
+        if _UNKNOWN.fullmatch(symbol.name):
+            return str(symbol.name).translate(str.maketrans("()[];", "[]{},"))
         return safe_name(symbol.name)
 
     def _print_Dummy(self, symbol: sympy.Dummy) -> str:

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import sympy
+from sympy.printing.printer import Printer
 
+from symbolic_asf.algebra import typeset
 from symbolic_asf.algebra.large import Large, guarded
+from symbolic_asf.algebra.stand_in import StandIn
 from symbolic_asf.errors import InputError
+from symbolic_asf.model.aliases import Rate
 from symbolic_asf.model.mutation import Model, fit
 from symbolic_asf.model.parameters import mutation_rates, recombination_rate
 from symbolic_asf.model.states import AlleleCounts, State, locus_sizes
@@ -18,14 +22,18 @@ from symbolic_asf.recursions.equation import Term, left_terms, right_terms
 from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
 from symbolic_asf.solvers.api import solve_all
 
+if TYPE_CHECKING:
+    from IPython.lib.pretty import RepresentationPrinter
+
 _SECONDS_PER_EQUATION = 4e-3
 _MOST_DISPLAYED = 30
 
 
-class Unknown(sympy.Symbol):
-    """The probability of ``state``, as a symbol that is written as in the paper."""
+class Unknown(StandIn, sympy.Symbol):
+    """The probability of ``state``: the plain symbol of its name, typeset as in the paper."""
 
-    __slots__ = ("state",)
+    _kind = sympy.Symbol
+    state: State
 
     def __new__(cls, state: State) -> Unknown:
         if isinstance(state, AlleleCounts):
@@ -34,14 +42,14 @@ class Unknown(sympy.Symbol):
             name = f"q{state.totals}"
         else:
             name = f"q({list(state.a)}, {list(state.b)}, {[list(row) for row in state.c]})"
-        symbol: Unknown = sympy.Symbol.__xnew__(cls, name)
+        symbol = cls._standing_for(sympy.Symbol(name))
         symbol.state = state
         return symbol
 
-    def __getnewargs_ex__(self) -> tuple[tuple[State], dict[str, Any]]:
-        return (self.state,), {}
+    def __reduce_ex__(self, protocol: object) -> tuple[type[Unknown], tuple[State]]:
+        return Unknown, (self.state,)
 
-    def _latex(self, printer: Any) -> str:
+    def _latex(self, printer: Printer) -> str:
         return rf"{self.name[0]}\left({self.state._latex_arguments()}\right)"
 
 
@@ -63,7 +71,7 @@ class System(list[sympy.Eq]):
         self.unknowns = unknowns
 
     def _too_long(self) -> bool:
-        return len(self) > _MOST_DISPLAYED or any(isinstance(x.rhs, Large) for x in self)
+        return len(self) > _MOST_DISPLAYED or any(isinstance(x, Large) for x in self)
 
     def __repr__(self) -> str:
         if self._too_long():
@@ -72,14 +80,14 @@ class System(list[sympy.Eq]):
             )
         return "[" + ",\n ".join(map(repr, self)) + "]"
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+    def _repr_pretty_(self, printer: RepresentationPrinter, cycle: bool) -> None:
         printer.text(repr(self))
 
     def _repr_latex_(self) -> str | None:
         if self._too_long():
             return None
-        lines = r" \\ ".join(f"{sympy.latex(x.lhs)} &= {sympy.latex(x.rhs)}" for x in self)
-        return rf"$\displaystyle \begin{{aligned}} {lines} \end{{aligned}}$"
+        sides = ((sympy.latex(x.lhs), sympy.latex(x.rhs)) for x in self)
+        return typeset.displayed(typeset.aligned(sides))
 
 
 def _boundary_value(state: State, model: Model) -> sympy.Expr | None:
@@ -91,9 +99,11 @@ def _boundary_value(state: State, model: Model) -> sympy.Expr | None:
     return recursion.boundary_value(recursion.pack(state))
 
 
-def _side(terms: list[Term], rates: list[Any], divided: bool, known: dict[State, Any]) -> Any:
-    slow: dict[State, Any] = defaultdict(int)
-    fast: dict[State, Any] = defaultdict(int)
+def _side(
+    terms: list[Term], rates: list[sympy.Expr], divided: bool, known: dict[State, sympy.Expr]
+) -> sympy.Expr:
+    slow: dict[State, sympy.Expr] = defaultdict(int)
+    fast: dict[State, sympy.Expr] = defaultdict(int)
     for parameter, coefficient, state in terms:
         if divided and parameter == Parameter.RHO:
             fast[state] += coefficient
@@ -101,7 +111,7 @@ def _side(terms: list[Term], rates: list[Any], divided: bool, known: dict[State,
             slow[state] += rates[parameter] * coefficient
     inverse = 1 / rates[Parameter.RHO] if divided else 1
 
-    def value(state: State) -> Any:
+    def value(state: State) -> sympy.Expr:
         return known[state] if state in known else Unknown(state)
 
     if len(slow | fast) == 1:
@@ -112,24 +122,27 @@ def _side(terms: list[Term], rates: list[Any], divided: bool, known: dict[State,
 
 
 def _equation(
-    state: State, rates: list[Any], model: Model, over_rho: bool, known: dict[State, Any]
+    state: State,
+    rates: list[sympy.Expr],
+    model: Model,
+    over_rho: bool,
+    known: dict[State, sympy.Expr],
 ) -> sympy.Eq:
     if (value := _boundary_value(state, model)) is not None:
         return sympy.Eq(Unknown(state), value, evaluate=False)
     rho = rates[Parameter.RHO]
     divided = state.totals[2] > 0 and (rho is sympy.oo or (over_rho and rho != 0))
     left = _side(left_terms(state), rates, divided, {})
-    return sympy.Eq(
-        left, guarded(_side(right_terms(state, model), rates, divided, known)), evaluate=False
-    )
+    right = guarded(_side(right_terms(state, model), rates, divided, known))
+    return guarded(sympy.Eq(left, right, evaluate=False))
 
 
 def recursion(
     state: State,
     *,
-    theta_A: Any = None,
-    theta_B: Any = None,
-    rho: Any = None,
+    theta_A: Rate | None = None,
+    theta_B: Rate | None = None,
+    rho: Rate | None = None,
     model: Model = None,
     over_rho: bool = True,
 ) -> sympy.Eq:
@@ -151,9 +164,9 @@ def recursion(
 def system(
     state: State,
     *,
-    theta_A: Any = None,
-    theta_B: Any = None,
-    rho: Any = None,
+    theta_A: Rate | None = None,
+    theta_B: Rate | None = None,
+    rho: Rate | None = None,
     model: Model = None,
     lower: Literal["solved", "symbols", "equations"] = "solved",
     over_rho: bool = True,

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import overload
 
 import sympy
+from sympy.printing.printer import Printer
 
+from symbolic_asf.algebra import typeset
 from symbolic_asf.algebra.large import Large, guarded
+from symbolic_asf.errors import warn_of_input
 from symbolic_asf.model.parameters import rho
 
 
@@ -17,7 +21,13 @@ class Series(Sequence[sympy.Expr]):
     def __init__(self, coefficients: Iterable[sympy.Expr], letter: str = "q") -> None:
         self.coefficients, self.letter = tuple(coefficients), letter
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: int) -> sympy.Expr: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> list[sympy.Expr]: ...
+
+    def __getitem__(self, index: int | slice) -> sympy.Expr | list[sympy.Expr]:
         return list(self.coefficients)[index]
 
     def __len__(self) -> int:
@@ -38,9 +48,29 @@ class Series(Sequence[sympy.Expr]):
         """The truncated series as one expression in ρ."""
         return guarded(sympy.Add(*(x / rho**m for m, x in enumerate(self))))
 
-    def subs(self, *arguments: Any, **options: Any) -> Series:
-        """SymPy's ``subs``, on each coefficient."""
-        return Series((guarded(x.subs(*arguments, **options)) for x in self), self.letter)
+    def applyfunc(self, function: Callable[[sympy.Expr], sympy.Expr]) -> Series:
+        """The series with ``function`` applied to each coefficient."""
+        return Series((guarded(function(x)) for x in self), self.letter)
+
+    def subs(self, *arguments: object, **options: object) -> Series:
+        """SymPy's ``subs``, on each coefficient. For a value of ρ, use ``as_expr().subs``."""
+        given = [list(x) if isinstance(x, Iterator) else x for x in arguments]
+        if rho.subs(*given, **options) != rho:
+            warn_of_input("the coefficients of a series are free of rho: use .as_expr().subs(...)")
+        return self.applyfunc(lambda x: guarded(x).subs(*given, **options))
+
+    def diff(self, *symbols: object, **options: object) -> Series | sympy.Expr:
+        """SymPy's ``diff``: of each coefficient, or of ``as_expr()`` if it is by ρ."""
+        if not symbols or rho in sympy.flatten(symbols):
+            return self.as_expr().diff(*symbols, **options)
+        return self.applyfunc(lambda x: guarded(x).diff(*symbols, **options))
+
+    def _sympy_(self) -> Series:
+        # Or SymPy would copy it as it does a list, and lose the letter.
+        return self
+
+    def _eval_simplify(self, **options: object) -> Series:
+        return self.applyfunc(lambda x: sympy.simplify(guarded(x), **options))
 
     def __repr__(self) -> str:
         return "\n".join(f"{self.letter}{m} = {x!r}" for m, x in enumerate(self))
@@ -48,16 +78,15 @@ class Series(Sequence[sympy.Expr]):
     def __str__(self) -> str:
         return repr(self)
 
-    def _latex(self, printer: Any) -> str:
-        return self._aligned([printer._print(x) for x in self])
+    def _rows(self, values: Iterable[str]) -> list[tuple[str, str]]:
+        return [(f"{self.letter}_{{{m}}}", x) for m, x in enumerate(values)]
 
-    def _aligned(self, values: list[str]) -> str:
-        lines = r" \\ ".join(f"{self.letter}_{{{m}}} &= {x}" for m, x in enumerate(values))
-        return rf"\begin{{aligned}} {lines} \end{{aligned}}"
+    def _latex(self, printer: Printer) -> str:
+        return typeset.aligned(self._rows(map(printer._print, self)), width=math.inf)
 
     def _repr_latex_(self) -> str:
-        shown = [
+        shown = (
             rf"\text{{{x.summary()}; see series[{m}]}}" if isinstance(x, Large) else sympy.latex(x)
             for m, x in enumerate(self)
-        ]
-        return rf"$\displaystyle {self._aligned(shown)}$"
+        )
+        return typeset.displayed(typeset.aligned(self._rows(shown)))

@@ -1,0 +1,139 @@
+"""The expressions that users get: SymPy's own, with its slow operations sent to FLINT."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from typing import Any, cast
+
+import sympy
+from sympy.printing.printer import Printer
+
+from symbolic_asf.algebra import operations, typeset
+from symbolic_asf.algebra.fields import generators_of, is_rational
+from symbolic_asf.algebra.pickling import Recipe, portable
+from symbolic_asf.algebra.stand_in import StandIn
+
+
+def _is_polynomial(expression: sympy.Expr) -> bool:
+    if expression.is_Add or expression.is_Mul:
+        return all(map(_is_polynomial, expression.args))
+    if expression.is_Pow:
+        return bool(
+            expression.exp.is_Integer and expression.exp.p > 0 and expression.base.is_Symbol
+        )
+    return bool(expression.is_Rational or (expression.is_Symbol and expression.is_commutative))
+
+
+def _is_quotient(expression: sympy.Expr) -> bool:
+    """Whether this is one fraction, so that lowest terms keep its shape. A series is not."""
+    factors = sympy.Mul.make_args(expression)
+    return all(_is_polynomial(x.base if x.is_Pow and x.exp.is_Integer else x) for x in factors)
+
+
+def _replaces_symbols(arguments: list[Any]) -> bool:
+    """Whether these arguments of ``subs`` replace symbols only, and no larger part."""
+    if len(arguments) == 1 and isinstance(arguments[0], Mapping):
+        olds = list(arguments[0])
+    elif len(arguments) == 1 and isinstance(arguments[0], Iterable):
+        olds = [pair[0] if isinstance(pair, tuple | list) else None for pair in arguments[0]]
+    else:
+        olds = arguments[:1]
+    return bool(olds) and all(isinstance(x, str | sympy.Symbol | sympy.Indexed) for x in olds)
+
+
+class Typeset(StandIn):
+    """Shown in lines that fit a notebook's page."""
+
+    def _in_lines(self, latex: str) -> str:
+        return typeset.broken(latex)
+
+    def _repr_latex_(self) -> str | None:
+        latex = sympy.latex(self._plain)
+        usual: str | None = self._plain._repr_latex_()  # init_printing may have changed it
+        if usual is None or typeset.estimated_width(latex) <= typeset.PAGE:
+            return usual
+        return typeset.displayed(self._in_lines(latex))
+
+    def __reduce_ex__(self, protocol: object) -> Recipe:
+        return portable(self._plain)
+
+
+class Equation(Typeset, sympy.Eq):
+    """An equation whose right side goes on over further lines."""
+
+    _kind = sympy.Eq
+
+    def _in_lines(self, latex: str) -> str:
+        return typeset.aligned([(sympy.latex(self.lhs), sympy.latex(self.rhs))])
+
+
+class Result(Typeset):
+    """A sum, a product or a power. What FLINT cannot do here is left to SymPy."""
+
+    @staticmethod
+    def _result(expression: sympy.Expr) -> sympy.Expr:
+        """An expression as a result in its turn."""
+        raise NotImplementedError
+
+    def _eval_simplify(self, **options: object) -> sympy.Expr:
+        if is_rational(self._plain):
+            with suppress(ZeroDivisionError):
+                return self._result(operations.lowest_terms(self._plain))
+        return self._result(sympy.simplify(self._plain, **options))
+
+    def diff(self, *symbols: object, **options: object) -> sympy.Expr:
+        """As SymPy's. The derivative of one fraction is in lowest terms."""
+        if _is_quotient(self._plain):
+            options.setdefault("simplify", False)
+        return self._result(sympy.Expr.diff(self, *symbols, **options))
+
+    def _eval_derivative(self, symbol: sympy.Expr) -> sympy.Expr:
+        return self._eval_derivative_n_times(symbol, sympy.S.One)
+
+    def _eval_derivative_n_times(self, symbol: sympy.Expr, times: sympy.Expr) -> sympy.Expr | None:
+        direct = isinstance(symbol, sympy.Symbol) and sympy.S(times).is_Integer
+        if direct and _is_quotient(self._plain):
+            return self._result(operations.derivative(self._plain, symbol, int(times)))
+        return self._plain._eval_derivative_n_times(symbol, times)
+
+    def subs(self, *arguments: Any, **options: object) -> sympy.Expr:
+        """As SymPy's. One fraction, given rational values for symbols, stays in lowest terms."""
+        given = [list(x) if isinstance(x, Iterator) else x for x in arguments]
+        if _replaces_symbols(given) and _is_quotient(self._plain):
+            images = {x: x.subs(*given, **options) for x in generators_of([self._plain])}
+            if all(x == y for x, y in images.items()):
+                return self
+            if all(isinstance(x, sympy.Expr) and is_rational(x) for x in images.values()):
+                with suppress(ZeroDivisionError):
+                    return self._result(operations.substituted(self._plain, images))
+        return self._result(self._plain.subs(*given, **options))
+
+    def xreplace(self, rule: Mapping[sympy.Basic, sympy.Basic]) -> sympy.Expr:
+        """As SymPy's. ``lambdify`` renames symbols with it, and must still find a result."""
+        return self._result(self._plain.xreplace(rule))
+
+    # The next three are what sympy.limit asks.
+
+    def doit(self, **hints: object) -> sympy.Expr:
+        """As SymPy's, but that a rational function is not built anew."""
+        return self if is_rational(self._plain) else self._result(self._plain.doit(**hints))
+
+    def _eval_is_meromorphic(self, symbol: sympy.Expr, point: sympy.Expr) -> bool | None:
+        return is_rational(self._plain) or cast(bool, self._plain.is_meromorphic(symbol, point))
+
+    def _eval_as_leading_term(self, symbol: sympy.Expr, logx: object, cdir: object) -> sympy.Expr:
+        if isinstance(symbol, sympy.Symbol) and is_rational(self._plain):
+            with suppress(ZeroDivisionError):
+                coefficient, order = operations.leading_term(self._plain, symbol, sympy.S.Zero)
+                return coefficient and coefficient * symbol ** int(order)
+        return self._plain.as_leading_term(symbol, logx=logx, cdir=cdir)
+
+    def _numpycode(self, printer: Printer) -> str:
+        """NumPy's integers overflow without a word, so x/1 makes floats of them, and only them."""
+        code, symbols = self._print_plainly(printer), self._plain.free_symbols
+        names = sorted(map(printer._print, symbols))
+        lambdifying = not printer._settings["fully_qualified_modules"]
+        if not (lambdifying and is_rational(self._plain) and all(map(str.isidentifier, names))):
+            return code
+        return f"(lambda {', '.join(names)}: {code})({', '.join(f'{x}/1' for x in names)})"
