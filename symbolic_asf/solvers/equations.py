@@ -46,6 +46,11 @@ class Unknown(StandIn, sympy.Symbol):
         symbol.state = state
         return symbol
 
+    @classmethod
+    def class_key(cls) -> tuple[int, int, str]:
+        """An unknown is printed after the rates that multiply it."""
+        return 2, 0, "Unknown"
+
     def __reduce_ex__(self, protocol: object) -> tuple[type[Unknown], tuple[State]]:
         return Unknown, (self.state,)
 
