@@ -20,6 +20,7 @@ from sympy.printing.printer import Printer
 from symbolic_asf.algebra.balls import bits_for, is_accurate, to_mpf
 from symbolic_asf.algebra.fields import field_of
 from symbolic_asf.algebra.settings import working_precision
+from symbolic_asf.errors import InputError
 from symbolic_asf.model.parameters import exact
 
 _DOUBLINGS = 8
@@ -57,9 +58,13 @@ def _ball(text: str, bits: int, point: list[fmpq]) -> arb:
 
 
 def _value(text: str, digits: int, *point: object) -> mpmath.mpf:
-    numbers = [exact(x, "an argument") for x in point]
-    if not all(x.is_Rational for x in numbers):
+    given = [exact(x, "an argument") for x in point]
+    if unset := [x for x in given if x.free_symbols]:
+        raise InputError(f"a large result needs a number for {unset[0]}: name it in lambdify")
+    rounded = [x if x.is_Rational else x.evalf(2 * digits + 30) for x in given]
+    if not all(x.is_Rational or x.is_Float for x in rounded):
         return mpmath.nan
+    numbers = list(map(sympy.Rational, rounded))
     for doubling in range(_DOUBLINGS):
         ball = _ball(text, (bits_for(digits) + 64) << doubling, [fmpq(x.p, x.q) for x in numbers])
         if ball.is_zero() or is_accurate(ball, digits):

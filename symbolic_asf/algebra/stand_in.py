@@ -15,7 +15,20 @@ from sympy.printing.printer import Printer
 from symbolic_asf.algebra.settings import unlimited_digits
 
 
-class StandIn:
+class _Alike(type):
+    """SymPy tells two sums apart if the classes of their numbers are unequal."""
+
+    def __eq__(cls, other: object) -> bool:
+        return cls is other or vars(cls).get("_kind", cls) is other
+
+    def __ne__(cls, other: object) -> bool:
+        return not cls == other
+
+    # A hash of its own keeps a stand-in apart from its twin in SymPy's caches.
+    __hash__ = type.__hash__
+
+
+class StandIn(metaclass=_Alike):
     """Equal in every way to ``_plain``, the same object as SymPy would have built it."""
 
     _kind: ClassVar[type[sympy.Basic]]

@@ -14,6 +14,7 @@ import math
 import re
 import textwrap
 from collections.abc import Iterable, Iterator
+from itertools import dropwhile
 from typing import NamedTuple
 
 PAGE = 42.0
@@ -166,7 +167,7 @@ def _fill(boxes: list[_Box], width: float) -> list[str]:
             stays = _width(factor) > width - _OPERATOR and room() > 0.6 * width
             if place and _width(factor) > room() and not stays and _text(factor):
                 rows.append([_Box(r"{} \times ", _OPERATOR)])
-                factor = [box for box in factor if box.text not in _TIMES]
+                factor = list(dropwhile(lambda x: x.text.strip() in ("", *_TIMES), factor))
             widest = max(factor, key=lambda box: box.width, default=None)
             spare = room() - _width(factor)
             rows[-1] += [_narrowed(x, x.width + spare) if x is widest else x for x in factor]

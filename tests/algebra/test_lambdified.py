@@ -1,0 +1,54 @@
+"""Results as numeric functions."""
+
+import mpmath
+import numpy as np
+import pytest
+import sympy
+
+import symbolic_asf as asf
+from symbolic_asf import Sample, rho, theta_A, theta_B
+
+
+@pytest.mark.parametrize("modules", [None, "numpy", "math", "mpmath"])
+def test_lambdify_does_not_overflow(modules):
+    rates = {"theta_A": "1/100", "theta_B": "1/100"}
+    function = sympy.lambdify(rho, asf.solve(Sample(c=7), **rates), modules)
+    exact = [float(asf.solve(Sample(c=7), **rates, rho=x)) for x in (0, 10**6)]
+    assert [float(function(x)) for x in (0, 1e6)] == pytest.approx(exact, rel=1e-15)
+    if modules in (None, "numpy"):
+        assert function(np.array([0, 10**6])) == pytest.approx(exact, rel=1e-15)
+
+
+def test_lambdify_at_a_root_and_at_a_pole(large):
+    function = sympy.lambdify((theta_A, theta_B, rho), large)
+    assert function(0, 0, 1) == 1 and np.isnan(function(-1, 1, 1))
+    unlikely = asf.solve(Sample(c=[[2, 1], [1, 1]]), theta_A=1, theta_B=1)
+    assert sympy.lambdify(rho, unlikely)(0) == 0
+
+
+@pytest.mark.parametrize("options", [{}, {"modules": "numpy"}, {"dummify": True}])
+@pytest.mark.parametrize("kind", [np.int64, np.int16, np.uint32])
+def test_an_array_of_integers(options, kind):
+    result = asf.solve(Sample(c=3), theta_A=1, theta_B=1)
+    expected = float(asf.evaluate(Sample(c=3), theta_A=1, theta_B=1, rho=1000))
+    points = np.array([1000], kind)
+    assert sympy.lambdify(rho, result, **options)(points) == pytest.approx([expected], rel=1e-14)
+    assert sympy.lambdify(rho, sympy.log(result))(points) == pytest.approx([np.log(expected)])
+    assert sympy.lambdify(rho, asf.simplify(rho * result))(points) == pytest.approx(1000 * expected)
+
+
+def test_what_is_made_of_a_large_result_does_not_overflow(large):
+    for value in (large.subs(theta_A, 1), (2 * large / 2).xreplace({theta_A: 1})):
+        assert sympy.lambdify((theta_B, rho), value)(1, 1e60) == pytest.approx(1 / 16)
+
+
+def test_a_symbol_that_was_not_named(large):
+    with pytest.raises(asf.InputError, match="theta_B"):
+        sympy.lambdify((theta_A, rho), large)(1, 1)
+
+
+def test_a_long_rational(long_rational):
+    assert sympy.lambdify((), long_rational)() == long_rational.p / long_rational.q
+    with mpmath.workdps(60):
+        value = sympy.lambdify((), long_rational, "mpmath")()
+        assert value == mpmath.fdiv(long_rational.p, long_rational.q)
