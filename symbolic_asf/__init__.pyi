@@ -1,4 +1,7 @@
 from . import notation as notation
+from .algebra.calculus import diff as diff
+from .algebra.calculus import limit as limit
+from .algebra.calculus import simplify as simplify
 from .calculus.derivation import derive as derive
 from .errors import AccuracyWarning as AccuracyWarning
 from .errors import ComputationError as ComputationError
