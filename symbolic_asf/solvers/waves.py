@@ -78,7 +78,7 @@ class Values:
     def sums(self, edges: Edges, weights: np.ndarray, rows: np.ndarray, length: int) -> Vector:
         """Σ weight × value(target), gathered into ``rows``."""
         starts = self.starts[np.searchsorted(self.starts, edges.target, side="right") - 1]
-        parts = []
+        total = Vector(self.domain.zeros(length), self.domain.unit_denominator)
         for start in paced(np.unique(starts).tolist()):
             numerators, denominator = self.vectors[start]
             chosen = starts == start
@@ -86,10 +86,13 @@ class Values:
             np.add.at(
                 part, rows[chosen], weights[chosen] * numerators[edges.target[chosen] - start]
             )
-            if any(part):
-                parts.append(Vector(part, denominator))
-        aligned, denominator = self.domain.align(parts)
-        return Vector(sum(aligned, self.domain.zeros(length)), denominator)
+            if not any(total.numerators):
+                total = Vector(part, denominator) if any(part) else total
+            elif any(part):
+                # Added from the lowest wave up, parts share the factors that both of them lack.
+                (earlier, part), common = self.domain.align([total, Vector(part, denominator)])
+                total = Vector(earlier + part, common)
+        return total
 
     def results(self) -> list[Element]:
         """The value of each state that was asked for."""
