@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import Any
+from typing import overload
 
 import mpmath
 import sympy
@@ -13,6 +13,7 @@ from symbolic_asf.algebra.balls import to_mpf
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.formulas.evaluator import ClosedForms
 from symbolic_asf.inference.alternatives import instead_of_evaluating
+from symbolic_asf.model.aliases import Rate, Rates
 from symbolic_asf.model.mutation import Model, fit, require_numeric
 from symbolic_asf.model.parameters import digits_wanted, numeric_rates
 from symbolic_asf.model.states import State, locus_sizes
@@ -41,16 +42,38 @@ def probabilities(
     return [values[x] for x in rhos]
 
 
+@overload
 def evaluate(
     state: State,
     *,
-    theta_A: Any = None,
-    theta_B: Any = None,
-    rho: Any = None,
+    theta_A: Rate | None = ...,
+    theta_B: Rate | None = ...,
+    rho: Rate | None = ...,
+    digits: int = ...,
+    model: Model = ...,
+    budget: float | None = ...,
+) -> mpmath.mpf: ...
+@overload
+def evaluate(
+    state: State,
+    *,
+    theta_A: Rate | None = ...,
+    theta_B: Rate | None = ...,
+    rho: Iterable[Rate] = ...,
+    digits: int = ...,
+    model: Model = ...,
+    budget: float | None = ...,
+) -> list[mpmath.mpf]: ...
+def evaluate(
+    state: State,
+    *,
+    theta_A: Rate | None = None,
+    theta_B: Rate | None = None,
+    rho: Rates | None = None,
     digits: int = 15,
     model: Model = None,
     budget: float | None = DEFAULT_BUDGET,
-) -> Any:
+) -> mpmath.mpf | list[mpmath.mpf]:
     """The solution of (2.5) or (4.1) as an ``mpmath.mpf``, or a list if ``rho`` is a sequence.
 
     A value is returned only once a rigorous bound puts its relative error below 10^-digits.

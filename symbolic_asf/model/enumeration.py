@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import chain, groupby, permutations, product
 from math import comb
-from typing import Any, NoReturn
+from typing import NoReturn, Protocol, Self, TypeVar
 
 from symbolic_asf.arguments import whole_number
 from symbolic_asf.model.contingency import tables
@@ -31,6 +31,13 @@ from symbolic_asf.running.budget import (
 _SMALLER = "lower max_size"
 _SECONDS_PER_STATE = {Sample: 8e-5, AlleleCounts: 3e-6}
 _BYTES_PER_STATE = 200
+
+
+class _Ordered(Protocol):
+    def __lt__(self, other: Self, /) -> bool: ...
+
+
+Mark = TypeVar("Mark", bound=_Ordered)
 
 
 def partitions(
@@ -78,11 +85,11 @@ def with_margins(A: Sequence[int], B: Sequence[int], c: CountMatrix) -> Sample:
 
 
 def standard_form(
-    rows: Sequence[Any], columns: Sequence[Any], c: Sequence[Sequence[int]]
-) -> tuple[tuple[Any, ...], tuple[Any, ...], CountMatrix]:
+    rows: Sequence[Mark], columns: Sequence[Mark], c: Sequence[Sequence[int]]
+) -> tuple[tuple[Mark, ...], tuple[Mark, ...], CountMatrix]:
     """A matrix with a mark on each row and column, in an order that relabelling does not change."""
 
-    def look(i: int) -> Any:
+    def look(i: int) -> tuple[Mark, list[tuple[Mark, int]]]:
         return rows[i], sorted(zip(columns, c[i], strict=True))
 
     alike = [list(group) for _, group in groupby(sorted(range(len(rows)), key=look), look)]

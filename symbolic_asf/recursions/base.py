@@ -6,14 +6,20 @@ Each has the form  (Σ rate × diagonal weight) q(s) = Σ rate × weight × q(s 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 import sympy
 
+from symbolic_asf.model.counts import Entry
 from symbolic_asf.model.states import State
+
+Kind = TypeVar("Kind", bound=State)
+Step = TypeVar("Step")
+Factor: TypeAlias = int | sympy.Expr  # 1, or an entry of a mutation matrix
+Changes: TypeAlias = list[tuple[int, int]]  # places in a column, and what is added to each
 
 
 class Parameter(IntEnum):
@@ -25,16 +31,16 @@ class Parameter(IntEnum):
     RHO = 3
 
 
-class Transition(NamedTuple):
+class Transition(NamedTuple, Generic[Entry, Step]):
     """One term of a right-hand side: parameter × factor × weight × q(state after ``move``)."""
 
     parameter: Parameter
-    weight: Any
-    move: Any
-    factor: Any = 1
+    weight: Entry
+    move: Step
+    factor: Factor = 1
 
 
-def diagonal(a: Any, b: Any, c: Any) -> tuple[Any, Any, Any, Any]:
+def diagonal(a: Entry, b: Entry, c: Entry) -> tuple[Entry, Entry, Entry, Entry]:
     """The weights of 1, θA, θB and ρ on the left of (2.5) and (4.1)."""
     n = a + b + c
     return n * (n - 1), a + c, b + c, c
@@ -47,33 +53,33 @@ class Size(NamedTuple):
     largest_level: float
 
 
-class Recursion(ABC):
+class Recursion(ABC, Generic[Kind]):
     """A recursion over states packed as the columns of an integer array."""
 
     width: int
     terms: int
 
     @abstractmethod
-    def pack(self, state: Any) -> list[int]:
+    def pack(self, state: Kind) -> list[int]:
         """A state as a column."""
 
     @abstractmethod
-    def unpack(self, column: list[int]) -> State:
+    def unpack(self, column: list[int]) -> Kind:
         """The state that a column stands for."""
 
     @abstractmethod
-    def totals(self, columns: Any) -> tuple[Any, Any, Any]:
+    def totals(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """(a, b, c) for each column."""
 
     @abstractmethod
-    def transitions(self, columns: Any) -> Iterator[Transition]:
-        """The right-hand side. A move is a list of (row of the array, change)."""
+    def transitions(self, counts: Sequence[Entry]) -> Iterator[Transition[Entry, Changes]]:
+        """The right-hand side, for the entries of one column or the rows of an array."""
 
     @abstractmethod
-    def estimate(self, state: Any, order: int | None) -> Size:
+    def estimate(self, state: Kind, order: int | None) -> Size:
         """Roughly how many states the solution needs, or the series to ``order``."""
 
-    def combination(self, state: Any) -> list[tuple[list[int], int]]:
+    def combination(self, state: Kind) -> list[tuple[list[int], int]]:
         """Columns, and the integer weights with which their probabilities add up to the state's."""
         return [(self.pack(state), 1)]
 

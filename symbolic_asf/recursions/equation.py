@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from symbolic_asf.model.mutation import Model, fit
 from symbolic_asf.model.states import State
 from symbolic_asf.recursions import recursion_for
-from symbolic_asf.recursions.base import Parameter, diagonal
+from symbolic_asf.recursions.base import Factor, Parameter, diagonal
 
 
 class Term(NamedTuple):
     """parameter × coefficient × q(state)."""
 
     parameter: Parameter
-    coefficient: Any
-    state: Any
+    coefficient: Factor
+    state: State
 
 
 def left_terms(state: State) -> list[Term]:

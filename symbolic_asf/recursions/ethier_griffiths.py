@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple
-from typing import Any
 
 import numpy as np
 
+from symbolic_asf.model.counts import Entry
 from symbolic_asf.model.states import AlleleCounts
 from symbolic_asf.recursions import census
-from symbolic_asf.recursions.base import Parameter, Recursion, Size, Transition
+from symbolic_asf.recursions.base import Changes, Parameter, Recursion, Size, Transition
 
 ONE, THETA_A, THETA_B, RHO = Parameter
 
 
-def ethier_griffiths(a: Any, b: Any, c: Any) -> Iterator[Transition]:
+def ethier_griffiths(a: Entry, b: Entry, c: Entry) -> Iterator[Transition[Entry, tuple[int, ...]]]:
     """The right-hand side of (4.1). A move is the change in (a, b, c, k, l)."""
     yield Transition(ONE, a * (a - 1 + 2 * c), (-1, 0, 0, 0, 0))
     yield Transition(ONE, b * (b - 1 + 2 * c), (0, -1, 0, 0, 0))
     yield Transition(ONE, c * (c - 1), (0, 0, -1, 0, 0))
-    yield Transition(ONE, 2 * a * b, (-1, -1, 1, 0, 0))
+    yield Transition(ONE, a * b * 2, (-1, -1, 1, 0, 0))
     yield Transition(THETA_A, a, (-1, 0, 0, -1, 0))
     yield Transition(THETA_A, c, (0, 1, -1, -1, 0))
     yield Transition(THETA_B, b, (0, -1, 0, 0, -1))
@@ -28,7 +28,7 @@ def ethier_griffiths(a: Any, b: Any, c: Any) -> Iterator[Transition]:
     yield Transition(RHO, c, (1, 1, -1, 0, 0))
 
 
-class EthierGriffiths(Recursion):
+class EthierGriffiths(Recursion[AlleleCounts]):
     """(4.1). A column holds (a, b, c, k, l)."""
 
     width, terms = 5, 9
@@ -39,12 +39,12 @@ class EthierGriffiths(Recursion):
     def unpack(self, column: list[int]) -> AlleleCounts:
         return AlleleCounts(*column)
 
-    def totals(self, columns: Any) -> tuple[Any, Any, Any]:
+    def totals(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         return columns[0], columns[1], columns[2]
 
-    def transitions(self, columns: Any) -> Iterator[Transition]:
-        for term in ethier_griffiths(*self.totals(columns)):
-            yield term._replace(move=[(row, x) for row, x in enumerate(term.move) if x])
+    def transitions(self, counts: Sequence[Entry]) -> Iterator[Transition[Entry, Changes]]:
+        for parameter, weight, move, _ in ethier_griffiths(*counts[:3]):
+            yield Transition(parameter, weight, [(row, x) for row, x in enumerate(move) if x])
 
     def estimate(self, state: AlleleCounts, order: int | None) -> Size:
         return census.allele_counts(state, order)

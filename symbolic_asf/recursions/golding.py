@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from math import prod
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy
 
-from symbolic_asf.model.counts import Counts, Move
+from symbolic_asf.model.counts import Counts, Entry, Move
 from symbolic_asf.model.mutation import FiniteAlleles
 from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions import census
-from symbolic_asf.recursions.base import Parameter, Recursion, Size, Transition
+from symbolic_asf.recursions.base import Changes, Parameter, Recursion, Size, Transition
 from symbolic_asf.recursions.relabelling import relabel
 
 ONE, THETA_A, THETA_B, RHO = Parameter
-Mutation = Callable[[Counts], Iterator[Transition]]
+Terms: TypeAlias = Iterator[Transition[Entry, Move]]
+Chances: TypeAlias = Sequence[Any]  # the rows of P: numbers, symbols, or LaTeX in a report
 
 
-def golding(s: Counts, mutation: Mutation | None = None) -> Iterator[Transition]:
+def golding(
+    s: Counts[Entry], mutation: Callable[[Counts[Entry]], Terms[Entry]] | None = None
+) -> Terms[Entry]:
     """The right-hand side of (2.5), term by term in the paper's order.
 
     ``mutation`` replaces the terms of the infinite-alleles model.
@@ -34,13 +37,13 @@ def golding(s: Counts, mutation: Mutation | None = None) -> Iterator[Transition]
         yield Transition(ONE, b[j] * (b[j] - 1 + 2 * column[j]), Move(b=((j, -1),)))
     for i, j in cells:
         yield Transition(ONE, c[i][j] * (c[i][j] - 1), Move(c=((i, j, -1),)))
-        yield Transition(ONE, 2 * a[i] * b[j], Move(((i, -1),), ((j, -1),), ((i, j, 1),)))
+        yield Transition(ONE, a[i] * b[j] * 2, Move(((i, -1),), ((j, -1),), ((i, j, 1),)))
     yield from (mutation or _new_alleles)(s)
     for i, j in cells:
         yield Transition(RHO, c[i][j], Move(((i, 1),), ((j, 1),), ((i, j, -1),)))
 
 
-def _new_alleles(s: Counts) -> Iterator[Transition]:
+def _new_alleles(s: Counts[Entry]) -> Terms[Entry]:
     a, b, c, row, column, delta = s.a, s.b, s.c, s.row, s.column, s.delta
     for i in range(len(a)):
         for j in range(len(b)):
@@ -54,7 +57,7 @@ def _new_alleles(s: Counts) -> Iterator[Transition]:
         yield Transition(THETA_B, delta(b[j], 1) * delta(column[j], 0), Move(b=((j, -1),)))
 
 
-def recurrent_mutation(s: Counts, P_A: Any, P_B: Any) -> Iterator[Transition]:
+def recurrent_mutation(s: Counts[Entry], P_A: Chances, P_B: Chances) -> Terms[Entry]:
     """The mutation terms of a finite-alleles model."""
     alleles_A, alleles_B = range(len(s.a)), range(len(s.b))
     for i, parent in product(alleles_A, repeat=2):
@@ -69,7 +72,7 @@ def recurrent_mutation(s: Counts, P_A: Any, P_B: Any) -> Iterator[Transition]:
                 yield Transition(THETA_B, s.c[i][j], Move(c=((i, j, -1), (i, parent, 1))), chance)
 
 
-class Golding(Recursion):
+class Golding(Recursion[Sample]):
     """(2.5) for at most K and L alleles. A column holds a, then b, then c row by row."""
 
     def __init__(self, K: int, L: int) -> None:
@@ -85,31 +88,34 @@ class Golding(Recursion):
         cells = [count for row in rows for count in padded(row, self.L)]
         return padded(state.a, self.K) + padded(state.b, self.L) + cells
 
-    def _parts(self, columns: Any) -> tuple[Any, Any, Any]:
+    def _parts(
+        self, counts: Sequence[Entry]
+    ) -> tuple[Sequence[Entry], Sequence[Entry], list[Sequence[Entry]]]:
         K, L = self.K, self.L
-        return columns[:K], columns[K : K + L], [columns[K + L * (i + 1) :][:L] for i in range(K)]
+        return counts[:K], counts[K : K + L], [counts[K + L * (i + 1) :][:L] for i in range(K)]
 
     def unpack(self, column: list[int]) -> Sample:
         return Sample(*self._parts(column))
 
-    def totals(self, columns: Any) -> tuple[Any, Any, Any]:
-        K, L = self.K, self.L
-        return sum(columns[:K]), sum(columns[K : K + L]), sum(columns[K + L :])
+    def totals(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        parts = np.split(columns, [self.K, self.K + self.L])
+        a, b, c = (part.sum(axis=0, dtype=columns.dtype) for part in parts)
+        return a, b, c
 
-    def mutation(self, s: Counts) -> Iterator[Transition]:
+    def mutation(self, s: Counts[Entry]) -> Terms[Entry]:
         """The terms in θA and θB."""
         return _new_alleles(s)
 
-    def transitions(self, columns: Any) -> Iterator[Transition]:
+    def transitions(self, counts: Sequence[Entry]) -> Iterator[Transition[Entry, Changes]]:
         K, L = self.K, self.L
-        for term in golding(Counts.summed(*self._parts(columns)), self.mutation):
+        for term in golding(Counts.summed(*self._parts(counts)), self.mutation):
             a, b, c = term.move
             changes = [
                 *a,
                 *((K + j, x) for j, x in b),
                 *((K + L * (i + 1) + j, x) for i, j, x in c),
             ]
-            yield term._replace(move=changes)
+            yield Transition(term.parameter, term.weight, changes, term.factor)
 
     def estimate(self, state: Sample, order: int | None) -> Size:
         return census.infinite_alleles(state, order)
@@ -123,11 +129,11 @@ class FiniteGolding(Golding):
 
     def __init__(self, model: FiniteAlleles, dropped: int = 0) -> None:
         super().__init__(len(model.P_A) - dropped, len(model.P_B) - dropped)
-        self.matrices: Any = model.P_A, model.P_B
+        self.matrices: Sequence[Chances] = model.P_A, model.P_B
         self.terms += self.K * self.L * (self.K + self.L)
         self._stationary = model.stationary
 
-    def mutation(self, s: Counts) -> Iterator[Transition]:
+    def mutation(self, s: Counts[Entry]) -> Terms[Entry]:
         return recurrent_mutation(s, *self.matrices)
 
     def estimate(self, state: Sample, order: int | None) -> Size:

@@ -10,15 +10,16 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+import sympy
 
 from symbolic_asf.model.states import State
-from symbolic_asf.recursions.base import Parameter, Recursion, diagonal
+from symbolic_asf.recursions.base import Factor, Parameter, Recursion, diagonal
 from symbolic_asf.running.budget import paced
 
-Rate = tuple[Parameter, Any]  # a parameter and a factor, such as an entry of P
+Rate = tuple[Parameter, Factor]
 IMPOSSIBLE = -1
 _CHUNK_ENTRIES = 8_000_000
 _BATCH_STATES = 100_000
@@ -32,7 +33,7 @@ class Edges(NamedTuple):
     weight: np.ndarray
     rate: np.ndarray
 
-    def select(self, which: Any) -> Edges:
+    def select(self, which: np.ndarray | slice) -> Edges:
         """The edges that a mask, slice or index array picks."""
         return Edges(*(field[which] for field in self))
 
@@ -79,7 +80,7 @@ class Graph:
         columns = self.columns[:, states.start : states.stop].astype(np.int64)
         return np.array(diagonal(*self.recursion.totals(columns)))
 
-    def boundary_values(self) -> list[Any]:
+    def boundary_values(self) -> list[sympy.Expr]:
         """The known values, as SymPy expressions."""
         columns = self.columns[:, : self.boundary].T.tolist()
         return [self.recursion.boundary_value(column) for column in columns]
@@ -173,7 +174,7 @@ class _Explorer:
         # At order 0, the equation of a state with c > 0 has only its recombination terms.
         in_full = inner & (c == 0) if order == 0 else inner
         picks, weights, rates, targets = [], [], [], []
-        for term in paced(self.recursion.transitions(columns)):
+        for term in paced(self.recursion.transitions(list(columns))):
             wanted = inner if term.parameter == Parameter.RHO else in_full
             picked = np.flatnonzero(wanted & (term.weight != 0))
             if picked.size and term.parameter not in self.vanishing:

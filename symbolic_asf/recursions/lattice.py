@@ -10,9 +10,10 @@ from __future__ import annotations
 from bisect import bisect_right
 from itertools import pairwise, product
 from math import prod
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+import sympy
 
 from symbolic_asf.errors import ComputationError
 from symbolic_asf.model.states import Sample
@@ -158,7 +159,7 @@ class Lattice:
         """The terms in the equations of consecutive states of one degree, in no order."""
         degree, columns = self._columns(states)
         keys, parts = linear_keys(self._places, columns), []
-        for term in paced(self.recursion.transitions(columns)):
+        for term in paced(self.recursion.transitions(list(columns))):
             if (picked := np.flatnonzero(term.weight)).size:
                 move = np.zeros(len(columns), np.int32)
                 for row, change in term.move:
@@ -176,7 +177,7 @@ class Lattice:
         """The left-hand weights of consecutive states of one degree, a row for each parameter."""
         return np.array(diagonal(*self.recursion.totals(self._columns(states)[1])))
 
-    def boundary_values(self) -> list[Any]:
+    def boundary_values(self) -> list[sympy.Expr]:
         """The known values, as SymPy expressions."""
         columns = np.hstack([self._wave(*x) for x in self._waves if max(x) <= 1])
         return [self.recursion.boundary_value(column) for column in columns.T.tolist()]

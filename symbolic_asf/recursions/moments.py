@@ -8,18 +8,17 @@ sample is then a signed sum of the states that are left.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from itertools import product
 from math import prod
 
 from flint import fmpz_mpoly_ctx
 
-from symbolic_asf.model.counts import Counts, Move
+from symbolic_asf.model.counts import Counts, Entry, Move
 from symbolic_asf.model.mutation import FiniteAlleles
 from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions import census
 from symbolic_asf.recursions.base import Parameter, Size, Transition
-from symbolic_asf.recursions.golding import FiniteGolding, recurrent_mutation
+from symbolic_asf.recursions.golding import FiniteGolding, Terms, recurrent_mutation
 from symbolic_asf.running.budget import paced
 
 
@@ -34,7 +33,7 @@ class Moments(FiniteGolding):
             for P in (model.P_A, model.P_B)
         ]
 
-    def mutation(self, s: Counts) -> Iterator[Transition]:
+    def mutation(self, s: Counts[Entry]) -> Terms[Entry]:
         yield from recurrent_mutation(s, *self.matrices)
         (to_A, to_B), theta_A, theta_B = self.last, Parameter.THETA_A, Parameter.THETA_B
         terms = [Transition(theta_A, x, Move(a=((i, -1),)), to_A[i]) for i, x in enumerate(s.a)]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from queue import Empty, SimpleQueue
-from typing import Any, TypeVar
+from typing import Protocol, TypeVar, runtime_checkable
 from weakref import WeakSet
 
 from symbolic_asf.arguments import whole_number
@@ -20,6 +20,13 @@ T = TypeVar("T")
 _WORKER_ENVIRONMENT = {SWITCH: "0", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 _GRACE_SECONDS = 0.1  # for the result of a task that ends as the budget does
 _own_pools: WeakSet[Executor] = WeakSet()
+
+
+@runtime_checkable
+class Cluster(Protocol):
+    """A Dask client."""
+
+    def get_executor(self, *, pure: bool) -> Executor: ...
 
 
 def core_count() -> int:
@@ -45,13 +52,13 @@ def _prepare_worker(parent: int) -> None:
 
 
 @contextmanager
-def workers(jobs: int | None, executor: Any) -> Iterator[Executor | None]:
+def workers(jobs: int | None, executor: Executor | Cluster | None) -> Iterator[Executor | None]:
     """The executor to use, or ``None`` to work in this process."""
     count = 1 if jobs is None else whole_number(jobs, "jobs", minimum=1)
     if executor is not None:
         if jobs is not None:
             raise InputError("give either jobs or an executor, not both")
-        if hasattr(executor, "get_executor"):  # a Dask client
+        if isinstance(executor, Cluster):
             executor = executor.get_executor(pure=False)
         if not isinstance(executor, Executor):
             raise InputTypeError("executor must be a concurrent.futures.Executor or a Dask client")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, Literal
+from typing import Literal
 
 import sympy
 
@@ -12,6 +12,7 @@ from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import InputError
 from symbolic_asf.model import parameters
+from symbolic_asf.model.aliases import Rate
 from symbolic_asf.model.mutation import Model, fit, model_entries
 from symbolic_asf.model.states import Sample, State
 from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, paced, require_time
@@ -42,9 +43,9 @@ def solve_all(
 def solve(
     state: State,
     *,
-    theta_A: Any = None,
-    theta_B: Any = None,
-    rho: Any = None,
+    theta_A: Rate | None = None,
+    theta_B: Rate | None = None,
+    rho: Rate | None = None,
     model: Model = None,
     budget: float | None = DEFAULT_BUDGET,
 ) -> sympy.Expr:
@@ -62,7 +63,9 @@ def solve(
     return solve_all([state], rates, model, budget)[0]
 
 
-def rates_free_of_rho(theta_A: Any, theta_B: Any, model: Model) -> tuple[sympy.Expr, sympy.Expr]:
+def rates_free_of_rho(
+    theta_A: Rate | None, theta_B: Rate | None, model: Model
+) -> tuple[sympy.Expr, sympy.Expr]:
     """θA and θB, checked for use in an expansion."""
     thetas = parameters.mutation_rates(theta_A, theta_B)
     if any(value.has(parameters.rho) for value in (*thetas, *model_entries(model))):
@@ -74,8 +77,8 @@ def series(
     state: State,
     order: int = 2,
     *,
-    theta_A: Any = None,
-    theta_B: Any = None,
+    theta_A: Rate | None = None,
+    theta_B: Rate | None = None,
     model: Model = None,
     method: Literal["matching", "expansion"] = "matching",
     budget: float | None = DEFAULT_BUDGET,

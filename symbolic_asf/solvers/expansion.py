@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import sympy
+from flint import fmpq_mpoly
 
 from symbolic_asf.algebra.domains import Domain, Element
 from symbolic_asf.algebra.powers import leading_coefficients
@@ -19,7 +18,7 @@ def expand_at_infinity(
     if not value:
         return [zero] * (order + 1)
 
-    def leading(polynomial: Any) -> tuple[int, list[Element]]:
+    def leading(polynomial: fmpq_mpoly) -> tuple[int, list[Element]]:
         return leading_coefficients(domain, polynomial, rho, order + 1)
 
     degree, series = leading(value.numerator)

@@ -11,137 +11,27 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import sympy
 from flint import arb, fmpq
-from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
 
 from symbolic_asf.algebra.balls import bits_for, is_accurate
 from symbolic_asf.algebra.domains import Rationals
 from symbolic_asf.algebra.settings import working_precision
-from symbolic_asf.recursions.base import Parameter
-from symbolic_asf.recursions.graph import Graph, runs
+from symbolic_asf.recursions.graph import Graph
 from symbolic_asf.recursions.lattice import Lattice
 from symbolic_asf.running.budget import paced, require_memory
 from symbolic_asf.running.progress import progress
 from symbolic_asf.solvers import cost
+from symbolic_asf.solvers.doubles import FLOOR, UNIT_ROUNDOFF, Block, FloatSystem, Terms
 from symbolic_asf.solvers.waves import Weights
 
 T = TypeVar("T")
-_UNIT_ROUNDOFF = 2.0**-53
 _SHIFT = 600  # values are held times 2^600, which leaves room for very small probabilities
-_FLOOR = 2.0**-800  # far above the range where doubles lose digits
-_MOST_DIRECT = 1500
-_MOST_SWEEPS = 600
 _CHUNK = 100_000
 _MOST_KEPT = 5_000_000
-
-
-class _Terms:
-    """The terms of a batch of states in order of c, as far as they are the same for every ρ."""
-
-    def __init__(self, graph: Graph | Lattice, states: range, rates: np.ndarray) -> None:
-        edges, diagonal = graph.edges_from(states), graph.diagonal(states)
-        order = np.argsort(diagonal[Parameter.RHO], kind="stable")
-        place = np.empty(len(order), np.int32)
-        place[order] = np.arange(len(order))
-        rows, entries = place[edges.source - states.start], edges.weight * rates[edges.rate]
-        self.states, self.most = order + states.start, int(np.bincount(rows, minlength=1).max())
-        self.linked = diagonal[Parameter.RHO][order]
-        self.left = (rates[: Parameter.RHO] @ diagonal[: Parameter.RHO])[order]
-        within = edges.target >= states.start
-        below, inside = np.flatnonzero(~within), np.flatnonzero(within)
-        self.lower = sparse.coo_array(
-            (entries[below], (rows[below], edges.target[below])), (len(states), states.start)
-        )
-        columns = place[edges.target[inside] - states.start]
-        coupling = sparse.csr_array((entries[inside], (rows[inside], columns)), (len(states),) * 2)
-        layers = [slice(x.start, x.stop) for x in runs(self.linked)]
-        self.layers = [(layer, coupling[layer]) for layer in layers]
-
-
-class _Block:
-    """The rows of T for a batch: its terms of lower degree, and its own coupling."""
-
-    def __init__(self, terms: _Terms, rho: float) -> None:
-        self.states, self.terms, self.lower = terms.states, terms.most, terms.lower
-        self.left = terms.left + rho * terms.linked
-        self.layers = []
-        for layer, part in terms.layers:
-            # Within a wave, the terms that lower c are those of recombination.
-            entries = np.where(part.indices < layer.start, rho * part.data, part.data)
-            entries /= self.left[layer].repeat(np.diff(part.indptr))
-            coupling = sparse.csr_array((entries, part.indices, part.indptr), part.shape)
-            self.layers.append((layer, coupling))
-        self.factors: SuperLU | None = None
-
-    def inflow(self, x: np.ndarray) -> np.ndarray:
-        """The terms of T x that come from lower degrees."""
-        return self.lower @ x[: self.lower.shape[1]] / self.left
-
-    def defect(self, own: np.ndarray, inflow: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """x − T x for x ≥ 0, and a bound on its rounding errors and on those in T."""
-        image = inflow + np.concatenate([coupling @ own for _, coupling in self.layers])
-        return own - image, (self.terms + 16) * _UNIT_ROUNDOFF * (own + image)
-
-    def solve(self, right: np.ndarray, scale: np.ndarray | None, tolerance: float) -> np.ndarray:
-        """The block's values, to within ``tolerance`` times ``scale``, or times themselves."""
-        if self.factors is None and len(right) > _MOST_DIRECT:
-            x = right.copy()
-            for _ in paced(range(_MOST_SWEEPS // 2)):
-                for _ in range(2):  # Gauss–Seidel, which adds only positive numbers
-                    before = x.copy()
-                    for layer, coupling in self.layers:
-                        np.add(right[layer], coupling @ x, out=x[layer])
-                if np.all(abs(x - before) <= tolerance * (x if scale is None else scale)):
-                    return x
-        if self.factors is None:
-            coupling = sparse.vstack([part for _, part in self.layers])
-            matrix = (sparse.identity(len(right)) - coupling).tocsc()
-            # Without pivoting, elimination keeps the signs and so the relative accuracy.
-            self.factors = splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
-        return self.factors.solve(right)
-
-
-class _FloatSystem:
-    """x = T x + f in double precision."""
-
-    def __init__(self, graph: Graph | Lattice, block: Callable[[range], _Block]) -> None:
-        self.graph, self._block = graph, block
-
-    def _blocks(self, advance: Callable[..., object]) -> Iterator[_Block]:
-        for states in paced(self.graph.batches):
-            yield self._block(states)
-            advance(len(states) / len(self.graph))
-
-    def solve(
-        self, f: np.ndarray, tolerance: float, advance: Callable[..., object]
-    ) -> tuple[np.ndarray, np.ndarray, float] | None:
-        """x, y and ε, where w is x plus the floor. ``f`` is 0 beyond the boundary."""
-        x, y, error = np.zeros(len(self.graph)), np.zeros(len(self.graph)), 2 * _UNIT_ROUNDOFF
-        x[: len(f)], y[: len(f)] = f, f + _FLOOR
-        for block in self._blocks(advance):
-            inflow = block.inflow(x)
-            x[block.states] = own = np.maximum(block.solve(inflow, None, tolerance), 0)
-            w, (defect, slack) = own + _FLOOR, block.defect(own, inflow)
-            error = max(float(np.max((abs(defect) + slack) / w)), error)
-            inflow = block.inflow(y)
-            y[block.states] = own = block.solve(w + inflow, w, 0.25)
-            defect, slack = block.defect(own, inflow)
-            if not np.all((own > 0) & (defect - slack >= w / 2)):
-                return None
-        return x, y, error
-
-    def correct(
-        self, residual: np.ndarray, w: np.ndarray, tolerance: float, advance: Callable[..., object]
-    ) -> None:
-        """Replace a residual by the correction that removes it."""
-        for block in self._blocks(advance):
-            right = residual[block.states] + block.inflow(residual)
-            residual[block.states] = block.solve(right, w[block.states], tolerance)
 
 
 def _add_scaled(held: np.ndarray, values: np.ndarray, shift: int) -> None:
@@ -192,28 +82,28 @@ def enclose_sparse(
     def kept_if(needed_again: object, build: Callable[[range], T]) -> Callable[[range], T]:
         return cache(build) if needed_again and len(graph) <= _MOST_KEPT else build
 
-    terms = kept_if(rhos[1:], lambda states: _Terms(graph, states, _doubles(rates)))
+    terms = kept_if(rhos[1:], lambda states: Terms(graph, states, _doubles(rates)))
 
-    def block(rho: fmpq, states: range) -> _Block:
-        return _Block(terms(states), *_doubles([rho]))
+    def block(rho: fmpq, states: range) -> Block:
+        return Block(terms(states), *_doubles([rho]))
 
     for rho in rhos:
         if _within_doubles([rho, *rates, *boundary]):
-            system = _FloatSystem(graph, kept_if(cost.refinements(digits), partial(block, rho)))
+            system = FloatSystem(graph, kept_if(cost.refinements(digits), partial(block, rho)))
             yield _enclose(system, [*thetas, rho], boundary, digits)
         else:
             yield None
 
 
 def _enclose(
-    system: _FloatSystem, parameters: Sequence[fmpq], boundary: list[fmpq], digits: int
+    system: FloatSystem, parameters: Sequence[fmpq], boundary: list[fmpq], digits: int
 ) -> list[arb] | None:
     graph = system.graph
     roots = graph.roots.target[np.argsort(graph.roots.answer)]
     # The bound on the error is the residual times the mean length of a history.
-    tolerance = max(10.0 ** -min(digits + 5, 20), 4 * _UNIT_ROUNDOFF)
+    tolerance = max(10.0 ** -min(digits + 5, 20), 4 * UNIT_ROUNDOFF)
 
-    def certified(middles: Iterable[Any], error: float, exponent: int) -> list[arb]:
+    def certified(middles: Iterable[arb | fmpq], error: float, exponent: int) -> list[arb]:
         with working_precision(bits_for(digits) + 64):
             radii = (
                 arb(0, 2.01 * error) * bound * arb(2) ** exponent for bound in y[roots].tolist()
@@ -223,7 +113,7 @@ def _enclose(
 
     with progress("Evaluating", cost.refinements(digits) + 1) as advance:
         found = system.solve(np.ldexp(_doubles(boundary), _SHIFT), tolerance, advance)
-        if found is None or min(found[0][roots]) < 1e20 * _FLOOR:
+        if found is None or min(found[0][roots]) < 1e20 * FLOOR:
             return None
         x, y, error = found
         if balls := certified(map(arb, x[roots]), error, 0):
@@ -231,7 +121,7 @@ def _enclose(
         require_memory(cost.sparse_bytes(len(graph), max(digits, 15)))
         weights = Weights(graph, Rationals(), parameters)
         weights.rates = np.array([int(rate) for rate in weights.rates], dtype=object)
-        w = x + _FLOOR
+        w = x + FLOOR
         point = max(bits_for(digits) + 64 - int(np.frexp(w.min())[1]), 0)
         held, gained = np.zeros(len(x), object), 0
         _add_scaled(held, x, point)

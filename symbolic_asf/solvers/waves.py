@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from flint import fmpq_mpoly, fmpz
 
 from symbolic_asf.algebra.domains import Domain, Element, Vector
 from symbolic_asf.algebra.linear import Row
@@ -33,12 +33,14 @@ class Weights:
         """The coefficient of each edge."""
         return self.rates[edges.rate] * edges.weight.astype(object)
 
-    def diagonal(self, states: range, chosen: Any = slice(None)) -> np.ndarray:
+    def diagonal(self, states: range, chosen: np.ndarray | slice = slice(None)) -> np.ndarray:
         """The left-hand coefficient of each chosen state."""
         weights = self.graph.diagonal(states)[:, chosen].astype(object)
         return np.sum(self.rates[:4, np.newaxis] * weights, axis=0)
 
-    def matrix(self, left: np.ndarray, edges: Edges, rows: Any, columns: Any) -> list[Row]:
+    def matrix(
+        self, left: np.ndarray, edges: Edges, rows: np.ndarray, columns: np.ndarray
+    ) -> list[Row]:
         """``left`` on the diagonal, less the edges at the given rows and columns."""
         matrix = [{i: entry} for i, entry in enumerate(left)]
         for i, j, weight in zip(rows.tolist(), columns.tolist(), self.of(edges), strict=True):
@@ -60,7 +62,7 @@ class Values:
     def _keep_roots(self, wave: range) -> None:
         """Note what a wave adds to each answer."""
         roots, (numerators, denominator) = self.graph.roots, self.vectors[wave.start]
-        shares: dict[int, Any] = defaultdict(int)
+        shares: dict[int, fmpz | fmpq_mpoly] = defaultdict(int)
         for n in range(*np.searchsorted(roots.target, [wave.start, wave.stop])):
             shares[roots.answer[n]] += roots.weight[n] * numerators[roots.target[n] - wave.start]
         self._shares[wave.start] = {

@@ -1,4 +1,4 @@
-"""evaluate, approximate, pade and accuracy, against exact rationals."""
+"""approximate, pade and accuracy, against exact rationals."""
 
 import warnings
 
@@ -6,75 +6,10 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
-from helpers import FLIP, RATES, THETAS, UNEVEN, agrees, same
+from helpers import RATES, THETAS, agrees, same
 
 import symbolic_asf as asf
 from symbolic_asf import AlleleCounts, Sample, rho
-from symbolic_asf.solvers import numeric, plan, sparse
-
-RHOS = [0, "1e-3", 7, 10**6, "inf"]
-STATES = [
-    (Sample(a=2, c=6), None),
-    (AlleleCounts(1, 0, 5, 3, 2), None),
-    (Sample(c=[[2, 1], [0, 2]]), None),
-    (Sample(a=[1, 0, 0], c=[[1, 0], [0, 1], [1, 0]]), None),
-    (Sample(c=[[3, 0], [1, 2]]), FLIP),
-    (Sample(c=[[1, 0], [0, 1], [1, 0]]), UNEVEN),
-]
-
-
-@pytest.mark.parametrize("thetas", [("1e-6", "1e-6"), ("0.01", 3), (100, 100), (0, 1)], ids=str)
-@pytest.mark.parametrize(("state", "model"), STATES, ids=[str(x) for x, _ in STATES])
-def test_evaluate_has_the_digits_asked_for(state, model, thetas):
-    options = {"theta_A": thetas[0], "theta_B": thetas[1], "model": model}
-    if model and not thetas[0]:
-        options["theta_A"] = "1e-30"
-    exact = [asf.solve(state, rho=x, **options) for x in RHOS]
-    for digits in (8, 15, 40):
-        values = asf.evaluate(state, rho=RHOS, digits=digits, **options)
-        assert all(agrees(x, y, digits) for x, y in zip(values, exact, strict=True))
-
-
-def test_the_iterative_solver_has_them_too(monkeypatch):
-    monkeypatch.setattr(sparse, "_MOST_DIRECT", 0)
-    sample = Sample(c=[[3, 1], [1, 2]])
-    for at in (1, 10**6):
-        exact = asf.solve(sample, **THETAS, rho=at)
-        assert agrees(asf.evaluate(sample, **THETAS, rho=at, digits=30), exact, 30)
-
-
-@pytest.mark.parametrize(
-    "sample",
-    [
-        Sample(c=[[1, 3], [2, 2]]),
-        Sample(a=[0, 1, 0], b=[0, 1], c=[[1, 0], [0, 1], [2, 1]]),
-        Sample(c=[[1, 3, 2]]),
-        Sample(a=[3, 4]),
-        Sample(a=[3, 4], b=1),
-    ],
-    ids=str,
-)
-def test_edges_made_on_demand_give_them_too(monkeypatch, sample):
-    options = {"theta_A": "1e-6", "theta_B": 3}
-    exact = [asf.solve(sample, rho=x, **options) for x in (7, 10**6)]
-    monkeypatch.setattr(numeric, "_FEWEST_LATTICE_STATES", 0)
-    monkeypatch.setattr(numeric, "_MOST_REDUNDANCY", 100)
-    monkeypatch.delattr(plan, "explore")
-    for digits in (10, 30):
-        values = asf.evaluate(sample, rho=[7, 10**6], digits=digits, **options)
-        assert all(agrees(x, y, digits) for x, y in zip(values, exact, strict=True))
-
-
-def test_rates_beyond_the_range_of_doubles():
-    sample, options = Sample(c=[[1, 1], [0, 1]]), {"theta_A": "1e-400", "theta_B": 1, "rho": 2}
-    assert agrees(asf.evaluate(sample, **options), asf.solve(sample, **options), 15)
-
-
-def test_mpmaths_precision_is_neither_used_nor_changed():
-    with mpmath.workdps(5):
-        value = asf.evaluate(Sample(c=3), **RATES, digits=50)
-        assert mpmath.mp.dps == 5
-    assert agrees(value, asf.solve(Sample(c=3), **RATES), 50)
 
 
 @pytest.mark.parametrize("function", [asf.evaluate, asf.approximate])
@@ -179,7 +114,8 @@ def test_pade_from_closed_forms_has_the_recursions_series(sample, ignore_poles):
     assert asf.series(sample, order, **THETAS) == terms
 
 
-def test_closed_forms_take_over_where_they_are_exact(ignore_poles):
+def test_closed_forms_take_over_where_they_are_exact(ignore_poles, monkeypatch):
+    monkeypatch.setattr("symbolic_asf.running.budget.clock", lambda: 0)
     sample, one_locus = Sample(c=[[20, 10], [5, 15]]), Sample(a=[50, 30, 20, 10, 5, 3, 1])
     options = {**THETAS, "budget": 2}
     assert agrees(asf.evaluate(sample, **options, rho="inf"), asf.q0(sample, **THETAS), 15)

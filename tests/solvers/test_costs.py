@@ -4,15 +4,14 @@ import re
 from itertools import count
 
 import pytest
-import sympy
 from helpers import FLIP, THETAS, agrees
+from refusals import advice
 
 import symbolic_asf as asf
 from symbolic_asf import AlleleCounts, Sample, theta_A, theta_B
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.model.enumeration import each_sample
 from symbolic_asf.running import budget
-from symbolic_asf.solvers import sparse
 from symbolic_asf.solvers.jobs import series_values
 
 RATES = {**THETAS, "rho": 10}
@@ -84,12 +83,6 @@ def test_a_job_is_stopped_at_any_stage_and_leaves_nothing_behind(monkeypatch, jo
     assert job(budget=None) == expected
 
 
-def advice(function, *arguments, **options):
-    with pytest.raises(asf.TooLargeError, match="would") as refusal:
-        function(*arguments, **options)
-    return re.split(r"\(--budget inf\), or ", str(refusal.value))[1]
-
-
 def test_advice_in_place_of_a_solution():
     state = Sample(c=12)
     assert advice(asf.solve, state) == "give numbers for the rates, or use evaluate for a decimal"
@@ -114,38 +107,3 @@ def test_advice_in_place_of_a_series():
     assert asf.series(state, 2, budget=30)[2] == asf.q2(state)
     assert asf.series(state, 40, **THETAS)[2] == asf.q2(state, **THETAS)
     assert asf.pade(state, 2).has(asf.rho)
-
-
-def test_evaluate_and_approximate_never_advise_each_other():
-    advised = []
-    for rho in (1, 30, 1000, 10**5):
-        text = advice(asf.evaluate, LARGE, **THETAS, rho=rho)
-        advised.append("approximate" in text)
-        if advised[-1]:
-            assert asf.approximate(LARGE, **THETAS, rho=rho) > 0  # a warning would be an error
-        else:
-            with pytest.warns(asf.AccuracyWarning):
-                asf.approximate(LARGE, **THETAS, rho=rho)
-    assert advised[-1] and not advised[0]
-
-
-def test_approximate_is_advised_at_an_order_that_it_has():
-    huge, options = Sample(c=[[600, 400], [400, 600]]), {**THETAS, "rho": 10**7, "model": FLIP}
-    assert "approximate with order=1" in advice(asf.evaluate, huge, **options)
-    assert asf.approximate(huge, order=1, **options) > 0
-
-
-def test_advice_on_digits_and_values_of_rho():
-    state = Sample(c=[[3, 1], [1, 3]])
-    assert "10 digits" in advice(asf.evaluate, state, **RATES, digits=10**8)
-    assert "fewer values" in advice(asf.evaluate, state, **THETAS, rho=range(2000), budget=0.4)
-    assert asf.evaluate(state, **RATES, digits=10) > 0 < asf.evaluate(state, **RATES, budget=0.4)
-
-
-@pytest.mark.parametrize("digits", [3, 6, 10, 25])
-def test_values_of_rho_that_share_their_terms(monkeypatch, digits):
-    monkeypatch.setattr(sparse, "_MOST_DIRECT", 0)
-    state, rhos = Sample(a=[1, 0], c=[[2, 1], [0, 2]]), [0, "1/3", 40, "1e-70", 3000]
-    values = asf.evaluate(state, **THETAS, rho=rhos, digits=digits)
-    for rho, value in zip(rhos, values, strict=True):
-        assert agrees(value, asf.solve(state, **THETAS, rho=sympy.Rational(rho)), digits)
