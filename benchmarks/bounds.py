@@ -10,8 +10,10 @@ second or more would have been exceeded, and must stay below 3.
 import sys
 import time
 import warnings
+from textwrap import shorten
 from unittest.mock import patch
 
+import numpy as np
 import scipy.sparse.linalg  # noqa: F401
 
 import symbolic_asf as asf
@@ -24,6 +26,7 @@ FLIP = asf.FiniteAlleles([[0, 1], [1, 0]], [[0, 1], [1, 0]])
 CYCLE = asf.FiniteAlleles(*[[[0, 1, 0], [0, 0, 1], [1, 0, 0]]] * 2)
 SQUARE, CUBE = Sample(c=[[3, 1], [1, 3]]), Sample(c=[[2, 1, 0], [0, 2, 1], [1, 0, 1]])
 SINGLETONS = Sample(c=[[int(i == j) for j in range(8)] for i in range(8)])
+WIDE = Sample(c=np.random.default_rng(0).poisson(0.4, (50, 50)))
 JOBS = [
     (asf.solve, [Sample(c=5)], {}),
     (asf.solve, [Sample(c=7)], {}),
@@ -45,13 +48,13 @@ JOBS = [
     (asf.solve, [Sample(c=[[4, 2], [2, 4]])], RATES),
     (asf.solve, [CUBE], RATES),
     (asf.solve, [SINGLETONS], RATES),
+    (asf.solve, [WIDE], {**THETAS, "rho": 0}),
     (asf.solve, [AlleleCounts(c=15, k=4, l=4)], RATES),
     (asf.solve, [AlleleCounts(c=5, k=2, l=3)], {}),
     (asf.solve, [SQUARE], {**THETAS, "model": FLIP}),
     (asf.solve, [Sample(c=[[1, 1], [1, 1]])], {"model": FLIP}),
     (asf.solve, [Sample(c=[[1, 1, 0], [0, 1, 0], [0, 0, 1]])], {**RATES, "model": CYCLE}),
     (asf.series, [Sample(c=16), 2], {}),
-    (asf.series, [Sample(c=22), 2], {}),
     (asf.series, [Sample(c=6), 10], {}),
     (asf.series, [Sample(c=2), 100], {}),
     (asf.series, [Sample(c=3), 1000], THETAS),
@@ -121,7 +124,10 @@ def main(most="10", word=""):
     print("| Job | Bound | Time | Overrun |\n|---|---|---|---|")
     for job in JOBS:
         options = {name: "…" if name == "model" else x for name, x in job[2].items()}
-        parts = [*map(str, job[1]), *(f"{name}={x}" for name, x in options.items())]
+        parts = [
+            *(shorten(str(x), 60, placeholder=" …") for x in job[1]),
+            *(f"{name}={x}" for name, x in options.items()),
+        ]
         if word in (text := f"{job[0].__name__}({', '.join(parts)})"):
             bound, seconds, ended, overrun = measure(job, float(most))
             taken = f"{'' if ended else 'over '}{seconds:.2g} s"

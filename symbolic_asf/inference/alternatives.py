@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import sympy
 from flint import arb
@@ -16,19 +17,27 @@ from symbolic_asf.model.states import Sample, State, locus_sizes
 from symbolic_asf.running.budget import require_time
 from symbolic_asf.solvers import advice
 
-_SECONDS_PER_GAMETE = 3e-4  # for approximate
+_SECONDS_PER_GAMETE = 3e-4  # for approximate, at up to _MOST_DIGITS
+_MOST_DIGITS = 30
 
 
 def _series_is_trusted(
-    sample: Sample, rates: Sequence[sympy.Expr], rhos: Sequence[sympy.Expr], model: Model
+    sample: Sample,
+    rates: Sequence[sympy.Expr],
+    rhos: Sequence[sympy.Expr],
+    model: Model,
+    budget: float,
 ) -> bool:
     """Whether ``approximate`` answers soon, and with no warning that would send the user back."""
     domain, thetas = domain_of(*rates)
     forms, least = ClosedForms(domain, thetas, model), min(rhos)
     if not least or least is sympy.oo:
         return False
+    seconds = _SECONDS_PER_GAMETE * min(sample.n, 1e9)
+    if model is None and least >= 100 * (sample.n + sum(rates)) ** 2:
+        return 3 * seconds <= budget  # each term is far below the one before it
     try:
-        require_time(_SECONDS_PER_GAMETE * min(sample.n, 1e9))
+        require_time(seconds)
         coefficients = next(_coefficients(forms, sample, 1 if model else 2, 64))
         scale, rho = arb(forms.scale(sample)), domain.convert(least)
     except TooLargeError:
@@ -49,13 +58,15 @@ def instead_of_evaluating(
     def ways() -> Iterator[str]:
         if not all(locus_sizes(state)) or all(x is sympy.oo for x in rhos):
             return  # it was the closed form that took too long
-        if digits > 10 and advice.evaluation_fits(state, model, len(rhos), 10, budget):
+        fits = partial(advice.evaluation_fits, state, model, budget=budget)
+        misjudged = fits(len(rhos), digits)  # then no estimate for this state can be relied on
+        if not misjudged and digits > 10 and fits(len(rhos), 10):
             yield "ask for 10 digits"
-        elif len(rhos) > 1 and advice.evaluation_fits(state, model, 1, digits, budget):
+        elif not misjudged and fits(1, digits):
             yield "give fewer values of rho"
-        if not isinstance(state, Sample):
+        elif not isinstance(state, Sample):
             yield from advice.closed_forms(state, model, budget)
-        elif _series_is_trusted(state, thetas, rhos, model):
+        elif digits <= _MOST_DIGITS and _series_is_trusted(state, thetas, rhos, model, budget):
             yield f"use approximate{' with order=1' if model else ''}, as rho is large enough"
         elif model is None and state.K == state.L == 2:
             flip = FiniteAlleles([[0, 1], [1, 0]], [[0, 1], [1, 0]])

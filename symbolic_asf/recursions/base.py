@@ -51,6 +51,7 @@ class Size(NamedTuple):
 
     states: float
     largest_level: float
+    coupled: float = 1  # how many are known to make one linear system that is not tridiagonal
 
 
 class Recursion(ABC, Generic[Kind]):

@@ -13,6 +13,7 @@ from symbolic_asf.recursions.base import Size
 
 _HUGE = 1e30
 _PROBES = 400
+_MOST_GAMETES = 1e7
 
 
 def _capped(number: float) -> float:
@@ -70,7 +71,7 @@ def _near_unlinked(cells: int, order: int) -> float:
 
 def infinite_alleles(sample: Sample, order: int | None) -> Size:
     """The states below a sample, up to relabelling."""
-    if max(locus_sizes(sample)) > 1e7:
+    if max(locus_sizes(sample)) > _MOST_GAMETES:
         return Size(_HUGE, _HUGE)
     levels = math.prod(map(sub_partitions, sample.margins))
     (A, symmetry_A), (B, symmetry_B) = map(_lumped, sample.margins)
@@ -80,7 +81,7 @@ def infinite_alleles(sample: Sample, order: int | None) -> Size:
     # The levels just below the top have less symmetry to divide by.
     largest = max(largest / min(symmetry, 1.2 * symmetry**0.5), 1)
     if order is None:
-        return Size(levels * mean, largest)
+        return Size(levels * mean, largest, largest if sample.K * sample.L > 1 else 1)
     cells = max(sum(map(bool, A)) * sum(map(bool, B)), 1)
     walk = min(_capped(math.prod(x + 1 for row in sample.c for x in row if x)), largest)
     near = levels * min(mean, _near_unlinked(cells, order))
@@ -111,7 +112,9 @@ def _allele_number_paths(state: AlleleCounts) -> list[int]:
     """At each locus, how many pairs of a size and a number of alleles lie below the state's."""
     pairs = zip(locus_sizes(state), (state.k, state.l), strict=True)
     counts = [k * max(size - k + 1, 0) if size or k else 1 for size, k in pairs]
-    return [1 + count if all(counts) else 0 for count in counts]  # else the state cannot occur
+    if not all(counts) and state.n < _MOST_GAMETES:
+        return [0, 0]  # the state cannot occur
+    return [1 + (count or state.n) for count in counts]
 
 
 def allele_counts(state: AlleleCounts, order: int | None) -> Size:

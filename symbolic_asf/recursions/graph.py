@@ -22,6 +22,7 @@ from symbolic_asf.running.budget import paced
 Rate = tuple[Parameter, Factor]
 IMPOSSIBLE = -1
 _CHUNK_ENTRIES = 8_000_000
+_RELABELLED_ENTRIES = 1_000_000
 _BATCH_STATES = 100_000
 
 
@@ -156,14 +157,18 @@ class _Explorer:
         self.rates: dict[Rate, int] = {(parameter, 1): parameter for parameter in Parameter}
         self.edges = [Edges(*(np.zeros(0, t) for t in (np.int32, np.int32, np.int32, np.int16)))]
 
+    def _number(self, columns: np.ndarray) -> np.ndarray:
+        # Relabelling is the slow step, and wide states have far more terms than a chunk expects.
+        parts = np.array_split(columns, columns.size // _RELABELLED_ENTRIES + 1, axis=1)
+        relabelled = [self.recursion.representatives(part) for part in paced(parts)]
+        return self.register.number(np.hstack(relabelled))
+
     def locate(self, columns: np.ndarray) -> np.ndarray:
         possible = self.recursion.possible(columns)
         if possible is None:
-            return self.register.number(self.recursion.representatives(columns))
+            return self._number(columns)
         numbers = np.full(len(possible), IMPOSSIBLE, np.int32)
-        numbers[possible] = self.register.number(
-            self.recursion.representatives(columns[:, possible])
-        )
+        numbers[possible] = self._number(columns[:, possible])
         return numbers
 
     def expand(self, sources: np.ndarray, order: int | None) -> tuple[np.ndarray, np.ndarray]:

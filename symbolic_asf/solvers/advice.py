@@ -24,7 +24,7 @@ def either(ways: Iterator[str]) -> str:
 
 
 def _fits(plan: Plan, solving: float, budget: float) -> bool:
-    seconds = cost.SLACK * (cost.listing(plan.recursion, plan.size) + solving)
+    seconds = cost.SLACK * (plan.listing_seconds + solving)
     return seconds <= budget and cost.graph_bytes(plan.recursion, plan.size) <= MEMORY_LIMIT
 
 

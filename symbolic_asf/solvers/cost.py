@@ -13,9 +13,10 @@ from symbolic_asf.model.states import State, locus_sizes
 from symbolic_asf.recursions.base import Recursion, Size
 
 _LARGEST = 10**9  # sizes are capped here, so that no bound overflows
-_SECONDS_PER_WAVE = 5e-5
+_SECONDS_PER_WAVE = 1e-4
 _SECONDS_PER_ENTRY = 5e-8  # to handle one count of one state
 _SECONDS_PER_WORD = 2e-10  # of the exact values that a solver makes
+_SECONDS_PER_ELIMINATION = 2e-12  # for each state, times the cube of the largest system
 SLACK = 100  # a job seldom takes more than this many times its bound
 
 
@@ -36,9 +37,10 @@ def _words(degree: float, domain: Domain, parameters: Sequence[Element]) -> floa
     return height * degree * (2 * degree) ** min(len(domain.generators), 3)
 
 
-def listing(recursion: Recursion, size: Size) -> float:
+def listing(state: State, recursion: Recursion, size: Size) -> float:
     """Finding the states and their terms."""
-    return _SECONDS_PER_ENTRY * recursion.width * size.states
+    depth = min(max(_sizes(state)), size.states)
+    return _SECONDS_PER_WAVE * depth + _SECONDS_PER_ENTRY * recursion.width * size.states
 
 
 def exact(state: State, size: Size, domain: Domain, parameters: Sequence[Element]) -> float:
@@ -47,7 +49,8 @@ def exact(state: State, size: Size, domain: Domain, parameters: Sequence[Element
     if min(A, B) == 1:  # the answer is Ewens' formula
         return _SECONDS_PER_WAVE * A * B
     degree = min(A * B * min(A, B) / 3, size.states)
-    return _SECONDS_PER_WORD * size.states * _words(degree, domain, parameters)
+    eliminating = _SECONDS_PER_ELIMINATION * size.coupled**3 * all(parameters)
+    return size.states * (_SECONDS_PER_WORD * _words(degree, domain, parameters) + eliminating)
 
 
 def _coefficient_degree(state: State, order: int) -> int:

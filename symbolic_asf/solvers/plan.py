@@ -43,6 +43,11 @@ class Plan:
             return census.without_recombination(self.largest)
         return self.recursion.estimate(self.largest, self.order)
 
+    @property
+    def listing_seconds(self) -> float:
+        """A lower bound on the time that it takes to find the states."""
+        return cost.listing(self.largest, self.recursion, self.size)
+
     def graph(self, solving: Callable[[State, Size], float]) -> Graph:
         """The graph, unless the job is hopeless. ``solving`` bounds the seconds of what follows."""
 
@@ -54,7 +59,7 @@ class Plan:
                 require_memory(cost.graph_bytes(self.recursion, found))
 
         if limited := seconds_left() < math.inf:
-            require_time(cost.listing(self.recursion, self.size) + solving(self.largest, self.size))
+            require_time(self.listing_seconds + solving(self.largest, self.size))
             require_memory(cost.graph_bytes(self.recursion, self.size))
         return explore(
             self.recursion,

@@ -46,3 +46,21 @@ def test_the_advice_to_let_mutation_recur():
     state = Sample(c=[[20, 10], [5, 15]])
     assert "FiniteAlleles" in advice(asf.evaluate, state, **RATES)
     assert asf.evaluate(state, **RATES, model=FLIP) > 0
+
+
+@pytest.mark.parametrize("theta", ["1e-9", 1, 5000])
+@pytest.mark.parametrize(
+    "c", [[[60, 0], [0, 60]], [[2] * 8] * 8, [[1] * 9] * 9, [[150, 1], [1, 0]]]
+)
+def test_approximate_works_from_where_it_is_advised_without_a_trial(c, theta):
+    state = Sample(c=c)
+    rates = {"theta_A": theta, "theta_B": theta, "rho": 101 * (state.n + 2 * float(theta)) ** 2}
+    assert "approximate" in advice(asf.evaluate, state, **rates, budget=1)
+    assert asf.approximate(state, **rates, budget=1) > 0
+
+
+def test_an_estimate_that_has_just_failed_gives_no_advice(monkeypatch):
+    times = iter([0])
+    monkeypatch.setattr(budget, "clock", lambda: next(times, 301))
+    with pytest.raises(asf.TooLargeError, match=r"stopped.*inf\), or use fewer gametes$"):
+        asf.evaluate(Sample(c=3), theta_A=1, theta_B=1, rho=[0, 1])

@@ -12,6 +12,7 @@ from symbolic_asf import AlleleCounts, Sample, theta_A, theta_B
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.model.enumeration import each_sample
 from symbolic_asf.running import budget
+from symbolic_asf.solvers import plan
 from symbolic_asf.solvers.jobs import series_values
 
 RATES = {**THETAS, "rho": 10}
@@ -81,6 +82,20 @@ def test_a_job_is_stopped_at_any_stage_and_leaves_nothing_behind(monkeypatch, jo
             job(budget=share * needed)
         assert share * needed <= next(ticks) - start <= share * needed + 100
     assert job(budget=None) == expected
+
+
+@pytest.mark.parametrize(
+    ("state", "rates"),
+    [
+        (Sample(c=[[6, 4], [4, 6]]), RATES),
+        (Sample(c=10**7), {"rho": 0}),
+        (AlleleCounts(c=10**20, k=0, l=5), {}),
+    ],
+    ids=["large levels", "deep", "impossible and huge"],
+)
+def test_hopeless_jobs_are_refused_before_a_state_is_listed(monkeypatch, state, rates):
+    monkeypatch.delattr(plan, "explore")
+    advice(asf.solve, state, **rates)
 
 
 def test_advice_in_place_of_a_solution():
