@@ -10,17 +10,19 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+import sympy
 
 from symbolic_asf.model.states import State
-from symbolic_asf.recursions.base import Parameter, Recursion, diagonal
+from symbolic_asf.recursions.base import Factor, Parameter, Recursion, diagonal
 from symbolic_asf.running.budget import paced
 
-Rate = tuple[Parameter, Any]  # a parameter and a factor, such as an entry of P
+Rate = tuple[Parameter, Factor]
 IMPOSSIBLE = -1
 _CHUNK_ENTRIES = 8_000_000
+_RELABELLED_ENTRIES = 1_000_000
 _BATCH_STATES = 100_000
 
 
@@ -32,7 +34,7 @@ class Edges(NamedTuple):
     weight: np.ndarray
     rate: np.ndarray
 
-    def select(self, which: Any) -> Edges:
+    def select(self, which: np.ndarray | slice) -> Edges:
         """The edges that a mask, slice or index array picks."""
         return Edges(*(field[which] for field in self))
 
@@ -79,7 +81,7 @@ class Graph:
         columns = self.columns[:, states.start : states.stop].astype(np.int64)
         return np.array(diagonal(*self.recursion.totals(columns)))
 
-    def boundary_values(self) -> list[Any]:
+    def boundary_values(self) -> list[sympy.Expr]:
         """The known values, as SymPy expressions."""
         columns = self.columns[:, : self.boundary].T.tolist()
         return [self.recursion.boundary_value(column) for column in columns]
@@ -155,14 +157,18 @@ class _Explorer:
         self.rates: dict[Rate, int] = {(parameter, 1): parameter for parameter in Parameter}
         self.edges = [Edges(*(np.zeros(0, t) for t in (np.int32, np.int32, np.int32, np.int16)))]
 
+    def _number(self, columns: np.ndarray) -> np.ndarray:
+        # Relabelling is the slow step, and wide states have far more terms than a chunk expects.
+        parts = np.array_split(columns, columns.size // _RELABELLED_ENTRIES + 1, axis=1)
+        relabelled = [self.recursion.representatives(part) for part in paced(parts)]
+        return self.register.number(np.hstack(relabelled))
+
     def locate(self, columns: np.ndarray) -> np.ndarray:
         possible = self.recursion.possible(columns)
         if possible is None:
-            return self.register.number(self.recursion.representatives(columns))
+            return self._number(columns)
         numbers = np.full(len(possible), IMPOSSIBLE, np.int32)
-        numbers[possible] = self.register.number(
-            self.recursion.representatives(columns[:, possible])
-        )
+        numbers[possible] = self._number(columns[:, possible])
         return numbers
 
     def expand(self, sources: np.ndarray, order: int | None) -> tuple[np.ndarray, np.ndarray]:
@@ -173,7 +179,7 @@ class _Explorer:
         # At order 0, the equation of a state with c > 0 has only its recombination terms.
         in_full = inner & (c == 0) if order == 0 else inner
         picks, weights, rates, targets = [], [], [], []
-        for term in paced(self.recursion.transitions(columns)):
+        for term in paced(self.recursion.transitions(list(columns))):
             wanted = inner if term.parameter == Parameter.RHO else in_full
             picked = np.flatnonzero(wanted & (term.weight != 0))
             if picked.size and term.parameter not in self.vanishing:
