@@ -14,7 +14,11 @@ from .formulas.api import q1 as q1
 from .formulas.api import q2 as q2
 from .formulas.api import sigma as sigma
 from .formulas.approximation import approximate as approximate
+from .inference.estimation import estimate as estimate
 from .inference.evaluation import evaluate as evaluate
+from .inference.expectations import expectation as expectation
+from .inference.expectations import orderings as orderings
+from .inference.fitting import fit as fit
 from .inference.pade import pade as pade
 from .inference.pade import pade_poles as pade_poles
 from .model.enumeration import allele_counts as allele_counts
@@ -29,6 +33,7 @@ from .plots import plot_allele_counts as plot_allele_counts
 from .plots import plot_errors as plot_errors
 from .plots import plot_likelihood as plot_likelihood
 from .plots import plot_series as plot_series
+from .reading.haplotypes import read_haplotypes as read_haplotypes
 from .reports.api import report as report
 from .solvers.api import series as series
 from .solvers.api import solve as solve

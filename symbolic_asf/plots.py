@@ -16,10 +16,11 @@ from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import InputError, import_extra
 from symbolic_asf.inference.evaluation import probabilities
+from symbolic_asf.inference.fit_result import Fit
 from symbolic_asf.model.aliases import Count, Rate, Rates
 from symbolic_asf.model.mutation import Model, fit
 from symbolic_asf.model.parameters import numeric_rates
-from symbolic_asf.model.states import AlleleCounts, State, locus_sizes
+from symbolic_asf.model.states import AlleleCounts, Sample, State, locus_sizes
 from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, paced, require_time
 from symbolic_asf.solvers import advice
 from symbolic_asf.solvers.approximants import approximations
@@ -47,6 +48,8 @@ def _draw_approximation(ax: Axes, name: str, rhos: np.ndarray, values: np.ndarra
 
 def _fewer(state: State, model: Model, budget: float) -> str:
     one_fits = advice.evaluation_fits(state, model, 1, _DIGITS, budget)
+    if not one_fits and model is None and isinstance(state, Sample):
+        return "use estimate, or plot the result of fit"
     return "give fewer values of rho" if one_fits else "use fewer gametes"
 
 
@@ -107,19 +110,56 @@ def plot_errors(study: Accuracy, *, quantile: float = 0.5, ax: Axes | None = Non
     return ax
 
 
+def _draw_fit(ax: Axes, result: Fit, label: str | None) -> Axes:
+    rhos, logs, errors = result.curve
+    marked = [x for x in (result.rho, *result.interval) if x < np.inf]
+    right = min(max(1000, 3 * max(marked)), rhos[-2])
+    shown = np.isfinite(rhos) & np.isfinite(logs)
+    (line,) = ax.plot(rhos[shown], logs[shown], label=label)
+    colour = line.get_color()
+    if result.method == "particles":
+        band = ((logs + z * errors)[shown] for z in (-2, 2))
+        ax.fill_between(rhos[shown], *band, color=colour, alpha=0.3, linewidth=0)
+        x, y, error = (column[:-1] for column in result.points)
+        ax.errorbar(x, y, 2 * error, fmt=".", color=colour, markersize=4, linewidth=0.8)
+    ends = np.minimum(result.interval, right)
+    interval = None if label else f"{100 * result.level:g}% interval"
+    ax.plot(ends, [result.threshold] * 2, "--", color=colour, label=interval)
+    ax.axhline(logs[-1], color=colour, linestyle=":", label=None if label else r"$\rho = \infty$")
+    marker = "o" if result.rho < np.inf else ">"
+    ax.plot(min(result.rho, right), result.log_likelihood, marker, color=colour, clip_on=False)
+
+    drop = max(result.log_likelihood - result.threshold, 1)
+    heights = [result.log_likelihood - 3 * drop, result.log_likelihood + drop / 3]
+    if not ax.get_autoscaley_on():  # keep an earlier fit in view
+        heights, right = [*heights, *ax.get_ylim()], max(right, ax.get_xlim()[1])
+    ax.set_xscale("symlog", linthresh=1, linscale=0.5)
+    ax.set(xlabel=_RHO, ylabel="log likelihood", xlim=(0, right), ylim=(min(heights), max(heights)))
+    ax.legend()
+    return ax
+
+
 def plot_likelihood(
-    state: State,
+    state: State | Fit,
     *,
-    theta_A: Rate,
-    theta_B: Rate,
+    theta_A: Rate | None = None,
+    theta_B: Rate | None = None,
     rho: Rates | None = None,
     model: Model = None,
     label: str | None = None,
     ax: Axes | None = None,
     budget: float | None = DEFAULT_BUDGET,
 ) -> Axes:
-    """The exact log likelihood of ρ, with a dot at the largest value on the grid."""
+    """The exact log likelihood of ρ, with a dot at the largest value on the grid.
+
+    Given the result of ``fit``, and no rates, it draws that curve and its interval. Values from
+    particles get bars, and the curve a band, of two Monte Carlo standard errors.
+    """
     _pyplot()
+    if isinstance(state, Fit):
+        if any(x is not None for x in (theta_A, theta_B, rho, model)):
+            raise InputError("a fit has its own rates and model: give them to fit, not to the plot")
+        return _draw_fit(_axes(ax), state, label)
     state = fit(state, model)
     grid = [f"{x:.4g}" for x in np.expm1(np.linspace(0, np.log(101), 31))] if rho is None else rho
     rate_A, rate_B, rhos, _ = numeric_rates(theta_A, theta_B, grid, 10)

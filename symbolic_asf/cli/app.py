@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from symbolic_asf import __version__
-from symbolic_asf.cli import checking, computing, tabulating
+from symbolic_asf.cli import checking, computing, inferring, tabulating
 
 _HELP = """Exact solutions, series and proofs for the two-locus sampling distribution.
 
@@ -47,6 +47,12 @@ def _options(
     pass
 
 
-_COMMANDS: list[Any] = [checking.verify, *computing.COMMANDS, checking.report, tabulating.table]
+_COMMANDS: list[Any] = [
+    checking.verify,
+    *computing.COMMANDS,
+    *inferring.COMMANDS,
+    checking.report,
+    tabulating.table,
+]
 for _command in _COMMANDS:
     app.command()(_command)

@@ -15,6 +15,7 @@ from symbolic_asf.model.mutation import FiniteAlleles, Model
 from symbolic_asf.model.states import Sample, State, locus_sizes
 from symbolic_asf.running.budget import require_time
 from symbolic_asf.solvers import advice
+from symbolic_asf.solvers.particles.schedule import least_budget
 
 _SECONDS_PER_GAMETE = 3e-4  # for approximate
 
@@ -53,6 +54,8 @@ def instead_of_evaluating(
             yield "ask for 10 digits"
         elif len(rhos) > 1 and advice.evaluation_fits(state, model, 1, digits, budget):
             yield "give fewer values of rho"
+        if isinstance(state, Sample) and model is None and least_budget(state, len(rhos)) <= budget:
+            yield "use estimate, which gives the log probability with a Monte Carlo error"
         if not isinstance(state, Sample):
             yield from advice.closed_forms(state, model, budget)
         elif _series_is_trusted(state, thetas, rhos, model):

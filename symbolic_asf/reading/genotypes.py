@@ -1,0 +1,40 @@
+"""Signs that a file holds the genotypes of diploids, where haplotypes are needed."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable
+
+from symbolic_asf.model import labels
+
+UNPHASED = (
+    "Unphased genotypes do not say which alleles lie on the same gamete, and that is what rho is "
+    "estimated from. Phase them first, and give each haplotype a row"
+)
+PHASED = "Give each of its two haplotypes a row of its own"
+_TWO_LETTERS = re.compile(r"([A-Za-z])[ :_-]?([A-Za-z])")
+_COPY = re.compile(r"(.+?)[ ._-]?(?:allele[ ._-]?)?[12]", re.IGNORECASE)
+
+
+def genotype_among(alleles: Collection[str]) -> str | None:
+    """A label of one column that is a genotype, such as 0/1, or AG among AA and GG."""
+    if found := labels.genotypes(alleles):
+        return found[0]
+    matches = [_TWO_LETTERS.fullmatch(x) for x in alleles]
+    pairs = {match[0]: set(match.groups()) for match in matches if match}
+    # With more letters than one site has, these would be haplotypes of two sites.
+    if all(matches) and len(set().union(*pairs.values())) == 2:
+        mixed = [label for label, letters in pairs.items() if len(letters) == 2]
+        return mixed[0] if mixed and len(mixed) < len(pairs) else None
+    return None
+
+
+def has_paired_columns(names: Iterable[str]) -> bool:
+    """Whether loci have two columns each, as in A_1, A_2, B_1, B_2.
+
+    >>> has_paired_columns(["A.1", "A.2", "B", "B"]), has_paired_columns(["id", "snp1", "snp2"])
+    (True, False)
+    """
+    stems = Counter(x[1] if (x := _COPY.fullmatch(name)) else name for name in names if name)
+    return 4 * list(stems.values()).count(2) >= max(stems.total(), 8)
