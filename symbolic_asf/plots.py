@@ -112,8 +112,8 @@ def plot_errors(study: Accuracy, *, quantile: float = 0.5, ax: Axes | None = Non
 
 def _draw_fit(ax: Axes, result: Fit, label: str | None) -> Axes:
     rhos, logs, errors = result.curve
-    marked = [x for x in (result.rho, *result.interval) if x < np.inf]
-    right = min(max(1000, 3 * max(marked)), rhos[-2])
+    right = min(max(10 * result.interval[1], 10), rhos[-2] / 3)
+    right = max([right, *(2 * x for x in (result.rho, *result.interval) if x < np.inf)])
     shown = np.isfinite(rhos) & np.isfinite(logs)
     (line,) = ax.plot(rhos[shown], logs[shown], label=label)
     colour = line.get_color()
@@ -125,15 +125,19 @@ def _draw_fit(ax: Axes, result: Fit, label: str | None) -> Axes:
     ends = np.minimum(result.interval, right)
     interval = None if label else f"{100 * result.level:g}% interval"
     ax.plot(ends, [result.threshold] * 2, "--", color=colour, label=interval)
-    ax.axhline(logs[-1], color=colour, linestyle=":", label=None if label else r"$\rho = \infty$")
     marker = "o" if result.rho < np.inf else ">"
     ax.plot(min(result.rho, right), result.log_likelihood, marker, color=colour, clip_on=False)
 
     drop = max(result.log_likelihood - result.threshold, 1)
     heights = [result.log_likelihood - 3 * drop, result.log_likelihood + drop / 3]
+    if logs[-1] > heights[0]:
+        unlinked = None if label else r"$\rho = \infty$"
+        ax.axhline(logs[-1], color=colour, linestyle=":", label=unlinked)
     if not ax.get_autoscaley_on():  # keep an earlier fit in view
         heights, right = [*heights, *ax.get_ylim()], max(right, ax.get_xlim()[1])
-    ax.set_xscale("symlog", linthresh=1, linscale=0.5)
+    ax.set_xscale("function", functions=(np.log1p, np.expm1))
+    ticks = [0, 1, *(x for x in (3, 30) if right < 500), *10 ** np.arange(1, 16)]
+    ax.set_xticks(ticks, [f"{x:g}" for x in ticks])
     ax.set(xlabel=_RHO, ylabel="log likelihood", xlim=(0, right), ylim=(min(heights), max(heights)))
     ax.legend()
     return ax

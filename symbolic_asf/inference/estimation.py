@@ -91,7 +91,9 @@ def log_ewens(counts: Sequence[int], theta: sympy.Rational) -> float:
 class LogProbability:
     """log q at one ρ: a part that is known, and unless that is all, a sampler for the rest."""
 
-    def __init__(self, sample: Sample, thetas: Thetas, rho: sympy.Expr, seed: int) -> None:
+    def __init__(
+        self, sample: Sample, thetas: Thetas, rho: sympy.Expr, seed: int, alone: bool = True
+    ) -> None:
         if max(thetas) > MOST_THETA:
             raise InputError(f"particles take a theta of at most {MOST_THETA:.0e}")
         self.known = sum(map(log_ewens, sample.margins, thetas))
@@ -109,7 +111,7 @@ class LogProbability:
             raise InputError(f"particles take at most {MOST_GAMETES:.0e} gametes")
         rho = rho if rho >= _TINY_RHO else 0
         rates = problem.Rates(float(thetas[0]), float(thetas[1]), float(rho))
-        self.sampler = Sampler(sample, rates, seed)
+        self.sampler = Sampler(sample, rates, seed, alone)
 
     def summary(self) -> Summary:
         """The value, as far as the sampler has got."""

@@ -31,7 +31,7 @@ from symbolic_asf.solvers.particles.runs import Summary
 from symbolic_asf.solvers.particles.schedule import refine, require_first_round
 
 # A count, and no timing, chooses the method, so that it is the same on every machine.
-_MOST_EXACT_WORK = 150_000  # states times counts in a state: a few seconds for the whole curve
+_MOST_EXACT_WORK = 1_500_000  # states times counts in a state: a few seconds for the whole curve
 _MARGIN = 2.0  # how far below the interval's threshold a value is still worth refining
 _CURVE_POINTS = 241
 
@@ -104,7 +104,7 @@ def _exactly(sample: Sample, thetas: Thetas, rhos: list[float]) -> list[Summary]
 def _by_particles(
     values: list[LogProbability], drop: float, tolerance: float, pool: Executor | None
 ) -> tuple[np.ndarray, bool]:
-    """Make one round everywhere, and refine where it matters. Returns where, and if time lasted."""
+    """Estimate roughly everywhere, and refine where it matters. Returns where, and if time lasted."""
     in_time = refine([(x.sampler, math.inf) for x in values if x.sampler], pool)
     logs, errors = np.array([x.summary()[:2] for x in values]).T
     high = logs + 3 * errors >= (logs - 3 * errors).max() - drop - _MARGIN
@@ -172,7 +172,9 @@ def fit(
                 found = _exactly(observed, (rate_A, rate_B), rhos)
         if not (exact := bool(found)):
             rates = map(parameters.recombination_rate, rhos)
-            values = [LogProbability(observed, (rate_A, rate_B), x, seed) for x in rates]
+            values = [
+                LogProbability(observed, (rate_A, rate_B), x, seed, alone=False) for x in rates
+            ]
             require_first_round(observed, len(values))
             matters, in_time = _by_particles(values, drop, tolerance, pool)
             found = [value.summary() for value in values]

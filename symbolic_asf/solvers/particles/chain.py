@@ -12,12 +12,12 @@ import numpy as np
 
 from symbolic_asf.model.states import Sample
 from symbolic_asf.solvers.particles import guide
-from symbolic_asf.solvers.particles.compiling import compiled
+from symbolic_asf.solvers.particles.compiling import compiled, index
 from symbolic_asf.solvers.particles.graph import Particle, empty_forest, find_cycles, records
 from symbolic_asf.solvers.particles.problem import Rates, most_haplotypes
 
 # The first two act on an allele, and the others on a haplotype.
-LOSE_ALONE, JOIN_ANY, JOIN_KNOWN, SPLIT, COALESCE, MUTATE_A, MUTATE_B = np.arange(7)
+LOSE_ALONE, JOIN_ANY, JOIN_KNOWN, SPLIT, COALESCE, MUTATE_A, MUTATE_B = map(index, range(7))
 
 
 class Workspace(NamedTuple):
@@ -50,8 +50,7 @@ def _offer(moves: np.ndarray, last: int, kind: int, place: int, chance: float, g
 def _offer_moves(particle: Particle, rates: Rates, work: Workspace) -> int:
     """List the moves from position 1 on, and return the position of the last."""
     alleles, totals, shares, moves = particle.alleles, particle.totals[0], work.shares, work.moves
-    R = guide.concentration(rates)
-    last: int = np.int64(0)  # type: ignore[assignment]  # a literal would compile _offer twice
+    R, last = guide.concentration(rates), index(0)
     cycle_price, joining = rates.rho / R, 2 * (R + totals.c) / R
     for vertex in range(len(alleles)):
         shares[vertex].free_in_component = 0.0
@@ -168,7 +167,7 @@ def step(particle: Particle, rates: Rates, work: Workspace, uniform: float) -> f
     while chosen < last and moves[chosen].end <= point:
         chosen += 1
     move = moves[chosen]
-    gain, place = move.gain, np.int64(move.place)
+    gain, place = move.gain, index(move.place)
     if move.kind == LOSE_ALONE:
         particle.alleles[place].alone -= 1
         totals.size_A -= place < totals.K
@@ -180,7 +179,7 @@ def step(particle: Particle, rates: Rates, work: Workspace, uniform: float) -> f
         gain = _join(particle, rates, work, place, j)
     elif move.kind == JOIN_KNOWN:
         edge = particle.haplotypes[place]
-        gain = _join(particle, rates, work, np.int64(edge.i), np.int64(edge.j))
+        gain = _join(particle, rates, work, index(edge.i), index(edge.j))
     else:
         _unlink(particle, work, place, move.kind)
     return float(moves[last].end / (gain * diagonal))

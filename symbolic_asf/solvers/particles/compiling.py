@@ -8,11 +8,14 @@ from pathlib import Path
 from typing import ParamSpec, TypeVar, cast
 
 import numba
+import numpy as np
 
 P = ParamSpec("P")
 T = TypeVar("T")
 # The loops allocate nothing, so they can do without Numba's counting of references (_nrt).
 _OPTIONS = {"error_model": "numpy", "nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
+# Numba compiles a function again for each type of integer, and for each literal, that it is given.
+index = cast("Callable[[int], int]", np.int64)
 
 
 def compiled(function: Callable[P, T]) -> Callable[P, T]:

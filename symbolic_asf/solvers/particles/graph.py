@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symbolic_asf.model.states import Sample, locus_sizes
-from symbolic_asf.solvers.particles.compiling import compiled
+from symbolic_asf.solvers.particles.compiling import compiled, index
 from symbolic_asf.solvers.particles.problem import haplotypes, most_haplotypes
 
 
@@ -79,7 +79,7 @@ def find_cycles(particle: Particle, forest: np.ndarray) -> None:
     # Grow a spanning forest. An edge left out of it, a chord, closes one cycle.
     for place in range(totals.edges):
         edge = edges[place]
-        first, second = _root(alleles, np.int64(edge.i)), _root(alleles, np.int64(edge.j))
+        first, second = _root(alleles, index(edge.i)), _root(alleles, index(edge.j))
         alleles[max(first, second)].component = min(first, second)
         edge.on_cycle = first == second
         totals.cycles += edge.on_cycle

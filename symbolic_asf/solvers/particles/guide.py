@@ -16,7 +16,7 @@ import math
 
 import numpy as np
 
-from symbolic_asf.solvers.particles.compiling import compiled
+from symbolic_asf.solvers.particles.compiling import compiled, index
 from symbolic_asf.solvers.particles.graph import Particle, is_finished, records
 from symbolic_asf.solvers.particles.problem import Rates
 
@@ -70,8 +70,8 @@ def set_drifts(particle: Particle, rates: Rates, shares: np.ndarray) -> None:
         shares[edge.i].drift += slope
         shares[edge.j].drift += slope
     for start, stop, size in (
-        (0, np.int64(totals.K), totals.size_A + rates.theta_A),
-        (np.int64(totals.K), len(shares), totals.size_B + rates.theta_B),
+        (0, index(totals.K), totals.size_A + rates.theta_A),
+        (index(totals.K), len(shares), totals.size_B + rates.theta_B),
     ):
         slope = 0.0
         for vertex in range(start, stop):

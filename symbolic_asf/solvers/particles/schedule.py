@@ -51,10 +51,14 @@ def run_batch(sample: Sample, rates: Rates, seed: int, batch: Batch) -> np.ndarr
 
 
 class Sampler:
-    """The runs at one value of ρ. The sample is possible there, and has no absent allele."""
+    """The runs at one value of ρ. The sample is possible there, and has no absent allele.
 
-    def __init__(self, sample: Sample, rates: Rates, seed: int) -> None:
-        self.sample, self.rates = sample, rates
+    An estimate that will stand ``alone``, and not be smoothed with others, gets more particles
+    than its tolerance may need, which thins the tails of its error.
+    """
+
+    def __init__(self, sample: Sample, rates: Rates, seed: int, alone: bool) -> None:
+        self.sample, self.rates, self.alone = sample, rates, alone
         self.run = partial(run_batch, sample, rates, seed)
         self.done: dict[Batch, np.ndarray] = {}
         self._seconds, self._most = particle_seconds(sample), _BATCH_BYTES / particle_bytes(sample)
@@ -78,14 +82,17 @@ class Sampler:
         return summarised(logs, n / (n + self.rates.rho) / (particles * len(logs)))
 
     def next_round(self, tolerance: float) -> list[Batch]:
-        """What to run next. An infinite tolerance asks for one plain round, however it ends."""
+        """What to run next. An infinite tolerance asks for a first estimate, however rough."""
         particles = self.particles
         if not particles:
             return self._batches(_SCOUTS, _SCOUTS)
-        if tolerance == math.inf:
-            return self._fresh(_FEWEST_PARTICLES) if particles == _SCOUTS else []
         now = self.summary()
-        if particles == _SCOUTS or (now.spread > MOST_SPREAD and 2 * particles <= self._most):
+        if now.runs < FEWEST_RUNS and not self.alone:
+            return self._batches(particles, FEWEST_RUNS - now.runs)
+        if tolerance == math.inf:
+            return []
+        too_small = now.spread > MOST_SPREAD and 2 * particles <= self._most
+        if too_small or (self.alone and particles == _SCOUTS):
             # Start afresh with larger runs: the variance of one falls as 1 / particles.
             growth = 2 ** math.ceil(math.log2(min(max(now.spread / _WANTED_SPREAD, 1) ** 2, 8)))
             larger = max(min(particles * growth, int(self._most)), _FEWEST_PARTICLES)
@@ -97,8 +104,8 @@ class Sampler:
         return self._batches(particles, math.ceil(now.runs * (excess - 1 if now.supported else 1)))
 
     def _fresh(self, particles: int) -> list[Batch]:
-        """The first runs of a size. Where more are cheap, they thin the tails of the error."""
-        cheap = int(_CHEAP_SECONDS / (self._seconds * particles))
+        """The first runs of a size."""
+        cheap = int(self.alone * _CHEAP_SECONDS / (self._seconds * particles))
         return self._batches(particles, min(max(cheap, FEWEST_RUNS), 3 * FEWEST_RUNS))
 
     def _batches(self, particles: int, runs: int) -> list[Batch]:
