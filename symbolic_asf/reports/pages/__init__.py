@@ -3,6 +3,7 @@
 from symbolic_asf.reports.pages import (
     accuracy,
     allele_counts,
+    expectations,
     misprints,
     proofs,
     q0,
@@ -14,4 +15,4 @@ from symbolic_asf.reports.pages import (
 )
 
 _MODULES = recursion, q0, q1, q2, unlinked, allele_counts, misprints, proofs, universality, accuracy
-PAGES = [module.page for module in _MODULES]
+PAGES = [module.page for module in (*_MODULES, expectations)]

@@ -4,6 +4,7 @@ from symbolic_asf.verification.claims import (
     extensions,
     misprints,
     one_locus,
+    particles,
     proved,
     steps_p,
     steps_q,
@@ -19,5 +20,6 @@ CLAIMS = (
     *steps_q.CLAIMS,
     *steps_p.CLAIMS,
     *extensions.CLAIMS,
+    *particles.CLAIMS,
     *misprints.CLAIMS,
 )

@@ -20,6 +20,7 @@ class Evidence(StrEnum):
 
     PROVED = "proved for all sizes"
     EXACT = "exact on the listed cases"
+    NUMERICAL = "numerical"
 
 
 @dataclass(frozen=True)
