@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from symbolic_asf import __version__
-from symbolic_asf.cli import checking, computing, deriving, tabulating
+from symbolic_asf.cli import checking, computing, deriving, inferring, tabulating
 
 _HELP = """Exact solutions, series and proofs for the two-locus sampling distribution.
 
@@ -53,6 +53,7 @@ _COMMANDS: list[Callable[..., None]] = [
     checking.verify,
     deriving.derive,
     *computing.COMMANDS,
+    *inferring.COMMANDS,
     checking.report,
     tabulating.table,
 ]

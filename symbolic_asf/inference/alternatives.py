@@ -16,6 +16,7 @@ from symbolic_asf.model.mutation import FiniteAlleles, Model
 from symbolic_asf.model.states import Sample, State, locus_sizes
 from symbolic_asf.running.budget import require_time
 from symbolic_asf.solvers import advice
+from symbolic_asf.solvers.particles.schedule import least_budget
 
 _SECONDS_PER_GAMETE = 3e-4  # for approximate, at up to _MOST_DIGITS
 _MOST_DIGITS = 30
@@ -64,7 +65,9 @@ def instead_of_evaluating(
             yield "ask for 10 digits"
         elif not misjudged and fits(1, digits):
             yield "give fewer values of rho"
-        elif not isinstance(state, Sample):
+        if isinstance(state, Sample) and model is None and least_budget(state, len(rhos)) <= budget:
+            yield "use estimate, which gives the log probability with a Monte Carlo error"
+        if not isinstance(state, Sample):
             yield from advice.closed_forms(state, model, budget)
         elif digits <= _MOST_DIGITS and _series_is_trusted(state, thetas, rhos, model, budget):
             yield f"use approximate{' with order=1' if model else ''}, as rho is large enough"

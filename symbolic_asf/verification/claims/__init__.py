@@ -5,6 +5,7 @@ from symbolic_asf.verification.claims import (
     extensions,
     misprints,
     one_locus,
+    particles,
     proved,
     steps_p,
     steps_q,
@@ -21,5 +22,6 @@ CLAIMS = (
     *steps_p.CLAIMS,
     *extensions.CLAIMS,
     *derived.CLAIMS,
+    *particles.CLAIMS,
     *misprints.CLAIMS,
 )
