@@ -44,3 +44,4 @@ from .verification.runner import claims as claims
 from .verification.runner import verify as verify
 
 __version__: str
+from .tables.reading import read_table as read_table
