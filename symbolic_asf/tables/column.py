@@ -9,16 +9,18 @@ from functools import lru_cache
 import numpy as np
 
 from symbolic_asf.errors import ComputationError
+from symbolic_asf.tables.epochs import evolved_moments, plan
+from symbolic_asf.tables.history import CONSTANT, History
+from symbolic_asf.tables.margins import fraction_log, one_locus
 from symbolic_asf.tables.rows import configurations
-from symbolic_asf.tables.spins import moments
+from symbolic_asf.tables.spins import Levels, moments
 from symbolic_asf.tables.transform import Transform
 
 _WANTED_BITS = 45
 _TOLERANCE = 1e-10
-
-
-def _log(value: Fraction) -> float:
-    return math.log(value.numerator) - math.log(value.denominator)
+# Under a history, a column is computed with each of these guards until two in a row agree.
+GUARD_BITS = (16, 32, 64, 128, 256, 512)
+_AGREEMENT = 1e-9
 
 
 def _rounding_bits(size: int) -> int:
@@ -28,7 +30,7 @@ def _rounding_bits(size: int) -> int:
 
 def working_bits(size: int, theta: Fraction) -> int:
     """Enough for the smallest probability, which is about θ³ / 4^n at ρ = 0."""
-    smallest = 2 * size + 3 * max(-_log(theta), 0) / math.log(2) + 3 * size.bit_length()
+    smallest = 2 * size + 3 * max(-fraction_log(theta), 0) / math.log(2) + 3 * size.bit_length()
     return math.ceil(smallest) + _rounding_bits(size) + _WANTED_BITS
 
 
@@ -38,30 +40,17 @@ def prepared(size: int) -> tuple[Transform, np.ndarray]:
     return Transform(size), configurations(size)
 
 
-@lru_cache(maxsize=1)
-def _one_locus(size: int, theta: Fraction) -> np.ndarray:
-    """The log probability of an ordered sample with i = 0 … n/2 copies of an allele."""
-
-    def rising(start: Fraction, length: int) -> list[float]:
-        logs = [_log(start + k) for k in range(length)]
-        return [math.fsum(logs[:k]) for k in range(length + 1)]
-
-    own, both = rising(theta, size), rising(2 * theta, size)
-    return np.array([own[i] + own[size - i] - both[size] for i in range(size // 2 + 1)])
-
-
-def check_column(size: int, theta: Fraction, logs: np.ndarray) -> None:
-    """Raise unless the probabilities are positive, sum to 1 and have Wright's one-locus margins."""
-    rows, half = prepared(size)[1], size // 2
+def check_column(
+    size: int, theta: Fraction, logs: np.ndarray, history: History = CONSTANT
+) -> None:
+    """Raise unless the probabilities are positive, sum to 1 and have the one-locus margins."""
+    rows, counts = prepared(size)[1], np.arange(size // 2 + 1)
     if logs.shape != (len(rows),) or not np.all(np.isfinite(logs)):
         raise ComputationError("a column has a probability that is not positive")
     factorials = np.array([math.lgamma(k + 1) for k in range(size + 1)])
     i, j = rows[:, 1] + rows[:, 3], rows[:, 2] + rows[:, 3]
     unordered = logs + factorials[size] - factorials[rows].sum(axis=1)
-    counts = np.arange(half + 1)
-    margin = (
-        _one_locus(size, theta) + factorials[size] - factorials[counts] - factorials[size - counts]
-    )
+    margin = one_locus(size, theta, history)
     mirrors = np.where(2 * counts == size, 1, 2)
     # Each margin is summed relative to its expected value, so that a rare one is tested as well.
     ratios = np.bincount(i, np.exp(unordered - margin[i]) * mirrors[j])
@@ -72,17 +61,43 @@ def check_column(size: int, theta: Fraction, logs: np.ndarray) -> None:
         raise ComputationError("a column does not have the right one-locus margins")
 
 
-def column(size: int, theta: Fraction, rho: Fraction) -> np.ndarray:
-    """The natural log of the probability of each row, checked."""
-    (transform, rows), bits = prepared(size), working_bits(size, theta)
+def _logs(size: int, levels: Levels, bits: int) -> np.ndarray:
+    """The log probability of each row, or NaN where the moments give no positive one."""
+    transform, rows = prepared(size)
     i, n10, n11 = rows[:, 1] + rows[:, 3], rows[:, 2], rows[:, 3]
-    values = np.empty(len(rows), dtype=object)
-    for m, block in enumerate(transform.probabilities(moments(size, theta, rho, bits))):
+    logs = np.empty(len(rows))
+    for m, block in enumerate(transform.probabilities(levels)):
         chosen = np.flatnonzero(i == m)
-        values[chosen] = block[n11[chosen], n10[chosen]]
-    if values.min() >> (2 * size + _rounding_bits(size) + _WANTED_BITS) <= 0:
+        values = map(int, block[n11[chosen], n10[chosen]])
+        logs[chosen] = [math.log(x) if x > 0 else math.nan for x in values]
+    return logs - (bits + 2 * size) * math.log(2)
+
+
+def _stationary(size: int, theta: Fraction, rho: Fraction) -> np.ndarray:
+    bits = working_bits(size, theta)
+    logs = _logs(size, moments(size, theta, rho, bits), bits)
+    if not logs.min() >= (_rounding_bits(size) + _WANTED_BITS - bits) * math.log(2):
         raise ComputationError(f"a probability at rho = {rho} is not positive to enough digits")
-    scale = (bits + 2 * size) * math.log(2)
-    logs = np.array([math.log(int(value)) for value in values]) - scale
-    check_column(size, theta, logs)
+    return logs
+
+
+def _evolved(size: int, theta: Fraction, rho: Fraction, history: History) -> np.ndarray:
+    coarser = None
+    for guard in GUARD_BITS:
+        logs = _logs(size, *evolved_moments(size, theta, rho, plan(size, theta, history, guard)))
+        if coarser is not None and abs(logs - coarser).max() <= _AGREEMENT:
+            return logs
+        coarser = logs
+    raise ComputationError(
+        f"the column at rho = {float(rho):g} does not settle as its precision is raised"
+    )
+
+
+def column(size: int, theta: Fraction, rho: Fraction, history: History = CONSTANT) -> np.ndarray:
+    """The natural log of the probability of each row, checked."""
+    if history.times:
+        logs = _evolved(size, theta, rho, history)
+    else:
+        logs = _stationary(size, theta * history.sizes[0], rho * history.sizes[0])
+    check_column(size, theta, logs, history)
     return logs

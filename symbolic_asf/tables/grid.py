@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import Any
@@ -86,3 +87,8 @@ def header_line(values: list[Fraction]) -> str:
     for step, stretch in groupby(pairwise(values), lambda pair: pair[1] - pair[0]):
         numbers += [step, list(stretch)[-1][1]]
     return " ".join(repr(float(x)) for x in numbers)
+
+
+def number_list(text: str) -> list[str]:
+    """Numbers with commas or spaces between them."""
+    return re.split(r"\s*,\s*|\s+", text.strip()) if text.strip() else []
