@@ -4,49 +4,79 @@ from __future__ import annotations
 
 import os
 from concurrent.futures import Executor
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from symbolic_asf.arguments import whole_number
-from symbolic_asf.errors import InputError
+from symbolic_asf.errors import InputError, warn_of_input
+from symbolic_asf.model.aliases import Rate, Rates
 from symbolic_asf.model.parameters import numeric_rate, theta_A
-from symbolic_asf.running.budget import TABLE_BUDGET, Budget
-from symbolic_asf.running.files import descriptor, require_writable
-from symbolic_asf.running.parallel import completed, core_count, workers
+from symbolic_asf.running.budget import TABLE_BUDGET, budgeted
+from symbolic_asf.running.files import descriptor
+from symbolic_asf.running.parallel import completed, workers
 from symbolic_asf.running.progress import progress
+from symbolic_asf.tables import pyrho
 from symbolic_asf.tables.checkpoints import Checkpoints
-from symbolic_asf.tables.column import column, prepared, working_bits
+from symbolic_asf.tables.column import column, prepared
+from symbolic_asf.tables.cost import local_jobs, require_room
+from symbolic_asf.tables.demography import Demography, demography
+from symbolic_asf.tables.formats import Format, require_destination
+from symbolic_asf.tables.generator import generator
 from symbolic_asf.tables.grid import read_grid
+from symbolic_asf.tables.history import CONSTANT, positive
 from symbolic_asf.tables.result import LikelihoodTable, write_table
-from symbolic_asf.tables.rows import polymorphic_count
+from symbolic_asf.tables.rows import row_count
 
-_SECONDS_TO_START_WORKERS = 1.5
+_MOST_PER_SITE = 1
+_COPIES_TO_WRITE_HDF = 4
 
 
-def _seconds_per_column(size: int, theta: Fraction) -> float:
-    return 4e-7 * size**3 * (1 + size / 200) * (0.5 + working_bits(size, theta) / 500)
+@dataclass(frozen=True)
+class Request:
+    """A table that was asked for, with every argument checked."""
+
+    size: int
+    theta: Fraction
+    grid: list[Fraction]
+    demography: Demography
+    mu: Fraction | None
+    path: Path | None
+    format: Format
 
 
 def table(
     n: int,
-    theta: Any,
-    rho_grid: Any,
+    theta: Rate,
+    rho_grid: Rates | None = None,
     *,
+    sizes: Rates | None = None,
+    times: Rates | None = None,
+    history: str | os.PathLike[str] | None = None,
+    mu: Rate | None = None,
+    generation_time: Rate | None = None,
     path: str | os.PathLike[str] | None = None,
+    format: Format = "ldhat",
     jobs: int | None = None,
     executor: Executor | None = None,
     budget: float | None = TABLE_BUDGET,
 ) -> LikelihoodTable:
     """The exact log probability of every diallelic configuration of ``n`` haplotypes.
 
-    Each lineage flips its allele at rate θ/2 at each site, as in LDhat, in a population of
-    constant size. ``rho_grid`` is ``"count,max"``, ``"start,step,end,step,end…"`` or a sequence.
+    Each lineage flips its allele at rate θ/2 at each site, as in LDhat. ``rho_grid`` is
+    ``"count,max"``, ``"start,step,end,step,end…"`` or a sequence.
+
+    The population's size is constant unless ``sizes`` are given: the present first, relative to
+    the N in θ and ρ, and changing at ``times`` in units of 2N generations. With the mutation rate
+    ``mu``, N is θ / (4μ), sizes are individuals, and times are generations, or years if there is a
+    ``generation_time``. ``history`` is a file of SMC++ or MSMC in their place, and needs ``mu``.
+
     With ``path``, the table is written there, and a run that is killed resumes when repeated.
-    All cores are used, unless ``jobs`` or ``executor`` is given or the table is very small.
+    ``format="pyrho"`` needs ``mu``, and brings its own grid. All the cores that memory allows are
+    used, unless ``jobs`` or ``executor`` is given or the table is very small.
 
     >>> t = table(10, 0.01, "3,10")
     >>> t.rhos, t.log_probabilities.shape
@@ -54,47 +84,90 @@ def table(
     >>> t[5, 0, 0, 5].round(4)
     array([-16.7305, -19.2914, -20.3744])
     """
+    asked = request(n, theta, rho_grid, sizes, times, history, mu, generation_time, path, format)
+    return fulfil(asked, jobs, executor, budget)
+
+
+def request(
+    n: int,
+    theta: Rate,
+    rho_grid: Rates | None,
+    sizes: Rates | None,
+    times: Rates | None,
+    history: str | os.PathLike[str] | None,
+    mu: Rate | None,
+    generation_time: Rate | None,
+    path: str | os.PathLike[str] | None,
+    format: Format,
+) -> Request:
+    """Check the arguments of :func:`table`."""
     size, rate = whole_number(n, "n", minimum=2), numeric_rate(theta, theta_A, 30, "theta")
     if not rate:
         raise InputError("theta must be positive: without mutation no site is polymorphic")
-    exact_theta, grid = Fraction(rate.p, rate.q), read_grid(rho_grid)
-    allowed, capped = Budget(budget, "make the table smaller"), min(size, 10**6)
-    seconds = _seconds_per_column(capped, exact_theta)
-    allowed.require_memory(8 * len(grid) * polymorphic_count(capped) + 60 * capped**3)
-    allowed.require(seconds * len(grid))
-    saved = None
-    if path is not None:
-        require_writable(Path(path))
-        if descriptor(Path(path)) is None:
-            saved = Checkpoints(Path(path), size, exact_theta)
-    logs, missing = np.empty((polymorphic_count(size) + size // 2 + 1, len(grid))), []
+    if rate > _MOST_PER_SITE:
+        warn_of_input(
+            f"theta = {float(rate):g} is too large to be per site, where 0.001 is typical; "
+            "if it is for a whole region, divide it by the number of sites"
+        )
+    if rho_grid is None and format == "ldhat":
+        raise InputError('a table needs rho_grid (--rho-grid), such as "101,100"')
+    grid = list(pyrho.GRID) if rho_grid is None else read_grid(rho_grid)
+    exact_theta, exact_mu = Fraction(rate.p, rate.q), None if mu is None else positive(mu, "mu")
+    population = demography(exact_theta, exact_mu, sizes, times, history, generation_time)
+    file = None if path is None else Path(path)
+    require_destination(file, format, grid, exact_mu)
+    return Request(size, exact_theta, grid, population, exact_mu, file, format)
+
+
+def fulfil(
+    asked: Request, jobs: int | None, executor: Executor | None, budget: float | None
+) -> LikelihoodTable:
+    """Compute a table, and write it if it has a path."""
+    path, history, saved = asked.path, asked.demography.history, None
+    if path is not None and descriptor(path) is None:
+        saved = Checkpoints(path, asked.size, asked.theta, history)
     try:
-        for k, rho in enumerate(grid):
-            if (finished := saved.load(rho) if saved else None) is None:
-                missing.append(k)
-            else:
-                logs[:, k] = finished
-        if jobs is None and executor is None and seconds * len(missing) > _SECONDS_TO_START_WORKERS:
-            jobs = min(core_count(), len(missing))
-        tasks = [partial(column, size, exact_theta, grid[k]) for k in missing]
-        resumed = len(grid) - len(missing)
-        label = f"Table, resumed after {resumed} of {len(grid)} columns" if resumed else "Table"
-        with (
-            workers(jobs, executor) as pool,
-            progress(label, len(tasks), logged=bool(saved)) as advance,
-        ):
-            for position, values in completed(tasks, pool):
-                logs[:, missing[position]] = values
-                if saved:
-                    saved.save(grid[missing[position]], values)
-                advance()
+        with budgeted(budget, "make the table smaller"):
+            logs = _columns(asked, saved, jobs, executor)
     finally:
         prepared.cache_clear()
-    result = LikelihoodTable(size, exact_theta, grid, logs)
+        generator.cache_clear()
+    result = LikelihoodTable(asked.size, asked.theta, asked.grid, logs)
+    result.sizes, result.times = tuple(map(float, history.sizes)), tuple(map(float, history.times))
+    result.mu = asked.mu
     if saved and path is not None:
         with saved.reporting_failure(f"cannot write {path}"):
-            write_table(result, Path(path), saved.folder)
-        saved.clear(grid)
+            write_table(result, path, asked.format, asked.mu, saved.folder)
+        saved.clear(asked.grid)
     elif path is not None:
-        write_table(result, Path(path))
+        write_table(result, path, asked.format, asked.mu)
     return result
+
+
+def _columns(
+    asked: Request, saved: Checkpoints | None, jobs: int | None, executor: Executor | None
+) -> np.ndarray:
+    size, theta, grid, history = asked.size, asked.theta, asked.grid, asked.demography.history
+    held = require_room(size, len(grid), _COPIES_TO_WRITE_HDF if asked.format == "pyrho" else 1)
+    logs, missing = np.empty((row_count(size), len(grid))), []
+    for k, rho in enumerate(grid):
+        if (finished := saved.load(rho) if saved else None) is None:
+            missing.append(k)
+        else:
+            logs[:, k] = finished
+    if executor is None:
+        jobs = local_jobs(size, theta, history, len(missing), held, jobs)
+    compute = column if history == CONSTANT else partial(column, history=history)
+    tasks = [partial(compute, size, theta, grid[k]) for k in missing]
+    resumed = len(grid) - len(missing)
+    label = f"Table, resumed after {resumed} of {len(grid)} columns" if resumed else "Table"
+    with (
+        workers(jobs, executor) as pool,
+        progress(label, len(tasks), logged=bool(saved)) as advance,
+    ):
+        for position, values in completed(tasks, pool):
+            logs[:, missing[position]] = values
+            if saved:
+                saved.save(grid[missing[position]], values)
+            advance()
+    return logs

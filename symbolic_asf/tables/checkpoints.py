@@ -18,20 +18,24 @@ import numpy as np
 from symbolic_asf.errors import ComputationError
 from symbolic_asf.running.files import DRAFTS, atomic_write, require_writable
 from symbolic_asf.tables.column import check_column
+from symbolic_asf.tables.history import CONSTANT, History
 
 FORMAT = 1
 
 
 class Checkpoints:
-    """The columns of one n and θ, in a folder beside the table's file."""
+    """The columns of one n, θ and history, in a folder beside the table's file."""
 
-    def __init__(self, table: Path, size: int, theta: Fraction) -> None:
+    def __init__(self, table: Path, size: int, theta: Fraction, history: History) -> None:
         self.folder, self.size, self.theta = table.with_name(f"{table.name}.parts"), size, theta
+        self.history = history
+        self._history_text = "" if history == CONSTANT else f" {history}"
         if self.folder.exists():
             require_writable(self.folder / "column")
 
     def _key(self, rho: Fraction) -> str:
-        return f"symbolic-asf column {FORMAT}: n={self.size} theta={self.theta} rho={rho}"
+        rates = f"theta={self.theta} rho={rho}"
+        return f"symbolic-asf column {FORMAT}: n={self.size} {rates}{self._history_text}"
 
     def _path(self, rho: Fraction) -> Path:
         return self.folder / f"{hashlib.sha256(self._key(rho).encode()).hexdigest()[:24]}.npz"
@@ -42,7 +46,7 @@ class Checkpoints:
         with suppress(*unsound), self._path(rho).open("rb") as stream:
             stored = np.lib.npyio.NpzFile(stream)
             if str(stored["key"]) == self._key(rho):
-                check_column(self.size, self.theta, logs := stored["logs"])
+                check_column(self.size, self.theta, logs := stored["logs"], self.history)
                 return logs
         return None
 

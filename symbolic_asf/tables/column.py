@@ -40,9 +40,7 @@ def prepared(size: int) -> tuple[Transform, np.ndarray]:
     return Transform(size), configurations(size)
 
 
-def check_column(
-    size: int, theta: Fraction, logs: np.ndarray, history: History = CONSTANT
-) -> None:
+def check_column(size: int, theta: Fraction, logs: np.ndarray, history: History = CONSTANT) -> None:
     """Raise unless the probabilities are positive, sum to 1 and have the one-locus margins."""
     rows, counts = prepared(size)[1], np.arange(size // 2 + 1)
     if logs.shape != (len(rows),) or not np.all(np.isfinite(logs)):

@@ -1,21 +1,23 @@
-"""Grids of ρ, in the two spellings of ldpop."""
+"""Grids of ρ, in the spellings of ldpop and LDhelmet."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import groupby, pairwise
-from typing import Any
+from typing import cast
 
 from symbolic_asf.arguments import is_listing
 from symbolic_asf.errors import InputError
+from symbolic_asf.model.aliases import Rate, Rates
 from symbolic_asf.model.parameters import numeric_rate, rho
 
 _MOST_VALUES = 100_000
 _SPELLINGS = 'a grid is "count,max", or "start,step,end" with any further ",step,end"'
 
 
-def _value(value: Any) -> Fraction:
+def _value(value: Rate) -> Fraction:
     number = numeric_rate(value, rho, 30)
     if not number.is_Rational:
         raise InputError("the values of rho in a table must be finite")
@@ -32,8 +34,7 @@ def _stretch(start: Fraction, step: Fraction, end: Fraction) -> list[Fraction]:
     return [start + step * (k + 1) for k in range(int(steps))]
 
 
-def _from_text(text: str) -> list[Fraction]:
-    numbers = [_value(part) for part in text.split(",")]
+def _from_numbers(numbers: list[Fraction]) -> list[Fraction]:
     if len(numbers) == 2:
         count, most = numbers
         if count.denominator > 1 or count < 2 or not most:
@@ -49,15 +50,15 @@ def _from_text(text: str) -> list[Fraction]:
     return values
 
 
-def read_grid(grid: Any) -> list[Fraction]:
+def read_grid(grid: Rates) -> list[Fraction]:
     """The values of ρ, exactly, from either spelling or from a sequence.
 
-    >>> [str(x) for x in read_grid("3,10") + read_grid("0,0.5,1,2,5")]
+    >>> [str(x) for x in read_grid("3,10") + read_grid("0 0.5 1 2 5")]
     ['0', '5', '10', '0', '1/2', '1', '3', '5']
     """
     if isinstance(grid, str):
-        return _from_text(grid)
-    given = list(grid) if is_listing(grid) else [grid]
+        return _from_numbers([_value(part) for part in number_list(grid)])
+    given = listed(grid)
     values = [_value(x) for x in given]
     if not values or any(x >= y for x, y in pairwise(values)):
         raise InputError(
@@ -87,6 +88,33 @@ def header_line(values: list[Fraction]) -> str:
     for step, stretch in groupby(pairwise(values), lambda pair: pair[1] - pair[0]):
         numbers += [step, list(stretch)[-1][1]]
     return " ".join(repr(float(x)) for x in numbers)
+
+
+def from_header(fields: Sequence[str]) -> list[Fraction]:
+    """The inverse of :func:`header_line`, also for numbers that were added up in floats.
+
+    >>> from_header("0.0 0.1 9.99999999999998 1.0 100.0".split()) == read_grid("0,.1,10,1,100")
+    True
+    """
+    numbers = [tidied(float(_value(x))) for x in fields]
+    for k in range(1, len(numbers) - 1, 2):
+        start, step, end = numbers[k - 1 : k + 2]
+        steps = round((end - start) / step) if step else 0
+        if steps and abs(steps * step - (end - start)) <= step / 1000:
+            numbers[k] = (end - start) / steps
+    return _from_numbers(numbers)
+
+
+def tidied(value: float) -> Fraction:
+    """The short decimal that ``value`` is but for rounding errors, or else ``value`` itself."""
+    short = f"{value:.9g}"
+    return Fraction(short if abs(float(short) - value) <= 1e-12 * value else repr(value))
+
+
+def listed(values: Rates | None) -> list[Rate]:
+    """The values of a sequence, or the one value given."""
+    many = is_listing(values) and getattr(values, "shape", None) != ()
+    return list(cast(Iterable[Rate], values)) if many else [values]
 
 
 def number_list(text: str) -> list[str]:

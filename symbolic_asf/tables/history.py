@@ -8,13 +8,10 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 
-from symbolic_asf.arguments import is_listing
 from symbolic_asf.errors import InputError
 from symbolic_asf.model.aliases import Rate, Rates
 from symbolic_asf.model.parameters import numeric_rate, theta_A
-from symbolic_asf.tables.grid import number_list
-
-_RANGE = 10**30
+from symbolic_asf.tables.grid import listed, number_list
 
 
 @dataclass(frozen=True)
@@ -32,6 +29,10 @@ class History:
         """How long each epoch lasts."""
         return [*(float(y - x) for x, y in pairwise((Fraction(0), *self.times))), math.inf]
 
+    def divided(self, size: Fraction, time: Fraction) -> History:
+        """The same history in other units."""
+        return History(tuple(x / size for x in self.sizes), tuple(x / time for x in self.times))
+
     def __str__(self) -> str:
         return f"sizes={','.join(map(str, self.sizes))} times={','.join(map(str, self.times))}"
 
@@ -48,24 +49,16 @@ def positive(value: Rate, name: str) -> Fraction:
 
 
 def _numbers(values: Rates | None, name: str) -> tuple[Fraction, ...]:
-    if isinstance(values, str):
-        values = number_list(values)
-    if values is None:
-        return ()
-    many = is_listing(values) and getattr(values, "shape", None) != ()
-    return tuple(positive(x, f"each of the {name}") for x in (values if many else [values]))
+    given = number_list(values) if isinstance(values, str) else listed(values)
+    return () if values is None else tuple(positive(x, f"each of the {name}") for x in given)
 
 
-def read_history(
-    sizes: Rates | None, times: Rates | None, reference: Fraction | None = None
-) -> History:
-    """The history that a user gave. With a ``reference`` N, it is in individuals and generations.
+def read_history(sizes: Rates | None, times: Rates | None) -> History:
+    """The sizes and times that a user gave, checked, in the units that they were given in.
 
     >>> print(read_history([100, 0.1, 1], "0.5,0.58"))
     sizes=100,1/10,1 times=1/2,29/50
     """
-    if sizes is None and times is None:
-        return CONSTANT
     all_sizes, changes = _numbers(sizes, "sizes"), _numbers(times, "times (leave out the present)")
     if len(all_sizes) != len(changes) + 1:
         raise InputError(
@@ -78,9 +71,4 @@ def read_history(
                 "times must increase, going back from the present, "
                 f"but {float(later):g} follows {float(earlier):g}"
             )
-    if reference:
-        all_sizes = tuple(x / reference for x in all_sizes)
-        changes = tuple(x / (2 * reference) for x in changes)
-    if not all(1 < x * _RANGE < _RANGE**2 for x in all_sizes + changes):
-        raise InputError("scaled sizes and times must lie between 1e-30 and 1e30")
     return History(all_sizes, changes)

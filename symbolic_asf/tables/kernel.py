@@ -79,9 +79,9 @@ def solve(
             right[i] = value
         value = 0.0
         for back in range(start, stop):
-            i = stop - one - back + start
-            value = right[i] + factors[i, 2] * value
-            padded[i + one] = int64(np.rint(value))
+            j = stop - one - back + start
+            value = right[j] + factors[j, 2] * value
+            padded[j + one] = int64(np.rint(value))
 
 
 @_compiled

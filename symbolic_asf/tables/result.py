@@ -1,31 +1,21 @@
-"""A finished table, and LDhat's file format."""
+"""A finished table."""
 
 from __future__ import annotations
 
-import gzip
 import os
-from collections.abc import Iterator
-from contextlib import nullcontext
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from symbolic_asf.arguments import plain, whole_number
 from symbolic_asf.errors import InputError
+from symbolic_asf.model.aliases import CountsByAllele, Rate
 from symbolic_asf.model.states import Sample
-from symbolic_asf.running.files import atomic_write, require_writable
-from symbolic_asf.running.progress import progress
-from symbolic_asf.tables import rows
-from symbolic_asf.tables.grid import header_line
-
-_ROWS_AT_ONCE = 2000
-
-
-def _two_by_two(sample: Sample) -> np.ndarray:
-    """The matrix c, with zeros for a second allele that the sample does not list."""
-    return np.pad(np.array(sample.c), [(0, max(2 - sample.K, 0)), (0, max(2 - sample.L, 0))])
+from symbolic_asf.running.files import atomic_write
+from symbolic_asf.tables import ldhat, pyrho, rows
+from symbolic_asf.tables.formats import Format, require_destination
+from symbolic_asf.tables.history import positive
+from symbolic_asf.tables.lookup import completions, row_of
 
 
 class LikelihoodTable:
@@ -33,10 +23,21 @@ class LikelihoodTable:
 
     ``log_probabilities[r, k]`` is for ``configurations[r]`` = (n00, n01, n10, n11) at ``rhos[k]``.
     These are the rows of LDhat's file. ``table[n00, n01, n10, n11]`` gives the values for any
-    configuration at all, as does ``table[sample]``.
+    configuration at all. ``table[sample]`` also takes a sample that is partly typed or smaller
+    than ``n``, and sums over its completions.
+
+    ``sizes`` and ``times`` are the history, relative to N and in units of 2N generations. They,
+    ``theta`` and ``mu`` are ``None`` in a table that was read from a file that does not give them.
     """
 
-    def __init__(self, n: int, theta: Fraction, grid: list[Fraction], logs: np.ndarray) -> None:
+    # Defaults on the class, since a table that was pickled without them is for a constant size.
+    sizes: tuple[float, ...] | None = (1.0,)
+    times: tuple[float, ...] | None = ()
+    mu: Fraction | None = None
+
+    def __init__(
+        self, n: int, theta: Fraction | None, grid: list[Fraction], logs: np.ndarray
+    ) -> None:
         self.n, self.theta, self._grid, self._logs = n, theta, grid, logs
         self.rhos = np.array([float(x) for x in grid])
         self.configurations = rows.configurations(n)[: rows.polymorphic_count(n)]
@@ -46,52 +47,55 @@ class LikelihoodTable:
         """A row for each configuration, and a column for each value of ρ."""
         return self._logs[: len(self.configurations)]
 
-    def __getitem__(self, configuration: Any) -> np.ndarray:
-        if isinstance(configuration, Sample) and configuration.n == configuration.totals[2]:
-            configuration = _two_by_two(configuration)
-        entries = np.array(plain(configuration), dtype=object)
-        if entries.ndim > 1 and entries.shape != (2, 2):
-            shape = " by ".join(map(str, entries.shape))
-            raise InputError(f"a table has two alleles at each site, but these counts are {shape}")
-        counts = [whole_number(x, "a count") for x in entries.flat] if entries.size == 4 else []
-        if sum(counts) != self.n:
+    def __getitem__(self, configuration: Sample | CountsByAllele) -> np.ndarray:
+        if isinstance(configuration, Sample):
+            chosen, ways = completions(self.n, configuration)
+        else:
+            chosen, ways = np.array([row_of(self.n, configuration)]), np.zeros(1)
+        if chosen.max() >= len(self._logs):
             raise InputError(
-                f"a configuration is four counts n00, n01, n10, n11 that sum to {self.n}"
+                "a table's file has rows only for samples in which each site shows both alleles"
             )
-        return self._logs[rows.position(*counts)]
+        terms = self._logs[chosen] + ways[:, None]
+        largest = terms.max(axis=0)
+        return largest + np.log(np.exp(terms - largest).sum(axis=0))
 
     def __repr__(self) -> str:
+        theta = "" if self.theta is None else f" and theta = {float(self.theta):g}"
+        history = f", over {len(self.times) + 1} epochs" if self.times else ""
         return (
-            f"<table for n = {self.n} and theta = {float(self.theta):g}: "
+            f"<table for n = {self.n}{theta}{history}: "
             f"{len(self.configurations):,} configurations at {len(self.rhos)} values of rho "
             f"from {self.rhos[0]:g} to {self.rhos[-1]:g}>"
         )
 
-    def _text(self) -> Iterator[str]:
-        count = len(self.configurations)
-        yield f"{self.n} {count}\n1 {float(self.theta)!r}\n{header_line(self._grid)}\n\n\n"
-        line = "%d # %d %d %d %d :" + " %.12f" * len(self.rhos) + "\n"
-        with progress("Writing", count) as advance:
-            for start in range(0, count, _ROWS_AT_ONCE):
-                part = slice(start, start + _ROWS_AT_ONCE)
-                pairs = zip(
-                    self.configurations[part].tolist(),
-                    self.log_probabilities[part].tolist(),
-                    strict=True,
-                )
-                yield "".join(line % (k, *x, *logs) for k, (x, logs) in enumerate(pairs, start + 1))
-                advance(min(_ROWS_AT_ONCE, count - start))
+    def write(
+        self, path: str | os.PathLike[str], *, format: Format = "ldhat", mu: Rate | None = None
+    ) -> None:
+        """Write the table, whole or not at all.
 
-    def write(self, path: str | os.PathLike[str]) -> None:
-        """Write LDhat's format, whole or not at all. A name that ends in .gz is gzipped."""
-        require_writable(Path(path))
-        write_table(self, Path(path))
+        LDhat's format is gzipped if the name ends in .gz. ``format="pyrho"`` needs pyrho's grid,
+        and the mutation rate ``mu`` if the table was made without one.
+        """
+        rate = self.mu if mu is None else positive(mu, "mu")
+        require_destination(Path(path), format, self._grid, rate)
+        write_table(self, Path(path), format, rate)
 
 
-def write_table(table: LikelihoodTable, path: Path, drafts: Path | None = None) -> None:
+def write_table(
+    table: LikelihoodTable,
+    path: Path,
+    format: Format,
+    mu: Fraction | None,
+    drafts: Path | None = None,
+) -> None:
     """Write ``table`` to ``path``, by way of a draft in the folder ``drafts``."""
-    with atomic_write(path, drafts) as raw:
-        zipped = path.name.lower().endswith(".gz")
-        with gzip.GzipFile("", "wb", 4, raw, mtime=0) if zipped else nullcontext(raw) as stream:
-            for text in table._text():
-                stream.write(text.encode("ascii"))
+    if table.theta is None:
+        raise InputError("the table's file did not give theta: set its .theta before writing it")
+    theta, logs = positive(table.theta, "theta"), table.log_probabilities
+    with atomic_write(path, drafts) as stream:
+        if format == "pyrho" and mu:
+            stream.write(pyrho.image(table.n, logs, theta, mu, table.sizes, table.times))
+        else:
+            zipped = path.name.lower().endswith(".gz")
+            ldhat.write(stream, table.n, theta, table._grid, logs, zipped)

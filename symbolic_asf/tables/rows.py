@@ -6,10 +6,14 @@ j = 1 … i and n11 = j … 0. LDhat has no row for j = 0, so we keep those afte
 
 from __future__ import annotations
 
+from typing import TypeVar
+
 import numpy as np
 
+Whole = TypeVar("Whole", int, np.ndarray)
 
-def _before(i: int) -> int:
+
+def _before(i: Whole) -> Whole:
     return (i - 1) * i * (i + 4) // 6
 
 
@@ -28,14 +32,18 @@ def configurations(size: int) -> np.ndarray:
     return np.stack([size - i - j + n11, i - n11, j - n11, n11], axis=1)
 
 
-def position(n00: int, n01: int, n10: int, n11: int) -> int:
-    """The row that has the probability of any configuration."""
-    size = n00 + n01 + n10 + n11
-    if 2 * (n01 + n11) > size:
-        n00, n01, n10, n11 = n01, n00, n11, n10
-    if 2 * (n10 + n11) > size:
-        n00, n01, n10, n11 = n10, n11, n00, n01
-    j, i = sorted((n01 + n11, n10 + n11))
-    if j == 0:
-        return polymorphic_count(size) + i
-    return _before(i) + (j - 1) * (j + 2) // 2 + j - n11
+def row_count(size: int) -> int:
+    """The number of all rows."""
+    return polymorphic_count(size) + size // 2 + 1
+
+
+def positions(size: int, counts: np.ndarray) -> np.ndarray:
+    """The row that has the probability of each configuration, given along the last axis."""
+    n00, n01, n10, n11 = np.moveaxis(counts, -1, 0)
+    second, first = n01 + n11, n10 + n11
+    # Name the alleles so that 1 is the rarer at each locus.
+    swap_second, swap_first = 2 * second > size, 2 * first > size
+    both = np.choose(swap_second + 2 * swap_first, [n11, n10, n01, n00])
+    j, i = np.sort([np.minimum(x, size - x) for x in (first, second)], axis=0)
+    polymorphic = _before(i) + (j - 1) * (j + 2) // 2 + j - both
+    return np.where(j > 0, polymorphic, polymorphic_count(size) + i)

@@ -21,6 +21,8 @@ from math import lcm
 
 from flint import fmpz
 
+from symbolic_asf.running.budget import paced
+
 Levels = dict[tuple[int, int], list[fmpz]]
 
 
@@ -37,7 +39,7 @@ def moments(size: int, theta: Fraction, rho: Fraction, bits: int) -> Levels:
         known = levels.get((A, B), [])
         return known + [0] * (length + 2 - len(known))
 
-    for A in range(2, size + 1, 2):
+    for A in paced(range(2, size + 1, 2)):
         for B in range(0, A + 1, 2):
             fewer_A, fewer_B = padded(A - 2, B, B + 1), padded(A, B - 2, B + 1)
             fewer_both = padded(A - 2, B - 2, B + 1)

@@ -11,13 +11,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cache
-from typing import Any
 
 import numpy as np
 from flint import fmpz_mat, fmpz_poly
 
 from symbolic_asf.algebra.domains import objects
+from symbolic_asf.running.budget import paced
 from symbolic_asf.tables.spins import Levels
+
+# Above this size the matrices would take gigabytes, and making them again is a small part.
+MOST_KEPT = 200
 
 
 def _krawtchouk(degree: int, rows: int) -> fmpz_mat:
@@ -35,11 +38,11 @@ def _array(matrix: fmpz_mat) -> np.ndarray:
 
 
 class Transform:
-    """The transform for samples of one size. It keeps its matrices for the next value of ρ."""
+    """The transform for samples of one size. A small one keeps its matrices for the next ρ."""
 
     def __init__(self, size: int) -> None:
         self.size = size
-        self._matrix = cache(_krawtchouk)
+        self._matrix = cache(_krawtchouk) if size <= MOST_KEPT else _krawtchouk
 
     def _both_sides(self, middle: fmpz_mat, columns: int) -> np.ndarray:
         """K · middle · Kᵀ, as far as its first ``columns``."""
@@ -47,7 +50,7 @@ class Transform:
         right = self._matrix(middle.ncols() - 1, columns)
         return _array(left * (middle * right.transpose()))
 
-    def probabilities(self, levels: Levels) -> Iterator[Any]:
+    def probabilities(self, levels: Levels) -> Iterator[np.ndarray]:
         """For m = 0 … size/2, a square array of 4^size × 2^bits × q.
 
         In entry [x, y], the first locus has one allele m times. The second locus has its own
@@ -56,7 +59,7 @@ class Transform:
         size, half = self.size, self.size // 2
         # mixed[m, j, k] = E[P^(m−j) Q^j P′^(size−m−k) Q′^k], which is zero if j + k is odd.
         mixed = np.zeros((half + 1, half + 1, size + 1), dtype=object)
-        for d in range(0, size + 1, 2):
+        for d in paced(range(0, size + 1, 2)):
             entries = [
                 0 if (a + c) % 2 else levels[a + c, d][c]
                 for a in range(size - d + 1)
@@ -66,6 +69,6 @@ class Transform:
             m, k = np.ogrid[: half + 1, : d + 1]
             m, k = np.nonzero((d - k <= m) & (k <= size - m))
             mixed[m, d - k, k] = block[size - m - k, k]
-        for n, plane in enumerate(mixed):
+        for n, plane in enumerate(paced(mixed)):
             middle = plane[: n + 1, : size - n + 1]
             yield self._both_sides(fmpz_mat(*middle.shape, middle.ravel().tolist()), n + 1)

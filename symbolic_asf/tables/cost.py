@@ -1,0 +1,73 @@
+"""The time and memory of a table, and how many of its columns to compute at once."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from symbolic_asf.arguments import whole_number
+from symbolic_asf.errors import warn_of_input
+from symbolic_asf.running.budget import require_memory, require_time
+from symbolic_asf.running.memory import available_memory
+from symbolic_asf.running.parallel import core_count
+from symbolic_asf.tables.column import GUARD_BITS, working_bits
+from symbolic_asf.tables.epochs import plan, work
+from symbolic_asf.tables.history import History
+from symbolic_asf.tables.rows import row_count
+from symbolic_asf.tables.transform import MOST_KEPT
+
+_LARGEST = 10**6  # any n above this is refused alike
+_SECONDS_TO_START_WORKERS = 1.5
+_BYTES_OF_A_WORKER = 1e8
+_BYTES_OF_NUMBA = 1.5e8
+_FASTEST_MACHINE = 10  # times as fast as the estimate
+
+
+def column_seconds(size: int, theta: Fraction, history: History) -> float:
+    """Roughly the time of a column on one core."""
+    seconds = 4e-7 * size**3 * (1 + size / 200) * (0.5 + working_bits(size, theta) / 500)
+    if not history.times or size > 2000:
+        return seconds
+    steps = plan(size, theta, history, GUARD_BITS[1])
+    return seconds + 2 * (5e-9 * work(steps) + 1e-4 * len(steps))
+
+
+def column_bytes(size: int, theta: Fraction, history: History) -> float:
+    """A little over the most memory that a column takes."""
+    bits = working_bits(size, theta * min(history.sizes))
+    per_cube = 20 + bits / 60 + (30 if size <= MOST_KEPT else 0)
+    if history.times:
+        return (per_cube + 5 + bits / 60) * size**3 + _BYTES_OF_NUMBA
+    return per_cube * size**3
+
+
+def require_room(size: int, columns: int, copies: int) -> float:
+    """Refuse a table that is too large to hold ``copies`` of, and return its bytes."""
+    held = 8 * (copies * columns + 16) * row_count(min(size, _LARGEST))
+    require_memory(held, available_memory())
+    return held
+
+
+def local_jobs(
+    size: int, theta: Fraction, history: History, columns: int, held: float, jobs: int | None
+) -> int:
+    """The processes for ``columns`` on this machine, beside ``held`` bytes of results.
+
+    That is ``jobs`` or every core, or as many as fit. A job that is hopeless is refused.
+    """
+    size, available = min(size, _LARGEST), available_memory()
+    each = column_bytes(size, theta, history)
+    require_memory(held + each, available)
+    seconds = columns * column_seconds(size, theta, history)
+    if jobs is not None:
+        wanted = whole_number(jobs, "jobs", minimum=1)
+    else:
+        wanted = core_count() if seconds > _SECONDS_TO_START_WORKERS else 1
+    wanted = min(wanted, columns)
+    count = max(min(wanted, int((available - held) // (each + _BYTES_OF_A_WORKER))), 1)
+    require_time(seconds / count / _FASTEST_MACHINE)
+    if jobs is not None and count < wanted:
+        warn_of_input(
+            f"using {count} of the {jobs} jobs, as each needs roughly "
+            f"{(each + _BYTES_OF_A_WORKER) / 1e9:.2g} GB and {available / 1e9:.2g} GB is available"
+        )
+    return count
