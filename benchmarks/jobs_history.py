@@ -30,9 +30,10 @@ def _ldpop(n: int, exact: bool) -> np.ndarray:
 
 
 def _within(tolerance: float, ours: np.ndarray, theirs: np.ndarray) -> bool:
-    difference = abs(ours - theirs).max()
-    print(f"The logs differ by at most {difference:.2g}.", file=sys.stderr)
-    return bool(difference < tolerance)
+    """An approximate table is far off in places, so it is the median difference that is held."""
+    median, most = np.quantile(abs(ours - theirs), [0.5, 1])
+    print(f"The logs differ by {median:.2g} (median), and at most {most:.2g}.", file=sys.stderr)
+    return bool(median < tolerance and most < 100 * tolerance)
 
 
 def _against_ldpop(n: int, exact: bool, target: int) -> Job:
@@ -42,7 +43,7 @@ def _against_ldpop(n: int, exact: bool, target: int) -> Job:
         partial(_ours, n),
         target,
         partial(_ldpop, n, exact),
-        partial(_within, 1e-4 if exact else 1),
+        partial(_within, 1e-6 if exact else 0.2),
         needs="ldpop",
     )
 
@@ -78,6 +79,6 @@ if "ACB_POP_SIZES" in os.environ:
             "from pyrho.frontend import main; main()",
             "make_table -n 20 -N 25 --mu 1.25e-8 --approx --decimate_rel_tol 0.1 --smcpp_file",
         ),
-        partial(_within, 1),
+        partial(_within, 0.02),
         needs="pyrho",
     )

@@ -18,8 +18,8 @@ from symbolic_asf.tables.transform import Transform
 
 _WANTED_BITS = 45
 _TOLERANCE = 1e-10
-# Under a history, a column is computed with each of these guards until two in a row agree.
-GUARD_BITS = (16, 32, 64, 128, 256, 512)
+# Under a history, a column is computed with rising effort until two results in a row agree.
+_EFFORTS = 6
 _AGREEMENT = 1e-9
 
 
@@ -81,8 +81,8 @@ def _stationary(size: int, theta: Fraction, rho: Fraction) -> np.ndarray:
 
 def _evolved(size: int, theta: Fraction, rho: Fraction, history: History) -> np.ndarray:
     coarser = None
-    for guard in GUARD_BITS:
-        logs = _logs(size, *evolved_moments(size, theta, rho, plan(size, theta, history, guard)))
+    for effort in range(_EFFORTS):
+        logs = _logs(size, *evolved_moments(size, theta, rho, plan(size, theta, history, effort)))
         if coarser is not None and abs(logs - coarser).max() <= _AGREEMENT:
             return logs
         coarser = logs

@@ -9,7 +9,7 @@ from symbolic_asf.errors import warn_of_input
 from symbolic_asf.running.budget import require_memory, require_time
 from symbolic_asf.running.memory import available_memory
 from symbolic_asf.running.parallel import core_count
-from symbolic_asf.tables.column import GUARD_BITS, working_bits
+from symbolic_asf.tables.column import working_bits
 from symbolic_asf.tables.epochs import plan, work
 from symbolic_asf.tables.history import History
 from symbolic_asf.tables.rows import row_count
@@ -27,7 +27,7 @@ def column_seconds(size: int, theta: Fraction, history: History) -> float:
     seconds = 4e-7 * size**3 * (1 + size / 200) * (0.5 + working_bits(size, theta) / 500)
     if not history.times or size > 2000:
         return seconds
-    steps = plan(size, theta, history, GUARD_BITS[1])
+    steps = plan(size, theta, history, 1)
     return seconds + 2 * (5e-9 * work(steps) + 1e-4 * len(steps))
 
 

@@ -1,8 +1,8 @@
 """The moments under a size history: stationary in the oldest epoch, then carried to the present.
 
 Few of a sample's lineages reach an old epoch. Its high moments then have no bearing on the table,
-and the others need fewer digits. :func:`plan` estimates both. Nothing rests on that estimate but
-time: ``column`` accepts a result only if a second plan, finer in every respect, gives the same.
+and the others need fewer digits. :func:`plan` estimates both. The estimate is not trusted:
+``column`` accepts a result only if a second plan, finer in every respect, gives the same.
 """
 
 from __future__ import annotations
@@ -25,7 +25,8 @@ from symbolic_asf.tables.spins import Levels, moments
 _MOST_ROW_SUM = 2.0**61  # of s + H in whole numbers, so that a residual fits a word
 _DIGITS_AT_ONCE = 5e7  # between checks of the budget and for an interrupt
 _ROUNDING_BITS = 4
-_LEAST_MUTATION_BITS = 10
+_FIRST_GUARD_BITS = 16
+_LEAST_BITS = 30
 
 
 class Step(NamedTuple):
@@ -52,18 +53,23 @@ def _survival_bits(size: int, elapsed: float) -> np.ndarray:
 
 
 @lru_cache(maxsize=8)
-def plan(size: int, theta: Fraction, history: History, guard: int) -> tuple[Step, ...]:
-    """The epochs that matter, the present first, for relative errors of about 2^−``guard``."""
+def plan(size: int, theta: Fraction, history: History, effort: int) -> tuple[Step, ...]:
+    """The epochs that matter, the present first.
+
+    Each rise in ``effort``, from 0, adds bits and lineages to every epoch, and looks further back.
+    """
+    guard = _FIRST_GUARD_BITS << effort
     # The rarest sample of k lineages needs three mutations, and is one of 4^k.
-    mutation = max(-math.log2(theta * min(history.sizes)), _LEAST_MUTATION_BITS)
-    rarity = 3 * mutation + 2 * np.arange(2, size + 1, 2)
+    mutations = max(-3 * math.log2(theta * min(history.sizes)), _LEAST_BITS)
+    rarity = mutations + 2 * np.arange(2, size + 1, 2)
     steps, elapsed = [], 0.0
     for relative_size, length in zip(history.sizes, history.lengths, strict=True):
         needed = _survival_bits(size, elapsed) + rarity + guard
-        if needed.max() < 0:
+        if needed.max() < -effort * guard:
             break
-        lineages = 2 + 2 * int(np.flatnonzero(needed >= 0)[-1])
-        steps.append(Step(relative_size, length, lineages, max(math.ceil(needed.max()), guard)))
+        pairs = 1 + int(np.flatnonzero(needed >= 0).max(initial=0)) + effort
+        bits = max(math.ceil(needed.max()), _LEAST_BITS + guard)
+        steps.append(Step(relative_size, length, 2 * min(pairs, size // 2), bits))
         elapsed += length / relative_size
     return tuple(steps)
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import cast
 
-from symbolic_asf.arguments import is_listing
+from symbolic_asf.arguments import is_listing, require_separate_numbers
 from symbolic_asf.errors import InputError
 from symbolic_asf.model.aliases import Rate, Rates
 from symbolic_asf.model.parameters import numeric_rate, rho
@@ -57,7 +57,7 @@ def read_grid(grid: Rates) -> list[Fraction]:
     ['0', '5', '10', '0', '1/2', '1', '3', '5']
     """
     if isinstance(grid, str):
-        return _from_numbers([_value(part) for part in number_list(grid)])
+        return _from_numbers([_value(part) for part in number_list(grid, "the grid")])
     given = listed(grid)
     values = [_value(x) for x in given]
     if not values or any(x >= y for x, y in pairwise(values)):
@@ -117,6 +117,7 @@ def listed(values: Rates | None) -> list[Rate]:
     return list(cast(Iterable[Rate], values)) if many else [values]
 
 
-def number_list(text: str) -> list[str]:
+def number_list(text: str, name: str) -> list[str]:
     """Numbers with commas or spaces between them."""
+    require_separate_numbers(text, name)
     return re.split(r"\s*,\s*|\s+", text.strip()) if text.strip() else []

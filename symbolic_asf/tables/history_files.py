@@ -14,7 +14,6 @@ from symbolic_asf.reading.text import SPACES, Row, Text, read_text, split
 from symbolic_asf.tables.history import History
 
 _NUMBER = re.compile(r"[+-]?([0-9]{1,99}\.?[0-9]{0,99}|\.[0-9]{1,99})(e[+-]?[0-9]{1,3})?", re.I)
-_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
 _LEFT, _RIGHT = "left_time_boundary", "right_time_boundary"
 _ONE_POPULATION = "a table is for one population, so keep the rows of one"
 
@@ -37,6 +36,7 @@ class _Sheet:
 
     def __init__(self, text: Text, delimiter: str, header: Row) -> None:
         self.text, self.header = text, header
+        self._marks: dict[str, str] = {}
         self.rows = [x for x in text.rows(delimiter) if x.number > header.number]
         if not self.rows:
             raise text.error(header.number, "there are no rows under the header")
@@ -53,10 +53,11 @@ class _Sheet:
         return row.fields[names.index(name)] if name in names else ""
 
     def number(self, row: Row, name: str) -> Fraction:
-        cell = shown = self.cell(row, name)
-        if "," in cell:
-            cell = cell.replace(",", self._comma(row, name))
-        if not _NUMBER.fullmatch(cell := cell.replace("−", "-")):
+        shown = self.cell(row, name)
+        if name not in self._marks:
+            self._marks[name] = self._decimal_mark(name)
+        cell = _plain(shown, self._marks[name])
+        if not _NUMBER.fullmatch(cell):
             problem = f"{name} must be a finite number, not {reprlib.repr(shown)}"
             raise self.text.error(row.number, problem)
         return Fraction(cell)
@@ -67,15 +68,25 @@ class _Sheet:
             raise self.text.error(row.number, problem)
         return value
 
-    def _comma(self, row: Row, name: str) -> str:
-        """What a comma stands for in this column: a decimal point, or nothing."""
+    def _decimal_mark(self, name: str) -> str:
+        """A point, unless the commas in a column can only be decimal commas."""
         cells = [self.cell(x, name) for x in self.rows]
-        pointed = any("." in x for x in cells)
-        grouped = all(_THOUSANDS.fullmatch(x) for x in cells if "," in x)
-        if pointed == grouped:
-            return "" if grouped else "."
-        problem = f"the comma in {self.cell(row, name)} could mark decimals or thousands"
-        raise self.text.error(row.number, problem)
+        if not (with_comma := [k for k, x in enumerate(cells) if "," in x]):
+            return "."
+        point, comma = (sum(bool(_NUMBER.fullmatch(_plain(x, y))) for x in cells) for y in ".,")
+        if point == comma:
+            problem = f"the comma in {cells[with_comma[0]]} could mark decimals or thousands"
+            raise self.text.error(self.rows[with_comma[0]].number, problem)
+        return "." if point > comma else ","
+
+
+def _plain(cell: str, mark: str) -> str:
+    """A number without separators of thousands, and with a point for its decimal ``mark``."""
+    other = "," if mark == "." else "."
+    whole, found, rest = cell.replace("−", "-").partition(mark)
+    if re.fullmatch(rf"[1-9][0-9]{{0,2}}([{other} '][0-9]{{3}})+", whole):
+        whole = re.sub("[^0-9]", "", whole)
+    return "" if other in whole + rest else whole + "." * len(found) + rest
 
 
 def _width(row: Row) -> int:

@@ -63,7 +63,7 @@ def image(
     about = {"format": 1, "theta": str(theta), "mu": str(mu), "sizes": sizes, "times": times}
     in_memory = {"driver": "H5FD_CORE", "driver_core_backing_store": 0}
     with pandas.HDFStore(uuid.uuid4().hex, "w", **in_memory) as store:
-        store.put(_KEY, frame, format="fixed")
+        store.put(_KEY, frame, format="fixed", track_times=False)
         store.root._v_attrs.symbolic_asf = json.dumps(about)
         store.flush()
         return bytes(store.root._v_file.get_file_image())
