@@ -1,6 +1,8 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+import symbolic_asf as asf
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -19,6 +21,16 @@ def dask_client():
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
         yield client
+
+
+@pytest.fixture(scope="session")
+def large():
+    return asf.solve(asf.Sample(c=4))
+
+
+@pytest.fixture(scope="session")
+def long_rational():
+    return asf.solve(asf.Sample(c=20), theta_A="1/100", theta_B="1/100", rho=10)
 
 
 @pytest.fixture

@@ -33,6 +33,7 @@ class StandIn(metaclass=_Alike):
 
     _kind: ClassVar[type[sympy.Basic]]
     _plain: sympy.Expr
+    _assumptions: dict[str, bool | None]
 
     def __new__(cls, *arguments: Any, **options: Any) -> Any:
         """What SymPy derives from a stand-in is plain."""
@@ -48,6 +49,8 @@ class StandIn(metaclass=_Alike):
         made = object.__new__(cls)
         for name in (x for kind in cls._kind.__mro__ for x in vars(kind).get("__slots__", ())):
             setattr(made, name, getattr(plain, name))
+        # SymPy adds to these as it learns, and until then a whole class shares one set.
+        made._assumptions = plain._assumptions.copy()
         made._plain = plain
         return made
 

@@ -54,6 +54,16 @@ def test_a_result_passes_for_the_plain_object(name):
     assert ours == [use(plain) for use in USES]
 
 
+@pytest.mark.parametrize("name", PLAIN)
+def test_what_is_learnt_of_a_result_is_not_believed_of_others(name):
+    fresh = PLAIN[name].func(*PLAIN[name].args) if PLAIN[name].args else PLAIN[name] + 1
+    before = dict(type(fresh).default_assumptions)
+    result = guarded(fresh)
+    assert result.is_integer is not True and result.is_positive is not False
+    assert type(fresh).default_assumptions == before
+    assert sympy.Rational(-71, 3).is_negative
+
+
 def test_a_small_part_of_a_large_result_is_shown():
     assert repr(guarded(HUGE * rho * theta_A).as_coeff_Mul()[1]) == "rho*theta_A"
 

@@ -12,7 +12,7 @@ from symbolic_asf.algebra import typeset
 K, i = sympy.symbols("K i")
 LONG = {
     "quotient": lambda: asf.solve(Sample(c=2)),
-    "derivative": lambda: asf.diff(asf.solve(Sample(c=2), theta_B=1), rho),
+    "derivative": lambda: asf.diff(asf.solve(Sample(c=2), theta_B=1), rho, 2),
     "rational": lambda: asf.solve(Sample(c=8), theta_A="1/100", theta_B=1, rho=10),
     "product": lambda: asf.ewens([30]),
     "equation": lambda: asf.recursion(Sample(c=[[2, 1], [1, 2]], a=[1, 1])),
