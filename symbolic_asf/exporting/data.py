@@ -36,10 +36,16 @@ def _expression(value: sympy.Expr) -> dict[str, object]:
     }
 
 
+def _counts(counts: object) -> object:
+    if isinstance(counts, tuple):
+        return [_counts(x) for x in counts]
+    return counts if isinstance(counts, int) else str(counts)
+
+
 def as_data(value: object) -> dict[str, object]:
-    """The JSON form. Numbers that could be large or fractional are strings."""
+    """The JSON form. Symbols, and numbers that could be large or fractional, are strings."""
     if isinstance(value, Sample | AlleleCounts):
-        return vars(value)
+        return {name: _counts(x) for name, x in vars(value).items()}
     if isinstance(value, Series):
         return {"order": value.order, "coefficients": [as_data(x) for x in value]}
     if isinstance(value, list):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 
 import sympy
@@ -21,8 +20,7 @@ _FREE = re.compile(r"[A-Z][A-Za-z]?\d*|(?![A-Zπ\d]).+")
 def arguments(state: State) -> str:
     """The counts of a state, with braces for lists."""
     counts = state.totals if isinstance(state, Sample) and state.K == state.L == 1 else None
-    listed = json.dumps(counts or list(vars(state).values()))
-    return listed[1:-1].replace("[", "{").replace("]", "}")
+    return str(MathematicaPrinter().doprint(list(counts or vars(state).values())))[1:-1]
 
 
 def safe_name(name: str) -> str:

@@ -104,7 +104,7 @@ def _exactly(sample: Sample, thetas: Thetas, rhos: list[float]) -> list[Summary]
 def _by_particles(
     values: list[LogProbability], drop: float, tolerance: float, pool: Executor | None
 ) -> tuple[np.ndarray, bool]:
-    """Estimate roughly everywhere, and refine where it matters. Returns where, and if time lasted."""
+    """Estimate roughly, and refine where it matters. Returns where, and whether time lasted."""
     in_time = refine([(x.sampler, math.inf) for x in values if x.sampler], pool)
     logs, errors = np.array([x.summary()[:2] for x in values]).T
     high = logs + 3 * errors >= (logs - 3 * errors).max() - drop - _MARGIN

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple
+from typing import cast
 
 import numpy as np
 
@@ -20,7 +21,7 @@ def ethier_griffiths(a: Entry, b: Entry, c: Entry) -> Iterator[Transition[Entry,
     yield Transition(ONE, a * (a - 1 + 2 * c), (-1, 0, 0, 0, 0))
     yield Transition(ONE, b * (b - 1 + 2 * c), (0, -1, 0, 0, 0))
     yield Transition(ONE, c * (c - 1), (0, 0, -1, 0, 0))
-    yield Transition(ONE, a * b * 2, (-1, -1, 1, 0, 0))
+    yield Transition(ONE, cast(Entry, 2 * a * b), (-1, -1, 1, 0, 0))
     yield Transition(THETA_A, a, (-1, 0, 0, -1, 0))
     yield Transition(THETA_A, c, (0, 1, -1, -1, 0))
     yield Transition(THETA_B, b, (0, -1, 0, 0, -1))

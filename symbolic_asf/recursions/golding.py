@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from math import prod
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 import sympy
@@ -37,7 +37,8 @@ def golding(
         yield Transition(ONE, b[j] * (b[j] - 1 + 2 * column[j]), Move(b=((j, -1),)))
     for i, j in cells:
         yield Transition(ONE, c[i][j] * (c[i][j] - 1), Move(c=((i, j, -1),)))
-        yield Transition(ONE, a[i] * b[j] * 2, Move(((i, -1),), ((j, -1),), ((i, j, 1),)))
+        joins = cast(Entry, 2 * a[i] * b[j])
+        yield Transition(ONE, joins, Move(((i, -1),), ((j, -1),), ((i, j, 1),)))
     yield from (mutation or _new_alleles)(s)
     for i, j in cells:
         yield Transition(RHO, c[i][j], Move(((i, 1),), ((j, 1),), ((i, j, -1),)))

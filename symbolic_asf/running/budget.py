@@ -16,7 +16,6 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple, TypeVar
 
@@ -144,32 +143,3 @@ def _resume(task: Callable[[], T], limit: _Limit, sent: float) -> T:
     with _under(limit._replace(deadline=clock() + limit.deadline - waited)):
         checkpoint()
         return task()
-
-
-@dataclass(frozen=True)
-class Budget:
-    """The arguments of :func:`budgeted`, for code that passes them along."""
-
-    seconds: float | None = None
-    instead: str = ""
-
-    def __post_init__(self) -> None:
-        _seconds(self.seconds)
-
-    @property
-    def limit(self) -> float:
-        """The limit as a number."""
-        return _seconds(self.seconds)
-
-    def require(self, estimate: float) -> None:
-        """:func:`require_time` under this budget."""
-        with budgeted(self.seconds, self.instead):
-            require_time(estimate)
-
-    def require_memory(self, estimate: float) -> None:
-        """:func:`require_memory` under this budget."""
-        with budgeted(self.seconds, self.instead):
-            require_memory(estimate)
-
-
-UNLIMITED = Budget()

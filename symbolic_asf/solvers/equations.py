@@ -19,7 +19,7 @@ from symbolic_asf.model.states import AlleleCounts, State, locus_sizes
 from symbolic_asf.recursions import recursion_for
 from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.equation import Term, left_terms, right_terms
-from symbolic_asf.running.budget import DEFAULT_BUDGET, Budget
+from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, paced, require_time
 from symbolic_asf.solvers.api import solve_all
 
 if TYPE_CHECKING:
@@ -166,6 +166,24 @@ def recursion(
     return _equation(fit(state, model), rates, model, over_rho, {})
 
 
+def _coupled(state: State, model: Model, to_boundary: bool) -> tuple[list[State], list[State]]:
+    """The states that get an equation, and the smaller ones that those mention."""
+    size = recursion_for([state], model).estimate(state, None)
+    require_time(_SECONDS_PER_EQUATION * (size.states if to_boundary else size[1]))
+    states, seen = [state], {state}
+    smaller: list[State] = []
+    for current in states:
+        terms = right_terms(current, model) if _boundary_value(current, model) is None else []
+        for term in terms:
+            if term.state not in seen:
+                seen.add(term.state)
+                coupled = to_boundary or locus_sizes(term.state) == locus_sizes(state)
+                (states if coupled else smaller).append(term.state)
+        require_time(_SECONDS_PER_EQUATION * len(states))
+    states.sort(key=lambda s: (-sum(locus_sizes(s)), locus_sizes(s), -s.totals[2]))
+    return states, smaller
+
+
 def system(
     state: State,
     *,
@@ -192,22 +210,10 @@ def system(
         raise InputError(f'lower must be "solved", "symbols" or "equations", not {lower!r}')
     state = fit(state, model)
     rates = [sympy.S.One, *mutation_rates(theta_A, theta_B), recombination_rate(rho)]
-    allowed = Budget(budget, "use recursion for one equation and evaluate for a number")
-    size = recursion_for([state], model).estimate(state, None)
-    allowed.require(_SECONDS_PER_EQUATION * (size.states if lower == "equations" else size[1]))
-    states, seen = [state], {state}
-    smaller: list[State] = []
-    for current in states:
-        terms = right_terms(current, model) if _boundary_value(current, model) is None else []
-        for term in terms:
-            if term.state not in seen:
-                seen.add(term.state)
-                coupled = lower == "equations" or locus_sizes(term.state) == locus_sizes(state)
-                (states if coupled else smaller).append(term.state)
-        allowed.require(_SECONDS_PER_EQUATION * len(states))
-    known = {}
-    if smaller and lower == "solved":
-        known = dict(zip(smaller, solve_all(smaller, rates[1:], model, budget), strict=True))
-    states.sort(key=lambda s: (-sum(locus_sizes(s)), locus_sizes(s), -s.totals[2]))
-    equations = [_equation(s, rates, model, over_rho, known) for s in states]
+    with budgeted(budget, "use recursion for one equation and evaluate for a number"):
+        states, smaller = _coupled(state, model, to_boundary=lower == "equations")
+        known = {}
+        if smaller and lower == "solved":
+            known = dict(zip(smaller, solve_all(smaller, rates[1:], model, budget), strict=True))
+        equations = [_equation(s, rates, model, over_rho, known) for s in paced(states)]
     return System(equations, [Unknown(s) for s in states])

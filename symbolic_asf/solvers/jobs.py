@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from symbolic_asf.algebra.domains import Domain, Element
 from symbolic_asf.model.mutation import Model
 from symbolic_asf.model.states import State
-from symbolic_asf.running.budget import UNLIMITED, Budget, budgeted
 from symbolic_asf.solvers import cost
 from symbolic_asf.solvers.exact import solve_exactly
 from symbolic_asf.solvers.matching import match_powers
@@ -29,11 +28,9 @@ def series_values(
     domain: Domain,
     thetas: Sequence[Element],
     model: Model = None,
-    budget: Budget = UNLIMITED,
     reduced: bool = True,
 ) -> list[list[Element]]:
     """The coefficients of ρ^0 … ρ^-order for each state, by matching powers."""
-    with budgeted(budget.seconds, budget.instead):
-        plan = Plan(states, model, thetas, order=order, reduced=reduced)
-        graph = plan.graph(lambda state, size: cost.series(state, size, order, domain, thetas))
-        return match_powers(graph, domain, thetas, order)
+    plan = Plan(states, model, thetas, order=order, reduced=reduced)
+    graph = plan.graph(lambda state, size: cost.series(state, size, order, domain, thetas))
+    return match_powers(graph, domain, thetas, order)

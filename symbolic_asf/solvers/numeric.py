@@ -14,7 +14,7 @@ from symbolic_asf.model.mutation import Model, require_numeric
 from symbolic_asf.model.states import AlleleCounts, Sample, State
 from symbolic_asf.recursions.graph import Graph
 from symbolic_asf.recursions.lattice import Lattice, fits_in_words
-from symbolic_asf.running.budget import UNLIMITED, Budget, budgeted, require_memory, require_time
+from symbolic_asf.running.budget import require_memory, require_time
 from symbolic_asf.running.progress import tracked
 from symbolic_asf.solvers import cost
 from symbolic_asf.solvers.chains import enclose_chains
@@ -32,16 +32,14 @@ def evaluate_all(
     rhos: Sequence[sympy.Expr],
     digits: int,
     model: Model,
-    budget: Budget = UNLIMITED,
 ) -> list[list[mpmath.mpf]]:
     """For each finite ρ, the probability of each state. They fit the model and share one graph."""
     require_numeric(model)
     distinct = {x: Rationals().convert(x) for x in rhos}
-    with budgeted(budget.seconds, budget.instead):
-        rows = _enclosures(states, thetas, list(distinct.values()), digits, model)
-        if len(distinct) > 1:
-            rows = tracked(rows, "Evaluating", [1] * len(distinct))
-        values = dict(zip(distinct, rows, strict=True))
+    rows = _enclosures(states, thetas, list(distinct.values()), digits, model)
+    if len(distinct) > 1:
+        rows = tracked(rows, "Evaluating", [1] * len(distinct))
+    values = dict(zip(distinct, rows, strict=True))
     return [[to_mpf(value, digits) for value in values[x]] for x in rhos]
 
 

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 import sympy
 
+from symbolic_asf.algebra import typeset
 from symbolic_asf.algebra.domains import Domain, Element
 from symbolic_asf.algebra.large import Large
 from symbolic_asf.model.enumeration import size_order
@@ -44,10 +45,10 @@ class Counterexample:
         values = {"expected": self.expected, "got": self.actual, "difference": self.difference}
         if any(isinstance(value, Large) for value in values.values()):
             return None
-        note = rf" \quad \text{{({self.note})}}" if self.note else ""
-        lines = [rf"\text{{at}} &\quad \left({self.state._latex_arguments()}\right){note}"]
-        lines += [rf"\text{{{name}}} &\quad {sympy.latex(x)}" for name, x in values.items()]
-        return r"$\displaystyle \begin{aligned} " + r" \\ ".join(lines) + r" \end{aligned}$"
+        rows = [(r"\text{at}", rf"\left({self.state._latex_arguments()}\right)")]
+        rows += [("", rf"\text{{({self.note})}}")] * bool(self.note)
+        rows += [(rf"\text{{{name}}}", sympy.latex(x)) for name, x in values.items()]
+        return typeset.displayed(typeset.aligned(rows, relation=r"\quad"))
 
 
 @dataclass(frozen=True)

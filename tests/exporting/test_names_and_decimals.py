@@ -40,7 +40,6 @@ def test_mathematica(value, expected):
         (Symbol("rho", positive=True) - rho, "text", "positive=True"),
         (Symbol("pi") - sympy.pi, "json", "Symbol"),
     ],
-    ids=str,
 )
 def test_two_symbols_never_share_a_name(value, format, named):
     with pytest.raises(asf.InputError, match=named):

@@ -30,3 +30,9 @@ def test_json_has_the_exact_polynomials():
 
     bottom = sympy.prod(polynomial(x["factor"]) ** x["power"] for x in data["denominator"])
     assert same(polynomial(data["numerator"]) / bottom, value)
+
+
+def test_a_count_that_is_a_symbol():
+    sample = Sample(c=[[sympy.Symbol("N"), 1], [0, 2]])
+    assert json.loads(asf.export(sample, "json"))["c"] == [["N", 1], [0, 2]]
+    assert asf.export(sample, "mathematica") == "{{0, 0}, {0, 0}, {{symN, 1}, {0, 2}}}"

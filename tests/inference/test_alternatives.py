@@ -62,5 +62,11 @@ def test_approximate_works_from_where_it_is_advised_without_a_trial(c, theta):
 def test_an_estimate_that_has_just_failed_gives_no_advice(monkeypatch):
     times = iter([0])
     monkeypatch.setattr(budget, "clock", lambda: next(times, 301))
-    with pytest.raises(asf.TooLargeError, match=r"stopped.*inf\), or use fewer gametes$"):
+    with pytest.raises(asf.TooLargeError, match=r"stopped.*inf\), or use estimate, [^,]*$"):
         asf.evaluate(Sample(c=3), theta_A=1, theta_B=1, rho=[0, 1])
+
+
+@pytest.mark.parametrize("c", [[[22, 7], [11, 8]], [[5, 2, 1], [3, 4, 0], [1, 1, 3]]])
+def test_a_real_sample_is_sent_to_estimate(c):
+    assert "use estimate" in advice(asf.evaluate, Sample(c=c), **RATES)
+    assert asf.estimate(Sample(c=c), **RATES, seed=1).reliable

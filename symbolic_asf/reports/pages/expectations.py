@@ -125,11 +125,11 @@ def _sigma_d() -> list[Block]:
         Heading("Linkage disequilibrium"),
         r"""In the population, let $x_{ij}$, $p_i$ and $q_j$ be the frequencies of haplotypes and
         alleles. Write $D^2$ for the sum of $(x_{ij} - p_i q_j)^2$, and $H_A$ and $H_B$ for the
-        heterozygosities. Both $D^2$ and $H_A H_B$ have degree four in the frequencies, so the mean of
-        each is that of a statistic of four gametes. For $D^2$, count the orders in which 1 and 2 agree at A, each
-        weighted by whether 1 and 2 agree at B, less twice whether 1 and 3 do, plus whether 3 and 4
-        do. For $H_A H_B$, count those in which 1 and 2 differ at A, and 3 and 4 at B. The ratio
-        of the two means is""",
+        heterozygosities. Both $D^2$ and $H_A H_B$ have degree four in the frequencies, so the mean
+        of each is that of a statistic of four gametes. For $D^2$, count the orders in which 1 and 2
+        agree at A, each weighted by whether 1 and 2 agree at B, less twice whether 1 and 3 do, plus
+        whether 3 and 4 do. For $H_A H_B$, count those in which 1 and 2 differ at A, and 3 and 4 at
+        B. The ratio of the two means is""",
         equation(r"\sigma_d^2", _fraction(ratio)),
         r"and as $\theta \to 0$ that is the classical value, against which it is checked:",
         equation(r"\sigma_d^2", _fraction(limit)),
