@@ -17,6 +17,16 @@ THETAS = {name: RATES[name] for name in ("theta_A", "theta_B")}
 AT_RATES = {sympy.Symbol(name): value for name, value in RATES.items()}
 FLIP = asf.FiniteAlleles([[0, 1], [1, 0]], [[0, 1], [1, 0]])
 UNEVEN = asf.FiniteAlleles(*(REFERENCE["finite_alleles"][name] for name in ("P_A", "P_B")))
+SIXTY = asf.Sample(
+    c=[
+        [24, 3, 2, 5, 5, 0],
+        [10, 0, 1, 0, 0, 0],
+        [2, 0, 1, 0, 0, 0],
+        [3, 0, 0, 0, 0, 2],
+        [1, 0, 0, 0, 0, 0],
+        [1, 0, 0, 0, 0, 0],
+    ]
+)
 
 
 def state_of(row):

@@ -30,7 +30,8 @@ class Fit(Presented):
     ``interval`` is where ``curve`` is above ``threshold``, and ``log_likelihood`` is the value at
     ``rho``. ``points`` are the values that were computed, by the ``method`` named. ``rho_error``
     is the Monte Carlo error of a ``rho`` that is not at an end, and says nothing of how far the
-    truth may be. ``estimated`` names each θ that came from the sample.
+    truth may be. ``estimated`` names each θ that came from the sample. ``seed`` repeats a fit by
+    particles, and is ``None`` for an exact one.
     """
 
     sample: Sample
@@ -47,7 +48,7 @@ class Fit(Presented):
     curve: Curve
     points: Curve
     reliable: bool
-    seed: int
+    seed: int | None
     notes: tuple[str, ...]
 
     def _counts(self) -> tuple[int, int, int, int]:

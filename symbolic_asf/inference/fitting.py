@@ -204,6 +204,6 @@ def fit(
         curve=Curve(scale.rho(positions), smooth.value(positions), smooth.error(positions)),
         points=points,
         reliable=exact or all(x.supported for x in used.values()),
-        seed=seed,
+        seed=None if exact else seed,
         notes=_notes(rho, float(scale.rho(peak)), stretches),
     )
