@@ -27,14 +27,18 @@ BALANCED = Sample(c=[[6, 4], [4, 6]])
 
 @dataclass(frozen=True)
 class Job:
-    """``target`` is in seconds, or with a ``baseline`` is how many times faster ``run`` must be."""
+    """``target`` is in seconds, or with a ``baseline`` is how many times faster ``run`` must be.
+
+    ``given`` makes an argument for both, before the clock starts.
+    """
 
     title: str
-    run: Callable[[], Any]
+    run: Callable[..., Any]
     target: float | None = None
-    baseline: Callable[[], Any] | None = None
+    baseline: Callable[..., Any] | None = None
     agree: Callable[[Any, Any], bool] = lambda ours, theirs: ours == theirs
     needs: str | None = None
+    given: Callable[[], object] | None = None
 
 
 def _same_function(ours: sympy.Expr, theirs: sympy.Expr) -> bool:

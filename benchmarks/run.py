@@ -35,8 +35,9 @@ def _measure(name: str, side: str) -> Timing:
     for public in asf.__all__:
         getattr(asf, public)
     job = JOBS[name]
+    arguments = [job.given()] if job.given else []
     start = time.perf_counter()
-    answer = getattr(job, side)()
+    answer = getattr(job, side)(*arguments)
     seconds = time.perf_counter() - start
     peak = max(
         resource.getrusage(x).ru_maxrss for x in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)

@@ -1,4 +1,5 @@
 import re
+import shutil
 
 import nbformat
 import pytest
@@ -22,7 +23,9 @@ def shown(notebook):
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_notebook_runs_and_shows_what_is_committed(path, tmp_path):
     committed, fresh = (nbformat.read(path, as_version=4) for _ in range(2))
-    NotebookClient(fresh, resources={"metadata": {"path": tmp_path}}).execute()
+    shutil.copytree(ROOT / "docs", tmp_path / "docs")
+    (folder := tmp_path / "notebooks").mkdir()
+    NotebookClient(fresh, resources={"metadata": {"path": folder}}).execute()
     assert shown(fresh) == shown(committed) != ""
 
 
