@@ -24,7 +24,16 @@ from symbolic_asf.model.states import AlleleCounts, Sample, locus_sizes
 from symbolic_asf.running.budget import checkpoint
 
 Values = Mapping[sympy.Symbol, sympy.Integer]
-OF_SYMBOLS = ewens.Functions(sympy.factorial, lambda theta, n: 1 / sympy.rf(theta + 1, n - 1))
+
+
+def _rising(x: sympy.Expr, n: sympy.Expr) -> sympy.Expr:
+    # SymPy typesets rf(2, n) much as it does a power of 2.
+    if sympy.S(x).is_Integer and x > 0:
+        return sympy.factorial(x + n - 1) / sympy.factorial(x - 1)
+    return sympy.rf(x, n)
+
+
+OF_SYMBOLS = ewens.Functions(sympy.factorial, lambda theta, n: 1 / _rising(theta + 1, n - 1))
 
 
 def _are_known(*counts: sympy.Expr) -> bool:
@@ -108,7 +117,7 @@ def _probability(
     if alphas:
         if theta == 0:
             raise InputError("under FiniteAlleles, symbolic counts need a positive theta")
-        return prod(map(sympy.rf, alphas, margin)) / sympy.rf(theta, sum(margin))
+        return prod(map(_rising, alphas, margin)) / _rising(theta, sum(margin))
     orderings = prod(ewens.allele_factor(count, OF_SYMBOLS) for count in present)
     size, alleles = (sum(present), len(present)) if present else (1, 1)
     return orderings * ewens.shared_factor(size, alleles, theta, OF_SYMBOLS)
