@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cache
-from typing import ClassVar
 
 import sympy
 
@@ -17,18 +16,19 @@ from symbolic_asf.errors import InputTypeError
 from symbolic_asf.formulas import stored
 from symbolic_asf.formulas.api import closed_form
 from symbolic_asf.formulas.coefficient import Coefficient
-from symbolic_asf.formulas.diagrams import Combination, Diagram, Graph
+from symbolic_asf.formulas.diagrams import ONE, Combination, Diagram, Graph
 from symbolic_asf.model.aliases import Rate
 from symbolic_asf.model.mutation import Model
 from symbolic_asf.model.states import AlleleCounts, Sample, State
 from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted
 
 _LINE_WIDTH, _TERMS_IN_A_ROW, _MOST_TERMS_SHOWN = 96, 2, 150
-_LEGEND = (
-    "Each term is summed over distinct linked gametes s, t, ..., and acts at A (x) at B on"
-    "\nQA*QB, or on the u named. Brackets are cumulants, * is a mutation, and o is any further "
-    "gamete.\nas_expr() gives the formula in the paper's notation."
-)
+_IN_MARGINS = *writing.SYMBOLS[:2], *writing.MARGINS, writing.SYMBOLS[-1]
+_LEGEND = """\
+Each term is summed over distinct linked gametes s, t, ..., and acts at A (x) at B on {}, or on
+the u named. Brackets are cumulants, * is a mutation, and o is any further gamete. A u is the value
+at c = 0, and the operator L is the right side of {} less its left.
+as_expr() and recursions() give all this in the paper's notation."""
 
 
 @cache
@@ -73,7 +73,6 @@ class Formula:
 
     order: int
     states: type[State]
-    legend: ClassVar[str] = _LEGEND
 
     def __call__(
         self,
@@ -92,6 +91,28 @@ class Formula:
         """The formula in ``symbolic_asf.notation``, under infinite alleles."""
         with budgeted(budget, "look at its short form, or call it at a sample"):
             return expression(self.order, self.states is AlleleCounts)
+
+    def recursions(self, *, budget: float | None = DEFAULT_BUDGET) -> list[sympy.Eq]:
+        """The equation that defines each ``unlinked`` term of :meth:`as_expr`, in that notation.
+
+        The term is 0 if no locus has two gametes, and otherwise the left side gives it.
+        """
+        of_counts = self.states is AlleleCounts
+        written = writing.for_allele_counts if of_counts else writing.for_samples
+        equations = []
+        with budgeted(budget, "look at its short form"):
+            for m, relation in sorted(search.theorem(self.order, of_counts).relations.items()):
+                others = dict(relation)
+                weight = writing.factored(-others.pop(own := Diagram(m, Graph())), _IN_MARGINS)
+                left = weight * written({own: ONE})
+                equations.append(sympy.Eq(left, written(others), evaluate=False))
+        return equations
+
+    @property
+    def legend(self) -> str:
+        """How to read the short form."""
+        of_counts = self.states is AlleleCounts
+        return _LEGEND.format(*(("PA*PB", "(5.17)") if of_counts else ("QA*QB", "(5.4)")))
 
     @property
     def _name(self) -> str:
@@ -147,7 +168,9 @@ class Formula:
         if format != "json":
             return self.as_expr()
         shown = {"order": self.order, "states": self.states.__name__}
-        return shown | {"value": str(self.as_expr()), "short_form": self.short_form()}
+        recursions = [{"left": str(x.lhs), "right": str(x.rhs)} for x in self.recursions()]
+        written = {"value": str(self.as_expr()), "short_form": self.short_form()}
+        return {**shown, **written, "recursions": recursions}
 
 
 def derive(

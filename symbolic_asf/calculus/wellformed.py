@@ -50,6 +50,8 @@ class _Inspector:
             self._indices(x, x.args[1:], tuple(map(bound.get, x.args[1:])), bound)
         elif isinstance(x, sympy.Sum):
             for index, *ends in reversed(x.limits):
+                if str(index) in (*_SCALARS, "K", "L"):
+                    raise InputError(f"{index} has a meaning of its own, so cannot be an index")
                 for end in ends:
                     self.visit(end, bound)
                 bound = {**bound, index: self._locus(ends, bound)}

@@ -14,6 +14,9 @@ def derive(
     order: Order = 3,
     allele_counts: Annotated[bool, Option("--allele-counts", help="Derive p, not q.")] = False,
     short: Annotated[bool, Option("--short", help="Write it in brackets of gametes.")] = False,
+    recursions: Annotated[
+        bool, Option("--recursions", help="Write the equations that define its unlinked terms.")
+    ] = False,
     format: Annotated[Format, Option(help="How to write the result.")] = Format.text,
     budget: Annotated[
         float, Option(metavar="SECONDS", help="Stop longer jobs; inf lifts this.")
@@ -22,6 +25,7 @@ def derive(
     """Derive and prove a term of the expansion, for any numbers of alleles and all counts.
 
     It is written in the paper's notation, as symbolic_asf.notation has it.
+    There unlinked(m) is the value at c = 0.
 
     \b
     Examples:
@@ -35,7 +39,7 @@ def derive(
     ):
         formula = asf.derive(order, asf.AlleleCounts if allele_counts else asf.Sample)
         if not short:
-            print(asf.export(formula, format))
+            print(asf.export(formula.recursions() if recursions else formula, format))
         else:
             print(
                 formula.short_form(format) + (f"\n\n{formula.legend}" if format == "text" else "")

@@ -28,8 +28,8 @@ def count_or_symbol(value: object, name: str) -> int:
     ]
     if not all(x.is_Integer and x >= 0 for x in numbers):
         raise InputError(
-            f"{name} must be a count at every positive integer, as n + 1 is, and {value} is not: "
-            "give it a symbol of its own, and substitute in the result"
+            f"{name} must plainly be a count at every positive integer, as 2*n - 1 is. Give "
+            f"{value} a symbol of its own, and substitute in the result"
         )
     return int(polynomial.as_expr()) if polynomial.is_ground else cast(int, polynomial.as_expr())
 

@@ -126,9 +126,12 @@ def outcome_of(
     model: Model,
     cases: Sequence[Case],
     *,
-    skip_undefined: bool = False,
+    undefined: list[str] | None = None,
 ) -> Outcome:
-    """Compare a function, or a well-formed expression, with the recursion's series."""
+    """Compare a function, or a well-formed expression, with the recursion's series.
+
+    Given the list ``undefined``, a state with no value is noted there, and is no failure.
+    """
     domain, rates = domain_of(*thetas, also=model_entries(model))
     comparer = Comparer(domain, rates)
     interpreter = None
@@ -147,7 +150,8 @@ def outcome_of(
         except TooLargeError:
             raise
         except (InputError, ZeroDivisionError) as error:
-            if skip_undefined and isinstance(error, UndefinedError):
+            if undefined is not None and isinstance(error, UndefinedError):
+                undefined.append(f"at {state}, {error}")
                 return None
             raise InputError(
                 f"at {state}, the formula's value cannot be compared: {error}"

@@ -11,6 +11,7 @@ from functools import cache
 
 import sympy
 from flint import fmpq
+from sympy.core.relational import Relational
 
 from symbolic_asf import notation as n
 from symbolic_asf.algebra.domains import Domain, Element
@@ -142,6 +143,8 @@ class Interpreter:
             return result
         if result.is_Rational:
             return int(result) if result.is_Integer else fmpq(result.p, result.q)
+        if isinstance(result, Relational):
+            raise UndefinedError(f"the condition {source} needs numbers for theta")
         try:
             return self.domain.convert(sympy.expand_func(result))
         except TooLargeError:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -69,34 +69,36 @@ def left_over(expression: sympy.Expr, order: int, of_counts: bool) -> Difference
     return difference(expression, known, search.theorem(order, of_counts), of_counts)
 
 
-def _examples(
+def _search(
     expression: sympy.Expr, order: int, of_counts: bool, remainder: Difference | None
-) -> Iterator[Counterexample]:
-    """A counterexample at numbers for the rates, and then the same with the rates symbolic."""
+) -> Counterexample | str:
+    """A state at which the recursion contradicts the expression, or how the search ended."""
+    undefined: list[str] = []
 
     def example(rates: Sequence[sympy.Expr], cases: Sequence[Case]) -> Counterexample | None:
-        return outcome_of(expression, order, rates, None, cases, skip_undefined=True).counterexample
+        return outcome_of(expression, order, rates, None, cases, undefined=undefined).counterexample
 
-    with budgeted(min(_SEARCH_SECONDS, seconds_left()) or 1e-9, ""):
-        groups = suspects(expression, of_counts, remainder.patterns if remainder else ())
-        found = next(filter(None, (example(_SEARCH_RATES, cases) for cases in groups)), None)
-    if found:
-        note = "with theta_A = {} and theta_B = {}".format(*_SEARCH_RATES)
-        yield replace(found, note=note)
-        with budgeted(min(_SYMBOLIC_SECONDS, seconds_left()) or 1e-9, ""):
-            symbolic = example((theta_A, theta_B), [[found.state]])
-        yield from filter(None, [symbolic])
+    found, ending = None, "a search found no counterexample"
+    try:
+        with budgeted(min(_SEARCH_SECONDS, seconds_left()) or 1e-9, ""):
+            groups = suspects(expression, of_counts, remainder.patterns if remainder else None)
+            found = next(filter(None, (example(_SEARCH_RATES, cases) for cases in groups)), None)
+    except TooLargeError:
+        ending = "the search for a counterexample ran out of time"
+    if not found:
+        return f"the formula has no value at some states: {undefined[0]}" if undefined else ending
+    with suppress(TooLargeError), budgeted(min(_SYMBOLIC_SECONDS, seconds_left()) or 1e-9, ""):
+        if symbolic := example((theta_A, theta_B), [[found.state]]):
+            return symbolic
+    return replace(found, note="with theta_A = {} and theta_B = {}".format(*_SEARCH_RATES))
 
 
 def refutation(
     expression: sympy.Expr, order: int, of_counts: bool, remainder: Difference | None = None
 ) -> Counterexample | None:
-    """A state at which the recursion contradicts the expression, if a short search finds one."""
-    best = None
-    with suppress(TooLargeError):
-        for best in _examples(expression, order, of_counts, remainder):  # noqa: B007
-            pass
-    return best
+    """A counterexample, if a short search finds one."""
+    found = _search(expression, order, of_counts, remainder)
+    return None if isinstance(found, str) else found
 
 
 def prove(
@@ -131,6 +133,7 @@ def prove(
                 name = f"{'p' if of_counts else 'q'}{order}"
                 return Proof("proved", order, f"this is {name}, for {scope}")
             reason = f"{remainder.failures:,} of {remainder.cases:,} {kind} do not cancel"
-        if example := refutation(expression, order, of_counts, remainder):
-            return Proof("refuted", order, "the recursion gives another value", example)
-    return Proof("undecided", order, f"{reason}, and a search found no counterexample")
+        found = _search(expression, order, of_counts, remainder)
+    if isinstance(found, str):
+        return Proof("undecided", order, f"{reason}, and {found}")
+    return Proof("refuted", order, "the recursion gives another value", found)

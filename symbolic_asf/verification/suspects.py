@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, product
+from itertools import product
 
 import sympy
 
@@ -45,24 +45,35 @@ def _with_a_count(size: int, of_counts: bool) -> list[State]:
 
 
 def suspects(
-    expression: sympy.Expr, of_counts: bool, patterns: Sequence[Pattern]
+    expression: sympy.Expr, of_counts: bool, patterns: Sequence[Pattern] | None
 ) -> Iterator[list[Sequence[State]]]:
-    """Groups of states, each with its labellings: the smallest, and then larger ones."""
+    """Groups of states, the cheapest first.
+
+    ``patterns`` are the sums that did not cancel. If the kernel could not read the expression it
+    may depend on the order of the alleles, so each sample comes with its labellings.
+    """
     seen: set[State] = set()
 
     def fresh(states: Sequence[State]) -> Iterator[list[Sequence[State]]]:
         new = [state for state in dict.fromkeys(states) if state not in seen]
         seen.update(new)
         if new:
-            yield [labellings(x) if isinstance(x, Sample) else [x] for x in new]
+            yield [
+                labellings(x) if patterns is None and isinstance(x, Sample) else [x] for x in new
+            ]
 
     small = enumeration.allele_counts if of_counts else enumeration.samples
-    for size in (2, 3):
-        yield from fresh(small(size))
-    shaped = sorted(set(map(_shaped_like, patterns)), key=enumeration.size_order)
+    yield from fresh(small(2))
+    yield from fresh(
+        [AlleleCounts(0, 0, c, 1, 1) if of_counts else Sample(c=c) for c in range(3, 9)]
+    )
+    yield from fresh(small(3))
+    shaped = sorted(set(map(_shaped_like, patterns or ())), key=enumeration.size_order)
     for sample in shaped[:_MOST_PATTERNS]:
         yield from fresh([sample])
+    for size in range(4, 9):
+        yield from fresh(_with_a_count(size, of_counts))
     yield from fresh(small(4))
-    named = sorted(abs(int(x)) for x in expression.atoms(sympy.Integer) if 4 < abs(x) < _LARGEST)
-    for size in chain(range(5, 9), (x + more for x in named for more in (0, 1))):
+    named = sorted(abs(int(x)) for x in expression.atoms(sympy.Integer) if 7 < abs(x) < _LARGEST)
+    for size in (x + more for x in named for more in (0, 1)):
         yield from fresh(_with_a_count(size, of_counts))

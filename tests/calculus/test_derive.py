@@ -53,6 +53,15 @@ def test_check_and_prove_take_a_derived_formula(states):
     assert asf.check(formula, 2, 2) and asf.check(formula.as_expr(), 2, 2) and asf.prove(formula, 2)
 
 
+@pytest.mark.parametrize("states", [Sample, AlleleCounts])
+def test_the_recursions_hold_for_the_solvers_values(states):
+    limit = asf.derive(0, states).as_expr()
+    second, third = asf.derive(3, states).recursions()
+    for equation in (second, third):
+        assert asf.check(limit + equation.lhs - equation.rhs, 0, 3, **THETAS)
+    assert not asf.check(limit + second.lhs - third.rhs, 0, 3, **THETAS)
+
+
 def test_bad_input():
     with pytest.raises(asf.TooLargeError, match="order 12 is out of reach"):
         asf.derive(12)
@@ -69,5 +78,6 @@ def test_the_command(command):
     assert command("derive", "--order", 1, "--short")[1].startswith("q1 = 1/2 [st] (x) [st]\n")
     status, out, _ = command("derive", "--order", 2, "--allele-counts", "--format", "latex")
     assert status == 0 and "p^{A}" in out
+    assert command("derive", "--recursions")[1].count("Eq(") == 2
     assert command("derive", "--short", "--format", "json")[0] == 2
     assert command("formula", "q3", "-c", 2, "--theta", 1)[1] == "-79/4\n"

@@ -50,7 +50,7 @@ def test_one_locus():
     "count", [10 - n, n / 2, n - 2, sympy.sqrt(n), sympy.Symbol("x", negative=True)]
 )
 def test_what_is_not_always_a_count_is_refused(count):
-    with pytest.raises(asf.InputError, match="a count in c must be"):
+    with pytest.raises(asf.InputError, match="a count in c must"):
         Sample(c=[[count, 1]])
 
 

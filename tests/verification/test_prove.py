@@ -7,6 +7,7 @@ from sympy import KroneckerDelta, Piecewise, Sum, binomial, factorial, ff
 
 import symbolic_asf as asf
 from symbolic_asf import AlleleCounts, Sample
+from symbolic_asf.calculus.kernel import NotUnderstoodError
 from symbolic_asf.notation import (
     PA,
     PB,
@@ -29,7 +30,10 @@ from symbolic_asf.notation import (
     total_b,
     total_c,
     unlinked,
+    unlinked_p,
 )  # fmt: skip
+from symbolic_asf.verification import proving
+from symbolic_asf.verification.proving import left_over
 
 A, B, N = (i, 1, K), (j, 1, L), total_a + total_c
 Q0 = QA() * QB()
@@ -149,6 +153,35 @@ def test_a_wrong_formula_is_refuted_by_the_recursion(name):
     assert example.expected == asf.series(example.state, 1)[1] != example.actual
 
 
+def test_a_wrong_third_order_is_refuted_at_one_allele():
+    result = asf.prove(asf.derive(3).as_expr() + ff(total_c, 4) * Q0, 3)
+    assert result.counterexample.state == Sample(c=4)
+
+
+@pytest.mark.parametrize("index", [K, total_c, theta_A])
+def test_the_kernel_itself_refuses_an_index_with_a_meaning(index):
+    with pytest.raises(NotUnderstoodError, match="as an index"):
+        left_over(Q0 * (1 + Sum(index, (index, 1, L)) - index * L), 0, False)
+
+
+@pytest.mark.parametrize(
+    ("formula", "reason"),
+    [
+        (7 * Sum(QA(i), (i, 0, K - 1)) * Sum(QB(j), (j, 0, L - 1)), "names allele 0"),
+        (Q1 + unlinked(1) / total_c, "divides by zero"),
+        (P1 + unlinked_p(1, N, total_b + total_c, k, l) / total_c, "divides by zero"),
+    ],
+)
+def test_a_formula_without_a_value_is_not_proved_and_is_told_so(formula, reason):
+    result = asf.prove(formula, 1)
+    assert result.verdict == "undecided" and reason in result.reason
+
+
+def test_a_search_that_is_cut_short_says_so(monkeypatch):
+    monkeypatch.setattr(proving, "_SEARCH_SECONDS", 1e-9)
+    assert "ran out of time" in asf.prove(2 * Q1, 1).reason
+
+
 def test_what_is_neither_proved_nor_refuted_says_why():
     result = asf.prove(Q1 + Piecewise((Q0, total_c > 1000), (0, True)), 1)
     assert not result and result.verdict == "undecided" and result.counterexample is None
@@ -172,6 +205,8 @@ def test_what_is_neither_proved_nor_refuted_says_why():
         (Sum(c[i], A) * Q0, "wrong number of indices"),
         (Sum(sympy.IndexedBase("d")[i], A) * Q0, r"d\[i\] is not one of the counts"),
         (unlinked(total_c), "must be an order"),
+        (Q0 * (1 + Sum(K, (K, 1, L)) - K * L), "K has a meaning of its own"),
+        (Q0 * Sum(total_c, (total_c, 1, K)), "total_c has a meaning of its own"),
         (PA(N, k) * QB(), "no single alleles"),
         ("QA()*QB()", "must be a SymPy expression"),
     ],

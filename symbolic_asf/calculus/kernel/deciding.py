@@ -13,7 +13,7 @@ from symbolic_asf.algebra.domains import Element
 from symbolic_asf.calculus.kernel import NotUnderstoodError
 from symbolic_asf.calculus.kernel.allele_numbers import cases_left_over
 from symbolic_asf.calculus.kernel.induction import Theorem
-from symbolic_asf.calculus.kernel.monomials import Reader
+from symbolic_asf.calculus.kernel.monomials import Atom, Polynomial, Reader
 from symbolic_asf.calculus.kernel.normal_form import Pattern, normal_form
 from symbolic_asf.formulas.diagrams import collected
 
@@ -28,34 +28,38 @@ class Difference(NamedTuple):
     patterns: tuple[Pattern, ...] = ()
 
 
-def _in_normal_form(expression: sympy.Expr) -> dict[Pattern, Element]:
+def _read(reader: Reader, expression: sympy.Expr, vanishing: frozenset[int]) -> Polynomial:
+    """The expression without its terms in a u_m that is 0. They must be defined all the same."""
+
+    def vanishes(atom: Atom) -> bool:
+        if atom.kind == "P" and atom.data[0] == "unlinked_p":
+            return -atom.data[1] in vanishing
+        return atom.kind == "U" and atom.data[0] in vanishing
+
+    terms = reader.read(expression, {}).items()
+    return {factors: x for factors, x in terms if not any(vanishes(atom) for atom, _ in factors)}
+
+
+def _in_normal_form(expression: sympy.Expr, vanishing: frozenset[int]) -> dict[Pattern, Element]:
     with _lock:
-        return normal_form(_shared_reader(), _shared_reader().read(expression, {}))
+        return normal_form(_shared_reader(), _read(_shared_reader(), expression, vanishing))
 
 
 _of_theorem = lru_cache(maxsize=8)(_in_normal_form)
-
-
-def _known_bases(expression: sympy.Expr, theorem: Theorem) -> sympy.Expr:
-    """Put 0 for each u_m that the theorem shows to vanish."""
-    orders = [m for m, terms in enumerate(theorem.formulas) if m and m not in theorem.relations]
-    vanishing = (x for x in expression.atoms(n.unlinked, n.unlinked_p) if x.args[0] in orders)
-    expression = expression.xreplace(dict.fromkeys(vanishing, sympy.S.Zero))
-    expression = expression.xreplace({n.unlinked(0): n.QA() * n.QB()})
-    if any(x.args[0] == 0 for x in expression.atoms(n.unlinked, n.unlinked_p)):
-        raise NotUnderstoodError("the prover needs order 0 written with QA and QB, or PA and PB")
-    return expression
 
 
 def difference(
     expression: sympy.Expr, known: sympy.Expr, theorem: Theorem, of_counts: bool = False
 ) -> Difference:
     """What is left of an expression less a ``known`` one, whose normal form is kept."""
-    expression = _known_bases(expression, theorem)
+    expression = expression.xreplace({n.unlinked(0): n.QA() * n.QB()})
+    if any(x.args[0] == 0 for x in expression.atoms(n.unlinked, n.unlinked_p)):
+        raise NotUnderstoodError("the prover needs order 0 written with QA and QB, or PA and PB")
+    vanishing = frozenset(range(1, len(theorem.formulas))).difference(theorem.relations)
     if of_counts:
         reader = Reader()
-        cases, left_over = cases_left_over(reader, reader.read(expression - known, {}))
+        cases, left_over = cases_left_over(reader, _read(reader, expression - known, vanishing))
         return Difference(cases, len(left_over))
-    ours, theirs = _in_normal_form(expression), _of_theorem(known)
+    ours, theirs = _in_normal_form(expression, vanishing), _of_theorem(known, vanishing)
     left = collected([*ours.items(), *((pattern, -x) for pattern, x in theirs.items())])
     return Difference(max(len(ours.keys() | theirs.keys()), 1), len(left), tuple(left))

@@ -165,6 +165,8 @@ class Reader:
     def _sum(self, x: sympy.Sum, bound: Bound) -> Polynomial:
         *inner, (index, start, end) = x.limits
         summand = sympy.Sum(x.function, *inner) if inner else x.function
+        if index in (*SYMBOLS, n.K, n.L):
+            raise NotUnderstoodError(f"the prover cannot take {index} as an index")
         if start == 1 and end in (n.K, n.L):
             allele = int(end == n.L), next(self._numbers)
             return times(self.atom("sum", allele), self.read(summand, {**bound, index: allele}))

@@ -75,11 +75,16 @@ def page(verification: Verification) -> Page:
                 r"""A plain block, such as $\langle st \rangle$, removes all but one of its gametes
                 from the margin. They have coalesced.""",
                 r"""A mutated block, such as $\langle st {\star} \rangle$, removes them all and
-                multiplies by $\alpha_i$. Under infinite alleles $\alpha_i$ is $\theta$ if no copy
-                of $i$ is left, and otherwise 0. Under parent-independent mutation it is $\theta
-                P_i$.""",
+                multiplies by $\alpha_i$. Under infinite alleles $\alpha_i$ is $\theta$ if this one
+                block holds every copy of $i$ in the margin, before any block acts, and otherwise
+                0.""",
             ]
         ),
+        r"""Under parent-independent mutation, $\alpha_i = \theta P_i$, and $Q$ is Wright's formula:
+        the product of the rising factorials of each $\alpha_i$ to its count, over that of $\theta$
+        to the total. A mutation that keeps its allele has no effect, so any two-allele model is
+        of this kind, with $\alpha_1 = \theta P_{21}$ and $\alpha_2 = \theta P_{12}$. In the
+        formulas, $\theta$ always stands for the sum of the $\alpha_i$.""",
         r"""A **diagram** $X \otimes Y$ has blocks $X$ at A and $Y$ at B, which name the same
         linked gametes. It stands for the sum of $(X Q^A) (Y Q^B)$ over all ordered choices of its
         gametes. A diagram followed by $u_m$ acts on $u_m = q_m(\mathbf{A}, \mathbf{B},

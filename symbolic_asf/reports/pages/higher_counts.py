@@ -105,8 +105,8 @@ def page(verification: Verification) -> Page:
             for m, terms in sources.items()
         ),
         r"""`p2` and `p3` solve that on the same grid of $A \times B$ sizes as [for
-        samples](q2-unlinked.md). `derive(m, states=AlleleCounts).as_expr()` multiplies the
-        brackets out.""",
+        samples](q2-unlinked.md). The formula that `derive` returns for `AlleleCounts` has
+        `.as_expr()`, which multiplies the brackets out.""",
         *_example(),
         *evidence(verification, ["p2-proof", "p3-proof", "p2", "p3", "q3-by-sizes", "notation"]),
     ]

@@ -58,7 +58,7 @@ def _derivation() -> list[Block]:
         only the first term of $\sigma$ counts. In the paper that is (5.13), the excess from joining
         one gamete of $a_i$ to one of $b_j$:""",
         equation("g", steps.g_with_one_linked(tex.notation(), 0, 0)),
-        "Summed over all such pairs, it is the last term of (3.7):",
+        "Each of the $a_i b_j$ pairs joins at rate 2, and the sum is the last term of (3.7):",
         equation(r"R \sigma", in_brackets(derivation.short_sources(2)[2])),
         r"""**6. Compare with the Appendix.** Written as sums over alleles, the six terms and the
         Appendix's have the same [normal form](proofs.md).""",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sympy
 from flint import fmpq
 
+from symbolic_asf import notation
 from symbolic_asf.calculus import derivation, search
 from symbolic_asf.formulas import stored
 from symbolic_asf.formulas.api import q3
@@ -33,6 +34,14 @@ def _sizes() -> Table:
         rows.append([str(order), *map(str, counts)])
     head = "Order", "Diagrams", "Terms in brackets", "Most linked gametes", "Terms in the source"
     return Table(head, rows)
+
+
+def _source() -> list[str]:
+    at_zero = dict.fromkeys(
+        (notation.total_c, notation.row[notation.i], notation.column[notation.j]), 0
+    )
+    terms = derivation.derive(3).recursions()[-1].rhs.as_ordered_terms()
+    return [sympy.latex(x.xreplace(at_zero)) for x in terms if x.has(notation.QA)]
 
 
 def _example() -> list[Block]:
@@ -64,8 +73,9 @@ def page(verification: Verification) -> Page:
         $\mathbf{c} = \mathbf{0}$ with the same margins. It vanishes on the boundary, and obeys
         (3.7) with another source, which under infinite alleles reads""",
         equation(left, [right, *in_brackets(derivation.short_sources(3)[3])]),
-        r"""`derive(3).as_expr()` writes all this as sums over alleles, in the paper's
-        notation.""",
+        "As sums over alleles, in the paper's notation, that source is",
+        equation("S", _source()),
+        "`derive(3).recursions()` gives this equation, and `.as_expr()` writes out $q_3$ likewise.",
         Heading("Steps"),
         r"""**1. Apply $R$ to $q_2$.** The part $R \sigma$ is found as $R q_1$ was for [the second
         order](q2.md). In $R u_2$, coalescence and mutation at each locus alone add up to the left
