@@ -11,6 +11,7 @@ import sympy
 from symbolic_asf.algebra import operations
 from symbolic_asf.algebra.fields import generators_of
 from symbolic_asf.algebra.large import guarded
+from symbolic_asf.algebra.stand_in import StandIn
 from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import InputError, InputTypeError
 from symbolic_asf.model.aliases import Count, Rate
@@ -60,10 +61,12 @@ def _mapped(
 
     if isinstance(value, _Entries):
         # The coefficients of a series are free of ρ, but the series is not.
-        whole = symbol == rho and hasattr(value, "order")
+        whole = str(symbol) == str(rho) and hasattr(value, "order")
         return on(cast(sympy.Expr, value).as_expr()) if whole else value.applyfunc(on)
     if isinstance(value, list | tuple):
         return cast(_Given, (tuple if isinstance(value, tuple) else list)(map(on, value)))
+    if isinstance(value, dict):
+        return cast(_Given, {key: on(x) for key, x in value.items()})
     if isinstance(value, sympy.Eq):
         return guarded(sympy.Eq(*map(on, value.args), evaluate=False))
     try:
@@ -85,14 +88,24 @@ def simplify(expression: _Given, *, budget: float | None = DEFAULT_BUDGET) -> _G
 
     That is one quotient in lowest terms, with its denominator factored. Equal rational functions
     get the same form, so ``==`` then compares them. A float is the decimal that it prints as.
-    Anything else, such as log(x), is treated as one more symbol. A series, list, matrix or equation
-    is taken part by part.
+    Anything else, such as log(x), is treated as one more symbol. A series, list, dict, matrix or
+    equation is taken part by part.
 
     >>> simplify(1 / rho - 1 / (rho + 1))
     1/(rho*(rho + 1))
     """
     with budgeted(budget, _INSTEAD):
         return _mapped(operations.lowest_terms, expression)
+
+
+def _derivative(expression: sympy.Expr, symbol: sympy.Expr, times: int) -> sympy.Expr:
+    unknowns = [x for x in expression.free_symbols if isinstance(x, StandIn)]
+    if unknowns and not isinstance(symbol, StandIn):
+        raise InputError(
+            f"the unknown {min(unknowns, key=str)} depends on the rates, and would be taken as "
+            "constant: differentiate the result of solve"
+        )
+    return operations.derivative(expression, symbol, times)
 
 
 def diff(
@@ -113,7 +126,7 @@ def diff(
     """
     symbol, order = _symbol(symbol), whole_number(times, "times")
     with budgeted(budget, _INSTEAD):
-        return _mapped(lambda x: operations.derivative(x, symbol, order), expression, symbol)
+        return _mapped(lambda x: _derivative(x, symbol, order), expression, symbol)
 
 
 def _limit(expression: sympy.Expr, symbol: sympy.Expr, point: sympy.Expr) -> sympy.Expr:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import mpmath
+import sympy
+from sympy.core.sympify import converter
 
 from symbolic_asf.algebra.pickling import Recipe, portable
 
@@ -22,6 +24,9 @@ class LongDecimal(mpmath.mpf):
 
     def __reduce_ex__(self, protocol: object) -> Recipe:
         return portable(mpmath.mp.make_mpf(self._mpf_), self.digits)
+
+
+converter[LongDecimal] = lambda value: sympy.Float(value, value.digits)
 
 
 def showing(value: mpmath.mpf, digits: int) -> mpmath.mpf:

@@ -28,6 +28,7 @@ _DOUBLINGS = 8
 
 def code(expression: sympy.Expr, printer: Printer, function: str) -> str:
     """A call of ``function``, which is in this module, that gives the expression's value."""
+    expression = exact(expression, "the expression")
     field = field_of(expression)
     element = field.convert(expression)
     if not (field.generators and element):
@@ -58,7 +59,9 @@ def _ball(text: str, bits: int, point: list[fmpq]) -> arb:
 
 
 def _value(text: str, digits: int, *point: object) -> mpmath.mpf:
-    given = [exact(x, "an argument") for x in point]
+    # SymPy's plot gives its real points as complex numbers.
+    real = (x.real if isinstance(x, complex) and not x.imag else x for x in point)
+    given = [exact(x, "an argument") for x in real]
     if unset := [x for x in given if x.free_symbols]:
         raise InputError(f"a large result needs a number for {unset[0]}: name it in lambdify")
     rounded = [x if x.is_Rational else x.evalf(2 * digits + 30) for x in given]

@@ -28,10 +28,10 @@ _WIDE_DIGITS = 80
 _QUADRUPLE_DIGITS = 36
 _HOW = "str(x) or symbolic_asf.export(x, format) gives all of it"
 _TEXT_PRINTERS = "_sympystr", "_latex", "_mcode", "_pretty", "_mathml_content"
-_FLOAT_PRINTERS = (
+_FOREIGN_PRINTERS = (
     *("_ccode", "_cxxcode", "_fcode", "_rcode", "_octave", "_julia", "_javascript", "_rust_code"),
-    *("_pythoncode", "_numpycode", "_lambdacode"),
 )
+_PYTHON_PRINTERS = "_pythoncode", "_numpycode", "_lambdacode"
 _OPERATORS = "add", "radd", "sub", "rsub", "mul", "rmul", "truediv", "rtruediv", "pow", "neg", "abs"
 
 
@@ -95,14 +95,14 @@ class Large(Typeset):
 
 
 def _staying_large(name: str) -> Callable[..., sympy.Expr]:
-    def operate(self: Large, *others: object) -> sympy.Expr:
+    def operate(self: StandIn, *others: object) -> sympy.Expr:
         plain = (x._plain if isinstance(x, StandIn) else x for x in others)
         return guarded(getattr(self._plain, name)(*plain))
 
     return operate
 
 
-for _name in _TEXT_PRINTERS + _FLOAT_PRINTERS:
+for _name in _TEXT_PRINTERS:
     setattr(Large, _name, StandIn._print_plainly)
 
 
@@ -121,17 +121,21 @@ class LargeRational(Large, sympy.Rational):
         size = f"about {_digits(self.p):,} digits over {_digits(self.q):,}"
         return f"an exact rational near {self.evalf(15)}, with {size}"
 
-    def _as_float(self, printer: Printer) -> str:
-        """Its numerator and denominator are each too large for a float."""
-        return str(printer._print(self.evalf(_QUADRUPLE_DIGITS)))
-
     def _mpmathcode(self, printer: Printer) -> str:
         # Python compiles a hexadecimal integer of any length.
         return f"{printer._module_format('mpmath.fdiv')}({self.p:#x}, {self.q:#x})"
 
 
-for _name in _FLOAT_PRINTERS:
-    setattr(LargeRational, _name, LargeRational._as_float)
+def _as_float(number: sympy.Rational, printer: Printer) -> str:
+    """Its numerator and denominator may each be too large for a float."""
+    return str(printer._print(number.evalf(_QUADRUPLE_DIGITS)))
+
+
+for _name in _FOREIGN_PRINTERS:
+    setattr(Result, _name, Result._with_floats)
+    setattr(WideRational, _name, _as_float)
+for _name in _FOREIGN_PRINTERS + _PYTHON_PRINTERS:
+    setattr(LargeRational, _name, _as_float)
 
 
 class LargeEquation(Large, sympy.Eq):
@@ -184,7 +188,7 @@ class LargePow(_LargeResult, sympy.Pow):
 
 
 for _name in _OPERATORS:
-    for _class in (LargeRational, _LargeResult):
+    for _class in (WideRational, LargeRational, _LargeResult):
         setattr(_class, f"__{_name}__", _staying_large(f"__{_name}__"))
 
 _CLASSES: dict[type, tuple[type[Typeset], type[Typeset]]] = {

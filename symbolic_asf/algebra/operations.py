@@ -27,7 +27,7 @@ def lowest_terms(expression: sympy.Expr) -> sympy.Expr:
 def derivative(expression: sympy.Expr, symbol: sympy.Expr, times: int) -> sympy.Expr:
     """The derivative in lowest terms. SymPy differentiates generators such as log(x)."""
     field = field_of(expression)
-    if all(x == symbol or not x.has(symbol) for x in field.generators):
+    if all(x == symbol or x.diff(symbol) == 0 for x in field.generators):
         element = field.convert(expression).reduced()
         for _ in paced(range(times)):
             place = field.places.get(symbol)

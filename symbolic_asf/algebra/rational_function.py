@@ -6,6 +6,7 @@ polynomial gcd by a comparison of exponents, and lowest terms by trial division.
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
@@ -14,13 +15,14 @@ from typing import TypeAlias, TypeVar
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 from flint.utils.flint_exceptions import DomainError
 
-from symbolic_asf.running.budget import checkpoint, paced
+from symbolic_asf.running.budget import checkpoint, paced, require_memory, require_time
 
 Polynomial: TypeAlias = fmpq_mpoly
 Factored = dict[int, int]  # the position of a factor in its table, and its exponent
 _NUMBERS = (int, fmpz, fmpq)
 _Operand: TypeAlias = "RationalFunction | int | fmpz | fmpq"
 _Item = TypeVar("_Item")
+_QUICK_PAIRS = 100_000  # of terms, in a product
 
 
 def balanced(
@@ -48,6 +50,25 @@ def times(first: Factored, second: Factored) -> Factored:
     if not (first and second):
         return first or second
     return {**first, **{key: first.get(key, 0) + exponent for key, exponent in second.items()}}
+
+
+def _product(first: Polynomial, second: Polynomial) -> Polynomial:
+    """One call of FLINT cannot be stopped, so a long one is refused if it will not fit."""
+    if (pairs := len(first) * len(second)) > _QUICK_PAIRS:
+        bits = sum(max(x.height_bits() for x in p.coeffs()) for p in (first, second))
+        degrees = zip(first.degrees(), second.degrees(), strict=True)
+        dense = math.prod(int(x + y + 1) for x, y in degrees)
+        require_time(1e-9 * min(dense * bits, pairs * (1 + bits // 128) ** 2))
+        require_memory(min(dense, pairs) * bits / 8)
+    return first * second
+
+
+def _power(base: Polynomial, exponent: int) -> Polynomial:
+    """By squaring, which for a long polynomial is far quicker than FLINT's own power."""
+    if exponent < 2 or len(base) < 2:
+        return base**exponent
+    half = _power(base, exponent // 2)
+    return _product(_product(half, half), base ** (exponent % 2))
 
 
 class FactorTable:
@@ -134,7 +155,7 @@ class RationalFunction:
     def _numerator_over(self, denominator: Factored) -> Polynomial:
         numerator = self.numerator
         for factor in paced(self.table.cofactors(self.denominator, denominator)):
-            numerator = numerator * factor
+            numerator = _product(numerator, factor)
         return numerator
 
     def __add__(self, other: _Operand) -> RationalFunction:
@@ -152,7 +173,7 @@ class RationalFunction:
         if isinstance(other, _NUMBERS):
             return RationalFunction(self.table, self.numerator * other, self.denominator)
         denominator = times(self.denominator, other.denominator)
-        return RationalFunction(self.table, self.numerator * other.numerator, denominator)
+        return RationalFunction(self.table, _product(self.numerator, other.numerator), denominator)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -180,7 +201,7 @@ class RationalFunction:
         if exponent < 0:
             return (1 / self) ** -exponent
         denominator = {key: power * exponent for key, power in self.denominator.items() if exponent}
-        return RationalFunction(self.table, self.numerator**exponent, denominator)
+        return RationalFunction(self.table, _power(self.numerator, exponent), denominator)
 
     def __bool__(self) -> bool:
         return bool(self.numerator)

@@ -7,12 +7,17 @@ from contextlib import suppress
 from typing import Any, cast
 
 import sympy
+from mpmath.libmp import prec_to_dps
 from sympy.printing.printer import Printer
 
 from symbolic_asf.algebra import operations, typeset
 from symbolic_asf.algebra.fields import generators_of, is_rational
 from symbolic_asf.algebra.pickling import Recipe, portable
+from symbolic_asf.algebra.settings import unlimited_digits
 from symbolic_asf.algebra.stand_in import StandIn
+from symbolic_asf.model.parameters import exact
+
+_LONGEST_LITERAL = 2**31
 
 
 def _is_polynomial(expression: sympy.Expr) -> bool:
@@ -40,6 +45,20 @@ def _replaces_symbols(arguments: list[Any]) -> bool:
     else:
         olds = arguments[:1]
     return bool(olds) and all(isinstance(x, str | sympy.Symbol | sympy.Indexed) for x in olds)
+
+
+def _exactly(quotient: sympy.Expr, images: dict[sympy.Expr, sympy.Expr]) -> sympy.Expr | None:
+    """The quotient with symbols replaced, if FLINT can do that and there is no pole."""
+    if not all(isinstance(x, sympy.Expr) and x.is_commutative for x in images.values()):
+        return None
+    floats = {y for x in images.values() for y in x.atoms(sympy.Float)}
+    with suppress(ZeroDivisionError):
+        images = {x: exact(y, "a value") for x, y in images.items()}
+        if is_rational(*images.values()):
+            value = operations.substituted(quotient, images)
+            rounded = floats and value.is_Rational
+            return value.evalf(prec_to_dps(max(x._prec for x in floats))) if rounded else value
+    return None
 
 
 class Typeset(StandIn):
@@ -98,15 +117,17 @@ class Result(Typeset):
         return self._plain._eval_derivative_n_times(symbol, times)
 
     def subs(self, *arguments: Any, **options: object) -> sympy.Expr:
-        """As SymPy's. One fraction, given rational values for symbols, stays in lowest terms."""
+        """As SymPy's. One fraction, given numbers for symbols, stays exact and in lowest terms.
+
+        A float is the decimal that it prints as. It gives a float only if no symbol is left.
+        """
         given = [list(x) if isinstance(x, Iterator) else x for x in arguments]
         if _replaces_symbols(given) and _is_quotient(self._plain):
             images = {x: x.subs(*given, **options) for x in generators_of([self._plain])}
             if all(x == y for x, y in images.items()):
                 return self
-            if all(isinstance(x, sympy.Expr) and is_rational(x) for x in images.values()):
-                with suppress(ZeroDivisionError):
-                    return self._result(operations.substituted(self._plain, images))
+            if (value := _exactly(self._plain, images)) is not None:
+                return self._result(value)
         return self._result(self._plain.subs(*given, **options))
 
     def xreplace(self, rule: Mapping[sympy.Basic, sympy.Basic]) -> sympy.Expr:
@@ -131,9 +152,19 @@ class Result(Typeset):
 
     def _numpycode(self, printer: Printer) -> str:
         """NumPy's integers overflow without a word, so x/1 makes floats of them, and only them."""
-        code, symbols = self._print_plainly(printer), self._plain.free_symbols
-        names = sorted(map(printer._print, symbols))
-        lambdifying = not printer._settings["fully_qualified_modules"]
-        if not (lambdifying and is_rational(self._plain) and all(map(str.isidentifier, names))):
+        code = self._print_plainly(printer)
+        counted = self._plain.atoms(sympy.Sum, sympy.Product, sympy.Indexed, sympy.factorial)
+        symbols = self._plain.free_symbols.difference(*(x.free_symbols for x in counted))
+        names = [x for x in sorted(map(printer._print, symbols)) if x.isidentifier()]
+        if printer._settings["fully_qualified_modules"] or not names:  # not for lambdify
             return code
         return f"(lambda {', '.join(names)}: {code})({', '.join(f'{x}/1' for x in names)})"
+
+    _pythoncode = _numpycode
+
+    def _with_floats(self, printer: Printer) -> str:
+        """For a language in which a long integer overflows."""
+        numbers = self._plain.atoms(sympy.Rational)
+        long = {x: x.evalf(17) for x in numbers if max(abs(x.p), x.q) >= _LONGEST_LITERAL}
+        with unlimited_digits():
+            return str(printer._print(self._plain.xreplace(long)))

@@ -20,7 +20,7 @@ def _expression(value: sympy.Expr) -> dict[str, object]:
     if value.is_Rational:
         return {"value": str(value), "numerator": str(value.p), "denominator": str(value.q)}
     infinite = value.has(sympy.oo, -sympy.oo, sympy.zoo, sympy.nan)
-    if isinstance(value, Decimal | sympy.Float) or infinite:
+    if isinstance(value, Decimal | sympy.Float | sympy.Piecewise) or infinite:
         return {"value": str(value)}
     domain, (element,) = domain_of(exact(value, "the value"))
     if not domain.generators:

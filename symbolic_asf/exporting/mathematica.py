@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 
 import sympy
-from sympy.core.function import AppliedUndef
 from sympy.printing.mathematica import MCodePrinter
 
 from symbolic_asf.exporting.decimals import Decimal
@@ -52,13 +51,16 @@ class MathematicaPrinter(MCodePrinter):
         return f"{self._print(entry.base.label)}[{self.stringify(entry.indices, ', ')}]"
 
     def _print_Function(self, call: sympy.Expr) -> str:
-        if isinstance(call, AppliedUndef):
-            return f"{safe_name(call.name)}[{self.stringify(call.args, ', ')}]"
+        if not (call.func.__module__ or "").startswith("sympy."):
+            return f"{safe_name(call.func.__name__)}[{self.stringify(call.args, ', ')}]"
         return str(super()._print_Function(call))
 
     def _print_binomial(self, call: sympy.binomial) -> str:
         # SymPy writes a ratio of gamma functions, which has no value at small counts.
         return f"Binomial[{self.stringify(call.args, ', ')}]"
+
+    def _print_Piecewise(self, cases: sympy.Piecewise) -> str:
+        return f"Piecewise[{self._print([list(case.args) for case in cases.args])}, Indeterminate]"
 
     def _print_Float(self, number: sympy.Float) -> str:
         return _number(super()._print_Float(number))

@@ -71,6 +71,8 @@ class relative_unlinked(sympy.Function):
     The rates of a locus are its θ, and then each θ P_i if there are finitely many alleles.
     """
 
+    is_commutative = True  # which SymPy cannot tell from tuples
+
     @classmethod
     def eval(cls, order: sympy.Integer, *arguments: sympy.Tuple) -> sympy.Expr | None:
         margins, rates = arguments[:2], arguments[2:]

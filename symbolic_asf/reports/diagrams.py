@@ -36,4 +36,5 @@ def side_by_side(columns: Mapping[str, Combination], style: display.Style) -> Ta
         ]
         for diagram in sorted(found, key=lambda x: (len(x.graph.edges), x))
     ]
-    return Table(("Term", *columns), rows)
+    share = round(1 / (len(columns) + 1), 2)
+    return Table(("Term", *columns), rows, [share] * (len(columns) + 1))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import overload
+from typing import NoReturn, overload
 
 import sympy
 from sympy.printing.printer import Printer
@@ -64,6 +64,12 @@ class Series(Sequence[sympy.Expr]):
         if not symbols or rho in sympy.flatten(symbols):
             return self.as_expr().diff(*symbols, **options)
         return self.applyfunc(lambda x: guarded(x).diff(*symbols, **options))
+
+    def __getattr__(self, name: str) -> NoReturn:
+        raise AttributeError(
+            f"a Series has no {name!r}, as it is a list of coefficients: use its .as_expr(), or "
+            ".applyfunc(function) for each coefficient"
+        )
 
     def _sympy_(self) -> Series:
         # Or SymPy would copy it as it does a list, and lose the letter.

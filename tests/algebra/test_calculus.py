@@ -10,6 +10,7 @@ import symbolic_asf as asf
 from symbolic_asf import Sample, rho, theta_A, theta_B
 
 x, y = sympy.symbols("x y")
+r, k = sympy.IndexedBase("r"), sympy.Symbol("k", integer=True)
 LEAVES = st.sampled_from([x, y, x + 1, x - y, x**2 - 1, 2 * y + 3, Rational(-2, 3)])
 FUNCTIONS = st.recursive(
     LEAVES,
@@ -82,6 +83,13 @@ def test_substitution_gives_what_solve_gives(three, large):
     assert asf.simplify(three.xreplace({theta_A: 1})) == asf.solve(Sample(c=3), theta_A=1)
 
 
+def test_a_float_is_substituted_as_solve_reads_it(three):
+    rates = {"theta_A": 0.01, "theta_B": 0.01}
+    substituted = three.subs({theta_A: 0.01, theta_B: 0.01})
+    assert substituted == asf.solve(Sample(c=3), **rates)
+    assert substituted.subs(rho, 2.5) == asf.solve(Sample(c=3), **rates, rho=2.5).evalf()
+
+
 def test_sympys_functions_take_the_same_route(three):
     swapped = three.xreplace({theta_A: theta_B, theta_B: theta_A})
     assert sympy.simplify(three) == three and sympy.simplify(three - swapped) == 0
@@ -103,6 +111,8 @@ def test_sympys_functions_take_the_same_route(three):
         (lambda: asf.diff(sympy.exp(2 * x) * y, x, 2), 4 * y * sympy.exp(2 * x)),
         (lambda: asf.diff(x**3, x, 10**12), 0),
         (lambda: asf.diff(y, x), 0),
+        (lambda: asf.diff(r[k] ** 2, r[1]), 2 * r[k] * sympy.KroneckerDelta(1, k)),
+        (lambda: asf.simplify({y: x / x**2}), {y: 1 / x}),
         (lambda: asf.limit(1 / (1 - x), x, 1), -oo),
         (lambda: asf.limit(x**3, x, "-inf"), -oo),
         (lambda: asf.limit(y / x, x, 0), sympy.sign(y) * oo),
@@ -128,6 +138,12 @@ def test_edges(value, expected):
         (lambda: asf.diff(1 / rho, sympy.Symbol("rho", positive=True)), "assumptions"),
         (lambda: asf.diff(1 / (x**2 + y), x, 10**6, budget=0.05), "budget"),
         (lambda: asf.limit(sympy.log(x) / x, x, oo), "sympy.limit"),
+        (lambda: asf.diff(asf.recursion(Sample(c=2)), rho), "depends on the rates"),
+        (
+            lambda: asf.diff(asf.series(Sample(c=2), 1), sympy.Symbol("rho", real=True)),
+            "assumptions",
+        ),
+        (lambda: asf.simplify((x + y + 1) ** 10**6 + 1, budget=0.5), "budget"),
         (lambda: asf.limit(x, x, 2 * x), "free of x"),
     ],
 )

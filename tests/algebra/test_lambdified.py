@@ -52,3 +52,20 @@ def test_a_long_rational(long_rational):
     with mpmath.workdps(60):
         value = sympy.lambdify((), long_rational, "mpmath")()
         assert value == mpmath.fdiv(long_rational.p, long_rational.q)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("theta", [0.01, sympy.sqrt(2)])
+@pytest.mark.parametrize("size", [2, 3])
+def test_integers_beside_floats_and_irrationals(size, theta):
+    rates = {"theta_A": theta, "theta_B": 1}
+    expected = float(asf.evaluate(Sample(c=size), **rates, rho=10**10))
+    substituted = asf.solve(Sample(c=size), theta_B=1).subs(theta_A, theta)
+    for result in (asf.solve(Sample(c=size), **rates), substituted):
+        assert sympy.lambdify(rho, result)(np.array([10**10])) == pytest.approx([expected])
+        assert sympy.lambdify(rho, result, "math")(np.int64(10**10)) == pytest.approx(expected)
+
+
+def test_a_large_result_with_floats_or_at_complex_points(large):
+    function = sympy.lambdify((theta_A, theta_B, rho), 0.5 * large)
+    assert function(1, 1, np.array([1e60 + 0j])) == pytest.approx([1 / 32])

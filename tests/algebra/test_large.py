@@ -3,6 +3,7 @@
 import copy
 import json
 import pickle
+import re
 import subprocess
 import sys
 
@@ -96,3 +97,22 @@ def test_a_number_shows_the_digits_asked_for():
     for kept in (value, pickle.loads(pickle.dumps(value)), copy.copy(value)):
         assert (shown([kept])["text/plain"], str(kept)) == (f"[mpf('{third}')]", third)
     assert isinstance(value, mpmath.mpf) and repr(3 * value) == "mpf('1.0')"
+
+
+def test_code_for_other_languages_has_no_long_integer():
+    rates = {"theta_A": 0.01, "theta_B": 0.01}
+    for size, at in ((8, {"rho": 0.1}), (3, {})):
+        code = sympy.ccode(asf.solve(Sample(c=size), **rates, **at))
+        assert not re.search(r"(?<![.\d])\d{11,}(?![.\d])|\d{300}", code)
+        expected = float(asf.evaluate(Sample(c=size), **rates, rho=0.1))
+        assert eval(code, {"pow": pow, "rho": 0.1}) == pytest.approx(expected)
+
+
+def test_a_ratio_of_exact_results_prints(long_rational):
+    wide = asf.solve(Sample(c=8), theta_A=0.01, theta_B=0.01, rho=0.1)
+    assert len(str(wide / long_rational)) > 2 * sys.get_int_max_str_digits()
+
+
+def test_long_digits_reach_sympy():
+    value = asf.evaluate(Sample(c=2), theta_A=1, theta_B=1, rho=0, digits=30)
+    assert str(sympy.N(value, 30)) == "0." + "3" * 30

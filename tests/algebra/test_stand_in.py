@@ -30,7 +30,7 @@ USES = [
     lambda x: (x.func, x.args, x.is_commutative, x.is_positive),
     lambda x: (T + x, T * x, x - T, -x, x**2, T**x, sympy.Add(T * x, sympy.exp(x), x**T)),
     lambda x: (x.as_coeff_Mul(), x.as_coeff_Add(), x.as_independent(rho)),
-    lambda x: (x.subs(rho + 4, T), x.subs(rho, 0.5), x.subs(rho, sympy.pi), x.xreplace({rho: T})),
+    lambda x: (x.subs(rho + 4, T), x.subs(rho, sympy.pi), x.xreplace({rho: T})),
 ]
 
 

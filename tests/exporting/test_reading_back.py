@@ -36,3 +36,13 @@ def test_a_count_that_is_a_symbol():
     sample = Sample(c=[[sympy.Symbol("N"), 1], [0, 2]])
     assert json.loads(asf.export(sample, "json"))["c"] == [["N", 1], [0, 2]]
     assert asf.export(sample, "mathematica") == "{{0, 0}, {0, 0}, {{symN, 1}, {0, 2}}}"
+
+
+def test_cases_for_mathematica():
+    n = sympy.Symbol("n")
+    cases = sympy.Piecewise((0, sympy.Eq(n, 1)), (sympy.rf(theta_A, n), True))
+    expected = "Piecewise[{{0, n == 1}, {Pochhammer[thetaA, n], True}}, Indeterminate]"
+    assert asf.export(cases, "mathematica") == expected
+    second = asf.q2(Sample(c=n), theta_A=1, theta_B=1)
+    assert "relativeunlinked[2, {n}" in asf.export(second, "mathematica")
+    assert json.loads(asf.export(second, "json"))["value"] == str(second)
