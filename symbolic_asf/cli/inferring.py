@@ -113,6 +113,10 @@ def fit(
         list[str] | None,
         Option(metavar="CODE", help="Means not typed, as blank, ? and NA do. May be repeated."),
     ] = None,
+    header: Annotated[
+        bool | None,
+        Option(help="Whether the file has a header, if that is in doubt.", show_default=False),
+    ] = None,
     c: Linked = None,
     a: OnlyA = None,
     b: OnlyB = None,
@@ -147,10 +151,10 @@ def fit(
     draw = plot and _plotter(plot)
     if file is not None:
         codes = missing and [code for text in missing for code in text.split(",")]
-        sample, account = read_with_account(file, loci, count, codes)
+        sample, account = read_with_account(file, loci, count, codes, header)
         print(account, file=sys.stderr)
-    elif loci or count or missing:
-        raise InputError("--loci, --count and --missing apply to a file only")
+    elif loci or count or missing or header is not None:
+        raise InputError("--loci, --count, --missing and --header apply to a file only")
     else:
         sample = _sample(a, b, c)
     result = asf.fit(

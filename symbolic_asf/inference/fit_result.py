@@ -29,14 +29,14 @@ class Fit(Presented):
 
     ``interval`` is where ``curve`` is above ``threshold``, and ``log_likelihood`` is the value at
     ``rho``. ``points`` are the values that were computed, by the ``method`` named. ``rho_error``
-    is the Monte Carlo error of a ``rho`` that is not at an end, and says nothing of how far the
-    truth may be. ``estimated`` names each θ that came from the sample. ``seed`` repeats a fit by
-    particles, and is ``None`` for an exact one.
+    is the Monte Carlo error of ``rho``, or ``None`` if particles put that at an end; it says
+    nothing of how far the truth may be. ``estimated`` names each θ that came from the sample.
+    ``seed`` repeats a fit by particles, and is ``None`` for an exact one.
     """
 
     sample: Sample
     rho: float
-    rho_error: float
+    rho_error: float | None
     interval: tuple[float, float]
     level: float
     log_likelihood: float
@@ -62,7 +62,7 @@ class Fit(Presented):
 
     def _rows(self) -> list[tuple[str, ...]]:
         n, partly, K, L = self._counts()
-        error = _rate(float(f"{self.rho_error:.1g}"))
+        error = _rate(float(f"{self.rho_error or 0:.1g}"))
         noise = f" (Monte Carlo error {error})" if self.rho_error else ""
         how = "exact values" if self.method == "exact" else f"particles, seed {self.seed}"
         return [

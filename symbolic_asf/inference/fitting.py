@@ -192,7 +192,7 @@ def fit(
     return Fit(
         sample=sample,
         rho=rho,
-        rho_error=0.0 if exact or rho in (0, math.inf) else smooth.peak_error(),
+        rho_error=0.0 if exact else None if rho in (0, math.inf) else smooth.peak_error(),
         interval=(stretches[0][0], stretches[-1][1]),
         level=float(level),
         log_likelihood=threshold + drop,

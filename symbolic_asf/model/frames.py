@@ -9,7 +9,7 @@ from symbolic_asf.errors import InputError, warn_of_input
 from symbolic_asf.model import labels
 from symbolic_asf.model.aliases import Label
 
-_TOTAL = re.compile(r"all|(grand |row |col(umn)? )?(totals?|sums?)|margins?", re.IGNORECASE)
+_TOTAL = re.compile(r"(all|(.* |sub)?(totals?|sums?)|margins?):?", re.IGNORECASE)
 _COUNT = re.compile(
     r"(.*[ _.])?(counts?|freq(s|uency|uencies)?)|n|num(ber)?|size|total|weights?|copies|proportion",
     re.IGNORECASE,
@@ -24,6 +24,11 @@ def axes(table: object) -> list[list[Label]]:
 def is_count_heading(heading: Label) -> bool:
     """Whether a column with this heading is likely to hold counts."""
     return bool(_COUNT.fullmatch(str(heading).strip()))
+
+
+def is_total(label: Label) -> bool:
+    """Whether a row or column with this label is likely to hold sums."""
+    return bool(_TOTAL.fullmatch(str(label).strip()))
 
 
 def in_order(counts: object, order: Sequence[Label], name: str, other: str) -> object:
@@ -68,7 +73,7 @@ def inspect(table: object, rows: Sequence[Sequence[int]], name: str) -> None:
     summed = _ends_with_sum(rows), _ends_with_sum(list(zip(*rows, strict=True)))
     remedy = "leave the totals out (in pandas.crosstab, margins=False)"
     for axis, is_sum in zip(labelled, summed, strict=False):
-        if is_sum and _TOTAL.fullmatch(str(axis[-1]).strip()):
+        if is_sum and is_total(axis[-1]):
             raise InputError(f"{axis[-1]!r} in {name} holds margins, and is no allele: {remedy}")
     # Four equal counts pass for one count and its totals, so those prove nothing.
     if all(summed) and len(rows) * len(rows[0]) > 4:

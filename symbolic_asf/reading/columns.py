@@ -14,15 +14,14 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import chain, repeat, zip_longest
 
-from symbolic_asf.model import labels
+from symbolic_asf.errors import InputError, warn_of_input
+from symbolic_asf.model import frames, labels
 from symbolic_asf.reading.text import SPACES, Row, Text, split
 
 COUNT = "count"
 _MOST_TITLES, _ROWS_COMPARED = 50, 5000
 _HEADING = re.compile(r"[AB]|.*(locus|allele|site|snp|marker|gene|hla|rs\d).*", re.IGNORECASE)
-_SETTLE = (
-    "Name the two loci with --loci (loci=): by their headings, or as 1,2 if there is no header"
-)
+_SETTLE = "Say whether there is a header with --header or --no-header (header=)"
 
 
 @lru_cache(maxsize=4096)
@@ -100,37 +99,70 @@ class _Layout:
                 return position
         return None
 
-    def guessed_header(self, by_position: bool) -> int | None:
-        """The position of the header. In doubt, loci given ``by_position`` say there is none."""
+    def _doubt(self, position: int) -> InputError:
+        number, fields = self.rows[position]
+        shown = ", ".join(map(repr, fields[:6]))
+        return self.text.error(number, f"{shown} may be a header or a haplotype. {_SETTLE}")
+
+    def _is_above_row_numbers(self, position: int) -> bool:
+        first = [row.fields[0] for row in self.rows[position:]]
+        counted = (["", *map(str, range(k, k + len(first) - 1))] for k in (0, 1))
+        return len(self.rows[position].fields) > 2 and first in counted
+
+    def guessed_header(self) -> int | None:
+        """The position of the header, if there is one."""
         position = self.first_full
         number, fields = self.rows[position]
-        strange = self.strange(position)
+        strange, given = self.strange(position), [x for x in fields if x]
+        if self._is_above_row_numbers(position):
+            return position
         if strange and all(strange):
+            untyped = any(not (_is_typed(x) or frames.is_count_heading(x)) for x in given)
+            if untyped or len(set(given)) == 1 < len(given) or all("*" in x for x in given):
+                raise self._doubt(position)
             return self._header_or_title(position)
-        recurs = [x in column for x, column in zip(fields, self.below(position), strict=False) if x]
-        letters = [x.upper() for x in fields if x] == ["A", "B"]
+        columns = zip(fields, self.below(position), strict=False)
+        recurs = [x in column or x.swapcase() in column for x, column in columns if x]
+        letters = [x.upper() for x in given] == ["A", "B"]
         if letters and not all(recurs):
             return position
-        positions = all(x.isdecimal() for x in fields if x) and not any(recurs)
-        if (letters or positions or any(strange)) and not by_position:
-            shown = ", ".join(map(repr, fields[:6]))
-            raise self.text.error(number, f"{shown} may be a header or a haplotype. {_SETTLE}")
+        positions = all(map(str.isdecimal, given)) and not any(recurs)
+        if letters or positions or any(strange):
+            raise self._doubt(position)
+        if given == [str(k) for k in range(len(fields))]:
+            warn_of_input(
+                f"{self.text.name}, line {number} is read as a haplotype, but is also the header "
+                f"that pandas gives to columns without names. {_SETTLE}"
+            )
         return None
+
+    def warn_of_second_header(self, position: int) -> None:
+        """Of a row under the header that is unlike all the rest."""
+        if len(self.rows) > position + 3 and all(strange := self.strange(position)) and strange[1:]:
+            shapes = [set(map(shape, filter(_is_typed, x))) for x in self.below(position)]
+            if all(len(x) == 1 for x in shapes):
+                warn_of_input(
+                    f"{self.text.name}, line {self.rows[position].number} is unlike the rows below "
+                    "it, and is read as a haplotype; if it is not one, start it with #"
+                )
 
     def _header_or_title(self, position: int) -> int:
         """A title can have as many fields as the table. Then the next row is strange as well."""
         following = position + 1
         if following + 1 >= len(self.rows) or sum(strange := self.strange(following)) < 2:
             return position
-        number, fields = self.rows[following]
+        fields = self.rows[following].fields
         if not all(strange):
             return position
         if all(_HEADING.fullmatch(x) for x in fields if x):
             return following
         shapes = [set(map(shape, filter(_is_typed, x))) for x in self.below(following)]
         if all(x <= {"A"} or all("9" in form for form in x) for x in shapes):
-            shown = ", ".join(map(repr, fields[:6]))
-            raise self.text.error(number, f"{shown} may be the header or a haplotype. {_SETTLE}")
+            raise self.text.error(
+                self.rows[following].number,
+                "this may be the header, under a title, or a haplotype. Start a title with #, or "
+                "name the two loci with --loci (loci=)",
+            )
         return position
 
     def header_above_row_names(self) -> int | None:
@@ -192,19 +224,21 @@ class _Layout:
         return Row(number, (*fields, *[""] * width)[:width])
 
 
-def read_columns(text: Text, headings: Collection[str], by_position: bool) -> Table:
-    """The table in a file. Its header, if it has one, is the line that has ``headings``."""
-    layout = _Layout(text)
-    position = layout.named_header(headings)
-    short = layout.header_above_row_names()
-    if short is not None and position in (None, short):
-        return layout.table(("", *layout.rows[short].fields), short + 1)
-    commented = layout.commented_names()
-    if position is None:
+def read_columns(text: Text, headings: Collection[str], header: bool | None) -> Table:
+    """The table in a file. Unless ``header`` is false, the line with ``headings`` is its header."""
+    layout, position, commented = _Layout(text), None, None
+    if header is not False:
+        position, short = layout.named_header(headings), layout.header_above_row_names()
+        if short is not None and position in (None, short):
+            return layout.table(("", *layout.rows[short].fields), short + 1)
+        commented = layout.commented_names()
         is_header = commented and any(x.casefold() == COUNT or x in headings for x in commented)
-        position = None if is_header else layout.guessed_header(by_position)
+        if position is None and not is_header:
+            position = layout.first_full if header else layout.guessed_header()
     if position is None:
         names = commented or ("",) * max(layout.width, len(layout.rows[layout.first_full].fields))
         return layout.table(names, layout.start_without_header())
+    if header is None:
+        layout.warn_of_second_header(position + 1)
     names = layout.rows[position].fields
     return layout.table(names[: max(_length(names), layout.width)], position + 1)

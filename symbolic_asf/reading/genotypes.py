@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
+from itertools import product
 
 from symbolic_asf.model import labels
 
@@ -15,11 +16,14 @@ UNPHASED = (
 PHASED = "Give each of its two haplotypes a row of its own"
 _TWO_LETTERS = re.compile(r"([A-Za-z])[ :_-]?([A-Za-z])")
 _COPY = re.compile(r"(.+?)[ ._-]?(?:allele[ ._-]?)?[12]", re.IGNORECASE)
+_GL_STRING = re.compile(r"[^+]*[0-9][A-Z]?\+[^+]*[0-9][A-Z]?")
+_HETEROZYGOTES = {"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"}
+_ONE_LOCUS = re.compile(r"(?!loc|snp|site|marker|col|var|pos)(.+)[._]1,\1[._]2", re.IGNORECASE)
 
 
 def genotype_among(alleles: Collection[str]) -> str | None:
     """A label of one column that is a genotype, such as 0/1, or AG among AA and GG."""
-    if found := labels.genotypes(alleles):
+    if found := labels.genotypes(alleles) + list(filter(_GL_STRING.fullmatch, alleles)):
         return found[0]
     matches = [_TWO_LETTERS.fullmatch(x) for x in alleles]
     pairs = {match[0]: set(match.groups()) for match in matches if match}
@@ -27,6 +31,20 @@ def genotype_among(alleles: Collection[str]) -> str | None:
     if all(matches) and len(set().union(*pairs.values())) == 2:
         mixed = [label for label, letters in pairs.items() if len(letters) == 2]
         return mixed[0] if mixed and len(mixed) < len(pairs) else None
+    return None
+
+
+def possible_coding(names: Iterable[str], loci: Sequence[set[str]]) -> str | None:
+    """A way of writing genotypes that these headings and labels fit, though alleles may too."""
+    if all(x == {"0", "1", "2"} for x in loci):
+        return "0, 1 and 2 may be dosages"
+    if all(x.isdecimal() and len(x) == 6 for alleles in loci for x in alleles):
+        return "six digits may be two alleles, as in Genepop"
+    for alleles, (code, bases) in product(loci, _HETEROZYGOTES.items()):
+        if code in alleles and len(alleles) > 1 and alleles <= {code, *bases}:
+            return f"{code} may be IUPAC's code for {bases[0]}/{bases[1]}"
+    if _ONE_LOCUS.fullmatch(",".join(names)):
+        return "the two columns may be the two alleles of one locus"
     return None
 
 

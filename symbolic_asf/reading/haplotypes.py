@@ -8,6 +8,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from functools import cache
+from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 from symbolic_asf.arguments import is_listing, plain, whole_number
@@ -15,7 +17,7 @@ from symbolic_asf.errors import InputError, warn_of_input
 from symbolic_asf.model import frames, labels
 from symbolic_asf.model.aliases import Label
 from symbolic_asf.model.states import Sample
-from symbolic_asf.reading import genotypes
+from symbolic_asf.reading import doubts, genotypes
 from symbolic_asf.reading.columns import COUNT, Table, read_columns
 from symbolic_asf.reading.text import Row, Text, read_text
 
@@ -25,7 +27,7 @@ MOST_LABELS = 1000
 _NOT_AVAILABLE = {"NA", "N/A", "#N/A", "n/a", "<NA>", "\\N"}  # as R, Excel and SQL write a blank
 _NUMBER = re.compile(r"\+?[0-9]{1,15}([.,][0-9]{0,30})?([eE]\+?[0-9]{1,2})?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([ '’_,.])[0-9]{3}(\1[0-9]{3})*")
-_TOTAL = re.compile(r"(grand )?(totals?|sum|all):?", re.IGNORECASE)
+_NOT_DATA = "start the line with # to leave it out"
 _log = logging.getLogger("symbolic_asf")
 
 
@@ -80,11 +82,6 @@ def _loci(text: Text, table: Table, loci: Sequence[Column], counts: int | None) 
         chosen = [_place(text, table, column) for column in loci]
         if len({*chosen, counts}) < 3:
             raise InputError("the two loci and the count must be different columns")
-        if unused := [x for x in countable if table.names.index(x) not in chosen]:
-            warn_of_input(
-                f"each row of {text.name} is read as one gamete. If the column {unused[0]!r} "
-                "says how many, name it with --count (count=)"
-            )
         if paired:
             warn_of_input(
                 f"{text.name} seems to have two columns for each locus. Only the two named are "
@@ -122,17 +119,21 @@ def _count(text: Text, number: int, field: str) -> int:
     raise text.error(number, f"a count must be a whole number of gametes, {shown}")
 
 
-def _without_total(text: Text, rows: list[Row], counts: int) -> list[Row]:
-    """The rows, less a last one that sums the others."""
+def _without_total(text: Text, rows: list[Row], loci: list[int], counts: int | None) -> list[Row]:
+    """The rows, less a last one that sums the others. Any other total is refused."""
     number, fields = rows[-1]
-    others = [x for k, x in enumerate(fields) if x and k != counts]
-    if len(rows) < 2 or not all(map(_TOTAL.fullmatch, others)):
-        return rows
-    total = sum(_count(text, row.number, row.fields[counts]) for row in rows[:-1])
-    if _count(text, number, fields[counts]) == total:
-        return rows[:-1]
-    if others:
-        raise text.error(number, f"this total is not that of the counts above, which is {total}")
+    own = [fields[k] for k in loci if fields[k]]
+    if counts is not None and rows[1:]:
+        total = sum(_count(text, row.number, row.fields[counts]) for row in rows[:-1])
+        if _count(text, number, fields[counts]) == total:
+            if not own or any(map(frames.is_total, own)):
+                rows = rows[:-1]
+            elif len(own) == 1 and rows[2:] and all(own[0] not in x for _, x in rows[:-1]):
+                raise text.error(number, f"this may be the total of the counts above; {_NOT_DATA}")
+    is_total = cache(frames.is_total)
+    for number, fields in rows:
+        if is_total(fields[loci[0]]) or is_total(fields[loci[1]]):
+            raise text.error(number, f"this total is not that of all the counts above; {_NOT_DATA}")
     return rows
 
 
@@ -151,7 +152,9 @@ def _alleles(
     for label in typed:
         if "\n" in label:
             raise text.error(lines[label], "a label runs over several lines; is a quotation open?")
-    for label in labels.often_missing(typed) if missing is None else ():
+        if " #" in label:
+            raise text.error(lines[label], f"{label!r} has a comment; give that a line of its own")
+    for label in (labels.often_missing(typed) + doubts.zero_among_sizes(typed)) * (missing is None):
         raise text.error(
             lines[label],
             f"{label!r} may be an allele, or may mean not typed. Give --missing={label} "
@@ -160,6 +163,10 @@ def _alleles(
     if genotype := genotypes.genotype_among(typed):
         reason = genotypes.PHASED if "|" in genotype else genotypes.UNPHASED
         raise text.error(lines[genotype], f"{genotype!r} is a genotype. {reason}")
+    if base := doubts.mixed_case(typed):
+        warn_of_input(
+            f"{text.name}, line {lines[base]}: {base} is another allele than {base.upper()}"
+        )
     return dict.fromkeys(read) | {x: str(read[x]) for x in typed}
 
 
@@ -177,11 +184,39 @@ def _column(value: object, name: str) -> Column:
     return value if isinstance(value, str) else whole_number(value, name, minimum=1)
 
 
+def _counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def _account(text: Text, table: Table, loci: list[int], sample: Sample, untyped: int) -> str:
+    (a, b, _), (K, L) = sample.totals, (sum(map(bool, x)) for x in sample.margins)
+    A, B = (table.names[k] or f"column {k + 1}" for k in loci)
+    comments = sum(line.number > text.lines[0].number for line in text.comments)
+    return (
+        f"Read {_counted(sample.n, 'gamete')} from {text.name}, starting at line "
+        f"{table.rows[0].number}: {_counted(K, 'allele')} at {A} and {L} at {B}; "
+        f"{a + b} partly typed."
+        + f" Left out {untyped} typed at neither locus." * bool(untyped)
+        + f" Passed over {_counted(comments, 'comment')} among the rows." * bool(comments)
+    )
+
+
+def _warn_of_doubts(
+    text: Text, table: Table, loci: list[int], counted: bool, tally: Counter[Pair]
+) -> None:
+    for doubt in islice(() if counted else doubts.of_counts(table, loci), 1):
+        warn_of_input(f"each row of {text.name} is read as one gamete. {doubt}")
+    alleles = [set(filter(None, column)) for column in zip(*tally, strict=True)]
+    if coding := genotypes.possible_coding([table.names[k] for k in loci], alleles):
+        warn_of_input(f"{text.name} is read as haplotypes, but {coding}. {genotypes.UNPHASED}")
+
+
 def read_with_account(
     path: str | os.PathLike[str],
     loci: Iterable[Column] | None,
     count: Column | None,
     missing: Label | Iterable[Label],
+    header: bool | None,
 ) -> Reading:
     """:func:`read_haplotypes`, with its account of what was read."""
     given = plain(loci.split(",") if isinstance(loci, str) else loci)
@@ -196,14 +231,14 @@ def read_with_account(
     named = [x.strip() for x in (*wanted, count) if isinstance(x, str)]
     # 1,2 is more likely to count columns, and 10234,20456 to name them.
     headings = [x for x in named if not (x.isdecimal() and len(x) < 3)]
-    table = read_columns(text, headings, by_position=bool(wanted) and not headings)
+    table = read_columns(text, headings, None if header is None else bool(header))
     if not table.rows:
         raise InputError(f"{text.name} has a header, but no haplotypes")
     if count is None and COUNT in map(str.casefold, table.names):
         count = COUNT
     counts = None if count is None else _place(text, table, count)
-    at_A, at_B = _loci(text, table, wanted, counts)
-    rows = table.rows if counts is None else _without_total(text, table.rows, counts)
+    at_A, at_B = chosen = _loci(text, table, wanted, counts)
+    rows = _without_total(text, table.rows, chosen, counts)
 
     alleles_A, alleles_B = (_alleles(text, rows, place, missing) for place in (at_A, at_B))
     tally: Counter[Pair] = Counter()
@@ -214,14 +249,8 @@ def read_with_account(
     if not tally.total():
         raise InputError(f"{text.name} has no gamete that is typed at either locus")
     sample = Sample.from_haplotypes(list(tally), counts=list(tally.values()), missing=[])
-
-    (a, b, _), (K, L) = sample.totals, (sum(map(bool, x)) for x in sample.margins)
-    A, B = (table.names[k] or f"column {k + 1}" for k in (at_A, at_B))
-    account = (
-        f"Read {sample.n} gametes from {text.name}, with {K} alleles at {A} and {L} at {B}; "
-        f"{a + b} are partly typed."
-    )
-    return Reading(sample, account + f" Left out {untyped} typed at neither locus." * bool(untyped))
+    _warn_of_doubts(text, table, chosen, counts is not None, tally)
+    return Reading(sample, _account(text, table, chosen, sample, untyped))
 
 
 def read_haplotypes(
@@ -230,14 +259,16 @@ def read_haplotypes(
     loci: Iterable[Column] | None = None,
     count: Column | None = None,
     missing: Label | Iterable[Label] = None,
+    header: bool | None = None,
 ) -> Sample:
     """A sample from a delimited text file, with a haplotype in each row. It may be gzipped.
 
     A column named "count", or the one that ``count`` names, says how many gametes a row stands
     for. If there are more than two others, ``loci`` names those to read. A column is named by its
     heading, or by its number from 1. Labels are text, so 01 is not 1. A blank, ? and NA mean not
-    typed, and so do the codes in ``missing``. What was read is logged, at the level INFO.
+    typed, and so do the codes in ``missing``. ``header`` says whether there is one, where the file
+    leaves that in doubt. What was read is logged, at the level INFO.
     """
-    sample, account = read_with_account(path, loci, count, missing)
+    sample, account = read_with_account(path, loci, count, missing, header)
     _log.info(account)
     return sample

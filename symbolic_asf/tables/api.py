@@ -113,6 +113,11 @@ def request(
         raise InputError('a table needs rho_grid (--rho-grid), such as "101,100"')
     grid = list(pyrho.GRID) if rho_grid is None else read_grid(rho_grid)
     exact_theta, exact_mu = Fraction(rate.p, rate.q), None if mu is None else positive(mu, "mu")
+    if exact_mu and exact_mu >= exact_theta:
+        raise InputError(
+            f"mu = {float(exact_mu):g} must be far below theta = 4 N mu: it is per site and "
+            "generation, as 1.25e-8 is"
+        )
     population = demography(exact_theta, exact_mu, sizes, times, history, generation_time)
     file = None if path is None else Path(path)
     require_destination(file, format, grid, exact_mu)

@@ -13,6 +13,8 @@ from symbolic_asf.tables.history_files import read_history_file
 
 _RANGE = 10**30
 _INDIVIDUALS = 500  # a history that is all above this is hardly relative, or all below it absolute
+_FEW_GENERATIONS, _LONG_AGO = 10, 100
+_GIVE_MU = "for individuals and generations, give mu (--mu)"
 
 
 @dataclass(frozen=True)
@@ -38,15 +40,17 @@ class Demography:
 
 
 def _warn_of_units(given: History, absolute: bool) -> None:
+    doubt = None
     if absolute and max(given.sizes) < _INDIVIDUALS:
-        warn_of_input(
-            "with mu (--mu), sizes are numbers of individuals, but these look relative to N"
-        )
-    if not absolute and min(given.sizes) > _INDIVIDUALS:
-        warn_of_input(
-            "sizes are relative to N, but these look like numbers of individuals; "
-            "for those, with times in generations, give mu (--mu)"
-        )
+        doubt = "with mu (--mu), sizes are numbers of individuals, but these look relative to N"
+    elif absolute and given.times and given.times[-1] < _FEW_GENERATIONS:
+        doubt = "with mu (--mu), times are generations, but these look like units of 2N"
+    elif not absolute and min(given.sizes) > _INDIVIDUALS:
+        doubt = f"sizes are relative to N, but these look like numbers of individuals; {_GIVE_MU}"
+    elif not absolute and given.times and given.times[0] > _LONG_AGO * max(given.sizes):
+        doubt = f"times are in units of 2N generations, but these look like generations; {_GIVE_MU}"
+    if doubt:
+        warn_of_input(doubt)
 
 
 def demography(
@@ -76,9 +80,9 @@ def demography(
             source += "\nTimes are read as generations. If they are years, give --generation-time."
     elif listed:
         given, source = read_history(sizes, times), "as given"
-        _warn_of_units(given, absolute=mu is not None)
     else:
         return Demography(CONSTANT)
+    _warn_of_units(given, absolute=mu is not None)
     if years:
         source += f"\nTimes are read as years, {float(years):g} to a generation."
     N = theta / (4 * mu) if mu else None

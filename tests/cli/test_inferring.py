@@ -19,7 +19,7 @@ def test_fit_of_a_file_says_what_it_read(command, tmp_path):
     options = "--loci", "x,y", "--count", "n", "--missing", "0", "--format", "json"
     status, output, account = command("fit", path, *options, "--plot", plot)
     assert status == 0 and plot.read_bytes().startswith(b"\x89PNG")
-    assert "7 gametes" in account and "2 alleles at x and 2 at y; 1 are partly" in account
+    assert "7 gametes" in account and "2 alleles at x and 2 at y; 1 partly" in account
     assert output == command("fit", "-c", "3,1;0,2", "-a", "0,1", "--format", "json")[1]
     assert {"rho", "interval"} <= set(json.loads(output))
 

@@ -6,6 +6,7 @@ import symbolic_asf as asf
 from symbolic_asf import Sample
 from symbolic_asf.reading import text
 
+pytestmark = pytest.mark.filterwarnings("error::symbolic_asf.InputWarning")
 ROWS = [("é1", "01"), ("é1", "01"), ("é1", "1"), ("é2", "1"), ("é2", "?"), ("é1", "01")]
 EXPECTED = Sample(a=[0, 1], c=[[3, 1], [0, 1]])
 
@@ -31,6 +32,9 @@ SAVED = {
     "row names": table(head=("", "x", "y"), rows=[(str(k), *x) for k, x in enumerate(ROWS)]),
     "counts": table(head=("x", "y", "Count"), rows=COUNTED),
     "a total": table(head=("x", "y", "count"), rows=[*COUNTED, ("Total", "", "6")]),
+    "pandas' row numbers": table(
+        head=("", "0", "1"), rows=[(str(k), *x) for k, x in enumerate(ROWS)]
+    ),
     "a blank allele": table().replace("?", ""),
 }
 
@@ -80,6 +84,15 @@ def test_a_code_that_may_be_missing_must_be_settled(saved):
         ("x,y,count\n1,1,-2\n", "line 2: a count must be a whole number"),
         ("x;y;count\n1;1;1,000\n", "line 2.*decimal mark or a thousands mark"),
         ("x,y,count\n1,1,2\n1,2,2\nTotal,,5\n", "line 4: this total"),
+        ("x,y,count\nA,G,2\nA,T,2\nA Total,,4\nC,T,1\n", "line 4: this total"),
+        ("x,y,count\nA,G,2\nA,T,2\nGesamt,,4\n", "line 4: this may be the total"),
+        ("x,y\nA,G\nC,T\nTotal,2\n", "line 4: this total"),
+        ("x,y\nA,G\nC,T # retyped\n", "line 3.*has a comment"),
+        ("x,y\n120,200\n0,204\n", "line 3: '0' may be an allele"),
+        ("x,y\nA*01:01+A*02:01,B*08:01+B*07:02\n", "line 2.*Unphased"),
+        ("A,B\nA,b\na,b\na,b\n", "line 1.*--no-header"),
+        ("mut,mut\nwt,wt\nwt,wt\n", "line 1.*--no-header"),
+        ("A*01:01:01,B*08:01:01\nA*01:01,B*08:01\nA*02:01,B*08:01\n", "line 1.*--no-header"),
         ("x,y\n1,1\n1,2\n1,2,2\n", "line 4: there are 3 fields"),
         ("x y\n1 1\n1 2\n2\n", "line 4: only 1 of 2"),
         ('x,y\n1,"1\n1,2\n', "line 2: a quotation"),
@@ -96,6 +109,40 @@ def test_a_code_that_may_be_missing_must_be_settled(saved):
 def test_a_refusal_names_the_cause(saved, content, message):
     with pytest.raises(asf.InputError, match=message):
         asf.read_haplotypes(saved(content))
+
+
+@pytest.mark.parametrize(
+    ("content", "loci", "message"),
+    [
+        ("0,1\n0,0\n1,1\n0,0\n", None, "line 1.*pandas"),
+        ("A,G,22\nA,T,2\nC,T,21\n", "1,2", "column 3 says how many"),
+        ("x,y,obs\nA,G,22\nA,T,2\nC,T,21\n", "x,y", "column 'obs' says how many"),
+        ('"","G","T"\n"A",22,7\n"C",11,8\n', None, "matrix of counts"),
+        ("haplotype,n\nA-G,22\nA-T,2\n", None, "If it holds counts"),
+        ("  10 A\tG\n   5 C\tT\n   2 A\tT\n  7 C\tG\n", None, "'10 A' is read as one label"),
+        ("x,y\nrs1,rs2\nA,G\nA,G\nC,T\n", "x,y", "line 2 is unlike"),
+        ("x,y\n0,0\n1,1\n2,2\n1,1\n", None, "dosages"),
+        ("x,y\nA,C\nR,C\nG,T\n", None, "IUPAC"),
+        ("x,y\n120124,200200\n120124,200200\n", None, "Genepop"),
+        ("A_1,A_2\nu,v\nv,v\n", None, "two alleles of one locus"),
+        ("x,y\nA,C\nG,C\na,T\n", None, "line 4: a is another allele than A"),
+    ],
+)
+def test_what_may_be_a_misreading_gets_a_warning(saved, content, loci, message):
+    with pytest.warns(asf.InputWarning, match=message):
+        asf.read_haplotypes(saved(content), loci=loci)
+
+
+def test_a_header_in_doubt_is_settled(saved):
+    path = saved("0,1\n0,0\n1,1\n0,0\n")
+    assert asf.read_haplotypes(path, header=True) == Sample(c=[[2, 0], [0, 1]])
+    assert asf.read_haplotypes(path, header=False) == Sample(c=[[1, 2], [1, 0]])
+    assert asf.read_haplotypes(saved("mut,mut\nwt,wt\nwt,wt\n"), header=False).n == 3
+
+
+def test_a_total_beside_other_columns(saved):
+    path = saved("x,y,count,share\nA,G,3,0.75\nC,T,1,0.25\nTotal,,4,1\n")
+    assert asf.read_haplotypes(path, loci="x,y") == Sample(c=[[3, 0], [0, 1]])
 
 
 def test_the_limits_apply_to_what_is_unpacked(saved):

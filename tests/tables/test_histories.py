@@ -295,6 +295,7 @@ def test_individuals_generations_and_years():
         ({"history": "sizes.csv"}, "needs mu"),
         ({"history": "sizes.csv", "sizes": [1], "mu": 1e-8}, "not both"),
         ({"mu": 0}, "positive"),
+        ({"mu": 1.25e8}, "far below theta"),
     ],
     ids=str,
 )
@@ -303,7 +304,15 @@ def test_a_bad_history(arguments, cause):
         asf.table(4, 0.01, [1], **arguments)
 
 
-@pytest.mark.parametrize("arguments", [{"sizes": [10000]}, {"sizes": [2], "mu": 1e-8}])
-def test_sizes_in_the_other_unit_get_a_warning(arguments):
-    with pytest.warns(UserWarning, match="individuals"):
+@pytest.mark.parametrize(
+    ("arguments", "doubt"),
+    [
+        ({"sizes": [10000]}, "look like numbers of individuals"),
+        ({"sizes": [2], "mu": 1e-8}, "look relative to N"),
+        ({"sizes": [10000, 2000], "times": [0.05], "mu": 1e-8}, "look like units of 2N"),
+        ({"sizes": [1, 0.1, 1], "times": [400, 1500]}, "look like generations"),
+    ],
+)
+def test_a_history_in_the_other_unit_gets_a_warning(arguments, doubt):
+    with pytest.warns(UserWarning, match=doubt):
         asf.table(4, 0.01, [1], **arguments)

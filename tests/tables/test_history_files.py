@@ -98,3 +98,9 @@ def test_the_command_prints_what_it_understood(command, tmp_path):
     assert "read as years, 20" in shown and table == expected != run(in_years, *file)[2]
     shown, warning, table = run(MSMC, *file, *years)
     assert "MSMC" in shown and "not used" in warning and table == expected
+
+
+def test_thousands_marks_that_read_as_decimals_get_a_warning(tmp_path):
+    (path := tmp_path / "sizes.csv").write_text("label;x;y\nP;0;10.000\nP;500;12.500\n")
+    with pytest.warns(asf.InputWarning, match="numbers of individuals"):
+        asf.table(4, 0.001, [0], history=path, mu=1.25e-8)
