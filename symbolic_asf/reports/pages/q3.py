@@ -36,12 +36,19 @@ def _sizes() -> Table:
     return Table(head, rows)
 
 
+def _constants_first(term: sympy.Expr) -> sympy.Expr:
+    if not isinstance(term, sympy.Sum):
+        return term
+    constant, rest = term.function.as_independent(*term.variables, as_Add=False)
+    return constant * sympy.Sum(rest, *term.limits)
+
+
 def _source() -> list[str]:
     at_zero = dict.fromkeys(
         (notation.total_c, notation.row[notation.i], notation.column[notation.j]), 0
     )
     terms = derivation.derive(3).recursions()[-1].rhs.as_ordered_terms()
-    return [sympy.latex(x.xreplace(at_zero)) for x in terms if x.has(notation.QA)]
+    return [sympy.latex(_constants_first(x.xreplace(at_zero))) for x in terms if x.has(notation.QA)]
 
 
 def _example() -> list[Block]:
