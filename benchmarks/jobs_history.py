@@ -59,6 +59,15 @@ def _hdf(program: str, arguments: str) -> np.ndarray:
 
 JOBS = {
     "history-20": _against_ldpop(20, True, 300),
+    "history-20-again": Job(
+        "The same, once another table has loaded Numba",
+        lambda _: _ours(20),
+        300,
+        lambda _: _ldpop(20, True),
+        partial(_within, 1e-6),
+        needs="ldpop",
+        given=partial(asf.table, 4, 0.01, [1], sizes=[1, 2], times=[1]),
+    ),
     "history-50": _against_ldpop(50, False, 3),
     "history-100": _against_ldpop(100, False, 3),
     "table-500": Job(

@@ -60,7 +60,7 @@ def row(name: str) -> tuple[str, bool]:
     result, target = f"{ours.seconds:.3g} s", f"{job.target:,} s" if job.target else ""
     met = not job.target or ours.seconds <= job.target
     if job.baseline and job.target:
-        target, met = f"{job.target:,} times", True
+        target, met = f"{job.target:,} times" if job.target > 1 else "Faster", True
         if job.needs and not importlib.util.find_spec(job.needs):
             result += f"; not compared, as {job.needs} is not importable"
         else:
@@ -68,7 +68,7 @@ def row(name: str) -> tuple[str, bool]:
             if not job.agree(ours.answer, theirs.answer):
                 sys.exit(f"{name}: the baseline gives another answer")
             ratio = theirs.seconds / ours.seconds
-            result += f" against {theirs.seconds:.3g} s: {ratio:,.0f} times"
+            result += f" against {theirs.seconds:.3g} s: {ratio:,.{int(ratio < 10)}f} times"
             met = ratio >= job.target
     cells = (
         f"`{name}`",
