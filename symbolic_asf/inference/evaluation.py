@@ -77,8 +77,7 @@ def evaluate(
     """The solution of (2.5) or (4.1) as an ``mpmath.mpf``, or a list if ``rho`` is a sequence.
 
     A value is returned only once a rigorous bound puts its relative error below 10^-digits.
-    ``mpmath.nstr(value, digits)`` shows more digits than mpmath's default 15. At ρ = ∞, and for
-    a sample typed at one locus only, the value is q0 or p0, whatever the size.
+    At ρ = ∞, and for a sample typed at one locus only, the value is q0 or p0, whatever the size.
 
     >>> from symbolic_asf import Sample
     >>> print(evaluate(Sample(c=2), theta_A=1, theta_B=1, rho=1))

@@ -76,8 +76,9 @@ def test_an_impossible_sample(rates):
 
 @pytest.mark.parametrize("rho", ["1e-400", "1e-30", "1e12"])
 def test_extreme_rho(rho):
-    found = asf.estimate(SMALL, **THETAS, rho=rho, seed=1)
-    error = found.log_probability - exact_log(SMALL, **THETAS, rho=rho)
+    forced = Sample(c=[[1, 1], [1, 1]])
+    found = asf.estimate(forced, **THETAS, rho=rho, seed=1)
+    error = found.log_probability - exact_log(forced, **THETAS, rho=rho)
     assert abs(error) < 4 * found.standard_error + 1e-12
 
 
