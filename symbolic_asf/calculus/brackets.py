@@ -10,14 +10,22 @@ where ★ alone is the factor θ. A product of brackets is written as the diagra
 from __future__ import annotations
 
 from collections.abc import Iterator
-from math import factorial
 
 from flint import fmpq_mpoly
 
 from symbolic_asf.calculus.kernel.graphs import relabelled, set_partitions, with_vertices
 from symbolic_asf.calculus.kernel.operators import combined
 from symbolic_asf.calculus.kernel.relations import reduced
-from symbolic_asf.formulas.diagrams import ONE, SIDES, THETAS, Block, Combination, Diagram, Graph
+from symbolic_asf.formulas.diagrams import (
+    ONE,
+    SIDES,
+    THETAS,
+    Block,
+    Combination,
+    Diagram,
+    Graph,
+    cumulant_weight,
+)
 
 _STAR, _OTHER = -1, -2  # the members of a block that are not edges
 
@@ -27,7 +35,7 @@ def split(graph: Graph[Block], side: int, vertex: int) -> Iterator[tuple[Graph[B
     block = graph.vertices(side)[vertex]
     edges = [place for place, edge in enumerate(graph.edges) if edge[side] == vertex]
     for groups in set_partitions(edges + [_OTHER] * block.others + [_STAR] * block.mutated):
-        weight = (-1) ** (len(groups) - 1) * factorial(len(groups) - 1) * ONE
+        weight = cumulant_weight(len(groups)) * ONE
         if [_STAR] in groups:
             groups, weight = [x for x in groups if x != [_STAR]], weight * THETAS[side]
         first, *rest = (Block(_STAR in group, group.count(_OTHER)) for group in groups)

@@ -10,13 +10,14 @@ from __future__ import annotations
 import operator
 from collections.abc import Sequence
 from functools import cache
-from math import factorial, prod
+from math import prod
 from typing import NamedTuple
 
 from flint import fmpq
 from sympy.utilities.iterables import multiset_partitions
 
 from symbolic_asf.algebra.domains import Element
+from symbolic_asf.formulas.diagrams import cumulant_weight
 from symbolic_asf.formulas.loci import Urn
 from symbolic_asf.formulas.tally import Cells
 from symbolic_asf.running.budget import checkpoint
@@ -61,7 +62,7 @@ def _cumulant(removals: Removals) -> list[tuple[int, list[tuple[int, int]]]]:
     """Weights, and the totals of the groups into which each divides the removals."""
     return [
         (
-            (-1) ** (len(groups) - 1) * factorial(len(groups) - 1),
+            cumulant_weight(len(groups)),
             [(sum(removals[k][0] for k in x), sum(removals[k][1] for k in x)) for x in groups],
         )
         for groups in multiset_partitions(len(removals))

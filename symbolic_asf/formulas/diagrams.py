@@ -14,6 +14,7 @@ parent-independent mutation θ P_i. Base 0 is Q^A Q^B, and base m is u_m = q_m(A
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from math import factorial
 from typing import Generic, NamedTuple, TypeVar
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
@@ -69,6 +70,11 @@ class Diagram(NamedTuple):
 
 
 Combination = dict[Diagram, fmpq_mpoly]
+
+
+def cumulant_weight(parts: int) -> int:
+    """The weight, in a cumulant, of a division into so many parts."""
+    return factorial(parts - 1) * (1 if parts % 2 else -1)
 
 
 def collected(terms: Iterable[tuple[Key, fmpq_mpoly]]) -> dict[Key, fmpq_mpoly]:

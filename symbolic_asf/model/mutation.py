@@ -130,15 +130,6 @@ def require_numeric(model: Model) -> None:
         raise InputError("a numerical answer needs numbers in P_A and P_B")
 
 
-def require_infinite_alleles(model: object, what: str, instead: str = "q0, q1 or series") -> None:
-    """Raise unless the model is the default."""
-    require_model(model)
-    if model is not None:
-        raise InputError(
-            f"{what} holds for infinite alleles only; under FiniteAlleles use {instead}"
-        )
-
-
 def fit(state: _State, model: Model) -> _State:
     """The state as the model sees it: absent alleles dropped, or one row for every allele."""
     require_state(state)

@@ -1,6 +1,6 @@
 """Signs that the two columns which were read are not the alleles of haplotypes.
 
-Each could be innocent, so each gives a warning, and the reading stands.
+Each could be innocent. The reader warns of them, or asks for ``missing=`` where that settles one.
 """
 
 from __future__ import annotations

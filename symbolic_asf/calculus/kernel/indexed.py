@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
-from math import factorial, prod
+from math import prod
 from typing import NamedTuple
 
 from flint import fmpq_mpoly
@@ -22,6 +22,7 @@ from symbolic_asf.formulas.diagrams import (
     Diagram,
     Graph,
     collected,
+    cumulant_weight,
 )
 from symbolic_asf.running.budget import checkpoint
 
@@ -48,7 +49,7 @@ def joined(first: Index, second: Index) -> Index:
 
 def moebius(groups: Sequence[Sequence[object]]) -> int:
     """The weight of a partition in inclusion and exclusion."""
-    return prod((-1) ** (len(group) - 1) * factorial(len(group) - 1) for group in groups)
+    return prod(cumulant_weight(len(group)) for group in groups)
 
 
 def coincidences(

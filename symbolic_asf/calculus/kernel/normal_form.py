@@ -19,7 +19,7 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import product
-from math import factorial, prod
+from math import prod
 from typing import NamedTuple
 
 from flint import fmpq
@@ -28,7 +28,7 @@ from symbolic_asf.algebra.domains import Element
 from symbolic_asf.calculus.kernel import NotUnderstoodError
 from symbolic_asf.calculus.kernel.deltas import without_deltas
 from symbolic_asf.calculus.kernel.graphs import components, relabelled, set_partitions
-from symbolic_asf.calculus.kernel.indexed import coincidences
+from symbolic_asf.calculus.kernel.indexed import coincidences, moebius
 from symbolic_asf.calculus.kernel.margin_functions import Factor, Product, in_basis
 from symbolic_asf.calculus.kernel.monomials import Allele, Monomial, Polynomial, Reader
 from symbolic_asf.formulas.diagrams import SIDES, Graph, collected
@@ -124,7 +124,7 @@ def _removals(
                 tuple(Factor("removal", sum(copies[x] for x in some)) for some in part)
                 for part in parts
             ]
-            yield groups, factors, prod((-1) ** (len(x) - 1) * factorial(len(x) - 1) for x in parts)
+            yield groups, factors, moebius(parts)
 
 
 def _graphs(factors: Monomial) -> Iterator[tuple[Graph[Vertex], int]]:
