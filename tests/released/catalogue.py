@@ -1,10 +1,12 @@
 """What a release promises: its stored results, and its names, arguments and flags.
 
 ``python tests/released/catalogue.py FOLDER``, run with a release installed, writes its fixtures.
-Those in ``0.1`` were written by commit 15bd6d5, and are never written again.
+Those in ``0.1`` were written by commit 15bd6d5, and those in ``77cb10f`` by that commit.
+A folder is never written again.
 """
 
 import enum
+import functools
 import gzip
 import inspect
 import json
@@ -18,11 +20,15 @@ import sympy
 import typer
 
 import symbolic_asf as asf
-from symbolic_asf import AlleleCounts, Sample
+from symbolic_asf import AlleleCounts, Sample, notation
 
 ONE = {"theta_A": 1, "theta_B": 1}
 TABLE = 6, "1/100", "3,10"
+HISTORY = {"sizes": [100, 0.1, 1], "times": [0.5, 0.58]}
+PYRHO_GRID, PYRHO = "0,0.1,10,1,100", {"format": "pyrho", "mu": "1.25e-8"}
 PAIR = Sample(c=2)
+SMALL, LARGE = Sample(c=[[3, 1], [1, 2]]), Sample(c=[[9, 2, 0], [1, 7, 1], [0, 3, 5]])
+N = sympy.Symbol("n")
 
 EXPORTED = {
     "rational": lambda: asf.solve(PAIR, rho=1, **ONE),
@@ -36,6 +42,16 @@ EXPORTED = {
     "equation": lambda: asf.recursion(Sample(a=[1, 0], c=[[1, 0], [0, 1]])),
     "sample": lambda: Sample(a=[1, 0], b=[0, 2], c=[[2, 1], [0, 1]]),
     "allele-counts": lambda: AlleleCounts(1, 0, 3, 2, 1),
+    "symbolic-sample": lambda: Sample(c=N),
+    "symbolic-count": lambda: asf.q1(Sample(c=N)),
+    "formula": lambda: asf.derive(2),
+    "count-formula": lambda: asf.derive(1, AlleleCounts),
+    "proved": lambda: asf.prove(notation.QA() * notation.QB(), 0),
+    "refuted": lambda: asf.prove(2 * notation.QA() * notation.QB(), 0),
+    "estimate": lambda: asf.estimate(LARGE, rho=5, seed=1, **ONE),
+    "estimates": lambda: asf.estimate(LARGE, rho=[0, 5, "inf"], seed=1, **ONE),
+    "exact-fit": lambda: asf.fit(SMALL),
+    "particle-fit": lambda: asf.fit(LARGE, seed=1),
 }
 PICKLED = EXPORTED | {
     "large-series": lambda: asf.series(Sample(c=4), 4),
@@ -48,6 +64,14 @@ PICKLED = EXPORTED | {
     "check": lambda: asf.check(lambda s: 0, 1, states=[PAIR, Sample(c=1)]),
     "verification": lambda: asf.verify(["q0", "sigma-as-printed"]),
     "error": lambda: asf.TooLargeError("too large"),
+    "history-table": lambda: asf.table(*TABLE, **HISTORY),
+    "unlinked-sample": lambda: asf.q2(Sample(c=N)),
+    "unlinked-counts": lambda: asf.p2(AlleleCounts(c=N, k=2, l=2), **ONE),
+    "notation": lambda: asf.derive(2).as_expr(),
+    "recursions": lambda: asf.derive(2).recursions(),
+    "wide-equation": lambda: asf.recursion(Sample(a=[1] * 6, b=[1] * 6, c=[[1] * 6] * 6)),
+    "expectation": lambda: asf.expectation(lambda s: s.K * s.L, 2),
+    "series-sum": lambda: asf.series(PAIR, 2).as_expr(),
 }
 
 
@@ -66,6 +90,7 @@ def _members(value):
     return sorted(name for name in names if not name.startswith("_"))
 
 
+@functools.cache
 def names():
     """Each public name and method, with its arguments: name, kind, whether needed, default."""
     found = {}
@@ -76,7 +101,19 @@ def names():
             for method, function in inspect.getmembers(value, inspect.isroutine):
                 if not method.startswith("_"):
                     found[f"{name}.{method}"] = _arguments(function)
+    found |= {f"notation.{name}": None for name in notation.__all__}
+    formula = type(asf.derive(0))
+    for method in ("__call__", "as_expr", "recursions", "short_form"):
+        found[f"Formula.{method}"] = _arguments(getattr(formula, method))
     return found
+
+
+def homes():
+    """The module of each public function and class, which is what a pickle of one records."""
+    values = {name: getattr(asf, name) for name in asf.__all__}
+    return {
+        x: y.__module__ for x, y in values.items() if inspect.isclass(y) or inspect.isroutine(y)
+    }
 
 
 def flags():
@@ -105,10 +142,13 @@ def write(folder):
     (folder / "exports.json.gz").write_bytes(gzip.compress(json.dumps(exports).encode(), mtime=0))
     with mock.patch("symbolic_asf.tables.checkpoints.Checkpoints.clear"):
         asf.table(*TABLE, path=folder / "table.txt")
+        asf.table(*TABLE, path=folder / "history-table.txt", **HISTORY)
+    asf.table(*TABLE[:2], PYRHO_GRID, **HISTORY).write(folder / "pyrho.hdf", **PYRHO)
     members = {x: _members(y) for x, y in results.items() if not isinstance(y, sympy.Basic)}
     members["claim"] = _members(asf.claims()[0])
     interface = {
         "names": names(),
+        "modules": homes(),
         "flags": flags(),
         "members": members,
         "claims": [claim.id for claim in asf.claims()],
