@@ -7,8 +7,8 @@ import sympy
 from sympy.polys.matrices import DomainMatrix
 
 from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.formulas.evaluator import ClosedForms
-from symbolic_asf.formulas.unlinked_reference import by_recursion
+from symbolic_asf.formulas.closed_forms import ClosedForms
+from symbolic_asf.formulas.unlinked.by_paper_recursion import by_recursion
 
 
 def domain_matrix(size: int) -> sympy.Expr:

@@ -1,8 +1,8 @@
 from . import notation as notation
-from .algebra.calculus import diff as diff
-from .algebra.calculus import limit as limit
-from .algebra.calculus import simplify as simplify
-from .calculus.derivation import derive as derive
+from .algebra.results.simplify_diff_limit import diff as diff
+from .algebra.results.simplify_diff_limit import limit as limit
+from .algebra.results.simplify_diff_limit import simplify as simplify
+from .derivation.api import derive as derive
 from .errors import AccuracyWarning as AccuracyWarning
 from .errors import ComputationError as ComputationError
 from .errors import InputError as InputError
@@ -24,12 +24,7 @@ from .formulas.api import q3 as q3
 from .formulas.api import sigma as sigma
 from .formulas.approximation import approximate as approximate
 from .inference.estimation import estimate as estimate
-from .inference.evaluation import evaluate as evaluate
-from .inference.expectations import expectation as expectation
-from .inference.expectations import orderings as orderings
 from .inference.fitting import fit as fit
-from .inference.pade import pade as pade
-from .inference.pade import pade_poles as pade_poles
 from .model.enumeration import allele_counts as allele_counts
 from .model.enumeration import samples as samples
 from .model.mutation import FiniteAlleles as FiniteAlleles
@@ -42,6 +37,11 @@ from .plots import plot_allele_counts as plot_allele_counts
 from .plots import plot_errors as plot_errors
 from .plots import plot_likelihood as plot_likelihood
 from .plots import plot_series as plot_series
+from .probabilities.evaluation import evaluate as evaluate
+from .probabilities.expectations import expectation as expectation
+from .probabilities.expectations import orderings as orderings
+from .probabilities.pade import pade as pade
+from .probabilities.pade import pade_poles as pade_poles
 from .reading.haplotypes import read_haplotypes as read_haplotypes
 from .reports.api import report as report
 from .solvers.api import series as series
@@ -59,4 +59,4 @@ from .verification.runner import claims as claims
 from .verification.runner import verify as verify
 
 __version__: str
-from .tables.reading import read_table as read_table
+from .tables.files.reading import read_table as read_table

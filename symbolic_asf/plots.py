@@ -15,16 +15,16 @@ import sympy
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import InputError, import_extra
-from symbolic_asf.inference.evaluation import probabilities
 from symbolic_asf.inference.fit_result import Fit
 from symbolic_asf.model.aliases import Count, Rate, Rates
-from symbolic_asf.model.mutation import Model, fit
+from symbolic_asf.model.mutation import Model, adapted_state
 from symbolic_asf.model.parameters import numeric_rates
 from symbolic_asf.model.states import AlleleCounts, Sample, State, locus_sizes
-from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, paced, require_time
+from symbolic_asf.probabilities.evaluation import probabilities
+from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, require_time, within_budget
 from symbolic_asf.solvers import advice
-from symbolic_asf.solvers.approximants import approximations
-from symbolic_asf.solvers.jobs import series_values
+from symbolic_asf.solvers.exact.jobs import series_values
+from symbolic_asf.solvers.exact.pade_approximants import approximations
 from symbolic_asf.verification.accuracy import Accuracy
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ def plot_series(
 ) -> Axes:
     """The exact probability against ρ, with truncations of its series and Padé approximants."""
     _pyplot()
-    state = fit(state, model)
+    state = adapted_state(state, model)
     grid = [f"{x:.4g}" for x in np.geomspace(1, 1000, 31)] if rho is None else rho
     rate_A, rate_B, rhos, _ = numeric_rates(theta_A, theta_B, grid, _DIGITS)
     if not rhos or any(x == 0 or x is sympy.oo for x in rhos):
@@ -164,7 +164,7 @@ def plot_likelihood(
         if any(x is not None for x in (theta_A, theta_B, rho, model)):
             raise InputError("a fit has its own rates and model: give them to fit, not to the plot")
         return _draw_fit(_axes(ax), state, label)
-    state = fit(state, model)
+    state = adapted_state(state, model)
     grid = [f"{x:.4g}" for x in np.expm1(np.linspace(0, np.log(101), 31))] if rho is None else rho
     rate_A, rate_B, rhos, _ = numeric_rates(theta_A, theta_B, grid, 10)
     if not rhos:
@@ -201,7 +201,7 @@ def plot_allele_counts(
         raise InputError("a heat map is for one value of rho")
     with budgeted(budget, "use fewer gametes"):
         require_time(1e-8 * min((ks.stop - 1) * (ls.stop - 1), 1e9) ** 2.5)
-        states = [AlleleCounts(a, b, c, k, l) for l, k in paced(product(ls, ks))]
+        states = [AlleleCounts(a, b, c, k, l) for l, k in within_budget(product(ls, ks))]
         rows = probabilities(states, (rate_A, rate_B), rhos + [sympy.oo] * difference, 15, None)
     grids = np.array(rows, dtype=float).reshape(-1, len(ls), len(ks))
     ax = _axes(ax)

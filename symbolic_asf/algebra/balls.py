@@ -8,8 +8,8 @@ import mpmath
 from flint import arb, fmpq
 from mpmath import libmp
 
-from symbolic_asf.algebra.decimals import PRINTED_DIGITS, showing
-from symbolic_asf.algebra.settings import working_precision
+from symbolic_asf.algebra.global_settings import working_precision
+from symbolic_asf.algebra.results.decimals import PRINTED_DIGITS, showing
 
 
 def bits_for(digits: int) -> int:

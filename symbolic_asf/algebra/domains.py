@@ -18,13 +18,13 @@ import sympy
 from flint import fmpq, fmpq_mpoly, fmpz
 
 from symbolic_asf.algebra import rational_function
-from symbolic_asf.algebra.expressions import rational_expression
 from symbolic_asf.algebra.fields import FunctionField, generators_of
-from symbolic_asf.algebra.large import guarded
 from symbolic_asf.algebra.rational_function import Factored, RationalFunction
 from symbolic_asf.algebra.rational_function import balanced as balanced
+from symbolic_asf.algebra.results.by_size import as_result
+from symbolic_asf.algebra.to_sympy import rational_expression
 from symbolic_asf.errors import InputError
-from symbolic_asf.running.budget import paced
+from symbolic_asf.running.budget import within_budget
 
 Element: TypeAlias = Any
 """A number of some domain. Closed forms also run on balls, on symbols and on LaTeX in its place."""
@@ -100,7 +100,9 @@ class Domain(ABC, Generic[Denominator]):
     def align(self, vectors: Sequence[Vector]) -> tuple[list[np.ndarray], Denominator]:
         """The numerators of several vectors over one denominator, and that denominator."""
         common = self.lcm(vector.denominator for vector in vectors)
-        return [reduce(scaled, paced(self.multipliers(d, common)), n) for n, d in vectors], common
+        return [
+            reduce(scaled, within_budget(self.multipliers(d, common)), n) for n, d in vectors
+        ], common
 
     def vector(self, elements: Sequence[Element]) -> Vector:
         """Elements over their common denominator."""
@@ -156,7 +158,7 @@ class Rationals(Domain[fmpz]):
         return fmpq(value)
 
     def to_sympy(self, element: Element) -> sympy.Expr:
-        return guarded(rational_expression(fmpq(element)))
+        return as_result(rational_expression(fmpq(element)))
 
     def element(self, numerator: RingElement, denominator: fmpz) -> Element:
         return fmpq(numerator, denominator)
@@ -197,7 +199,7 @@ class RationalFunctions(Domain[Factored]):
         return self.field.number(value)
 
     def to_sympy(self, element: Element) -> sympy.Expr:
-        return guarded(self.field.expression(self.number(0) + element))
+        return as_result(self.field.expression(self.number(0) + element))
 
     def element(self, numerator: RingElement, denominator: Factored) -> Element:
         return RationalFunction(self.table, numerator, denominator)

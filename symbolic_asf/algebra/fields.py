@@ -9,10 +9,10 @@ from functools import reduce
 import sympy
 from flint import fmpq, fmpq_mpoly
 
-from symbolic_asf.algebra.expressions import quotient_expression
 from symbolic_asf.algebra.rational_function import FactorTable, RationalFunction, balanced
+from symbolic_asf.algebra.to_sympy import quotient_expression
 from symbolic_asf.errors import InputError
-from symbolic_asf.running.budget import paced
+from symbolic_asf.running.budget import within_budget
 
 
 def generators_of(expressions: Iterable[sympy.Expr]) -> list[sympy.Expr]:
@@ -65,7 +65,7 @@ class FunctionField:
     def _sum(self, terms: Sequence[sympy.Expr]) -> RationalFunction:
         coefficients: dict[tuple[int, ...], fmpq] = {}
         others = []
-        for term in paced(terms):
+        for term in within_budget(terms):
             if monomial := self._monomial(term):
                 coefficients[monomial[0]] = coefficients.get(monomial[0], 0) + monomial[1]
             else:
@@ -80,7 +80,7 @@ class FunctionField:
         if expression.is_Add:
             return self._sum(expression.args)
         if expression.is_Mul:
-            return reduce(operator.mul, map(self.convert, paced(expression.args)))
+            return reduce(operator.mul, map(self.convert, within_budget(expression.args)))
         if expression.is_Pow and expression.exp.is_Integer:
             return self.convert(expression.base) ** int(expression.exp)
         if expression not in self.places:

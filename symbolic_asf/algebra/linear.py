@@ -11,7 +11,7 @@ from flint import fmpz, fmpz_mat
 
 from symbolic_asf.algebra.domains import Domain, RingElement, Vector, objects
 from symbolic_asf.errors import ComputationError
-from symbolic_asf.running.budget import checkpoint, paced, require_time
+from symbolic_asf.running.budget import checkpoint, require_time, within_budget
 
 Row = dict[int, RingElement]
 
@@ -20,7 +20,7 @@ def solve_linear(domain: Domain, rows: list[Row], right: Vector) -> Vector:
     """The x with ``rows`` · x = ``right``, solved one connected block at a time."""
     blocks = connected_blocks(rows)
     parts = []
-    for block in paced(blocks):
+    for block in within_budget(blocks):
         place = {unknown: position for position, unknown in enumerate(block)}
         matrix = [{place[column]: x for column, x in rows[unknown].items()} for unknown in block]
         values = list(right.numerators[block])
@@ -66,14 +66,14 @@ def _shoot(matrix: list[Row], right: list[RingElement]) -> tuple[list[RingElemen
     """A tridiagonal system: express each unknown by the first, until the last row fixes that."""
     # With u the product of the (negated) entries above the diagonal so far, u x_i = α x_0 + β.
     alpha, beta, earlier_alpha, earlier_beta, u, above = 1, 0, 0, 0, 1, 0
-    for i, row in enumerate(paced(matrix)):
+    for i, row in enumerate(within_budget(matrix)):
         coupling = row.get(i - 1, 0) * above
         alpha, earlier_alpha = row[i] * alpha + coupling * earlier_alpha, alpha
         beta, earlier_beta = row[i] * beta + coupling * earlier_beta - u * right[i], beta
         above = -row.get(i + 1, 0)
         u *= above
     numerators = [-beta]
-    for i, row in enumerate(paced(matrix[:-1])):
+    for i, row in enumerate(within_budget(matrix[:-1])):
         known = row[i] * numerators[i] + row.get(i - 1, 0) * numerators[i - 1]
         numerators.append((alpha * right[i] - known) / row[i + 1])
     return numerators, alpha
@@ -91,7 +91,7 @@ def _by_cayley_hamilton(
             dense[i, j] = entry
     constant, *coefficients = dense.charpoly().coeffs()
     solution = fmpz_mat(size, 1)
-    for coefficient in paced(reversed(coefficients)):
+    for coefficient in within_budget(reversed(coefficients)):
         solution = dense * solution - column * coefficient
     if dense * solution != column * constant:
         raise ComputationError("the solution of a linear system failed its check")
@@ -101,7 +101,7 @@ def _by_cayley_hamilton(
 def _primitive(row: Row) -> Row:
     entries = sorted(row.values(), key=len)
     shared = entries[0]
-    for entry in paced(entries[1:]):
+    for entry in within_budget(entries[1:]):
         if shared.is_constant():
             break
         shared = shared.gcd(entry)
@@ -141,7 +141,7 @@ def row_reduce(rows: list[Row], columns: int) -> dict[int, Row]:
 def polynomial_lcm(polynomials: list[RingElement]) -> RingElement:
     """The least common multiple of polynomials."""
     result = polynomials[0]
-    for polynomial in paced(polynomials[1:]):
+    for polynomial in within_budget(polynomials[1:]):
         result = result * (polynomial / result.gcd(polynomial))
     return result
 
@@ -168,6 +168,6 @@ def _by_inverse(
     numerators = [
         sum(x * right[j - size] for j, x in pivots[i].items() if j >= size)
         * (divisor / pivots[i][i])
-        for i in paced(range(size))
+        for i in within_budget(range(size))
     ]
     return numerators, divisor

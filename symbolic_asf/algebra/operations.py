@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from symbolic_asf.algebra.fields import FunctionField, field_of, generators_of, is_rational
 from symbolic_asf.algebra.rational_function import RationalFunction
 from symbolic_asf.errors import InputError
-from symbolic_asf.running.budget import paced
+from symbolic_asf.running.budget import within_budget
 
 
 def lowest_terms(expression: sympy.Expr) -> sympy.Expr:
@@ -29,13 +29,13 @@ def derivative(expression: sympy.Expr, symbol: sympy.Expr, times: int) -> sympy.
     field = field_of(expression)
     if all(x == symbol or x.diff(symbol) == 0 for x in field.generators):
         element = field.convert(expression).reduced()
-        for _ in paced(range(times)):
+        for _ in within_budget(range(times)):
             place = field.places.get(symbol)
             element = field.number(0) if place is None else element.derivative(place)
             if not element:
                 break
         return field.expression(element)
-    for _ in paced(range(times)):
+    for _ in within_budget(range(times)):
         slopes = {x: x.diff(symbol) for x in generators_of([expression])}
         field = field_of(expression, *slopes.values())
         element = field.convert(expression)
@@ -56,7 +56,7 @@ def _composed(
     homogeneous = fmpq_mpoly_ctx.get(("x", len(images)), "lex").from_dict(
         {
             (*powers, *(d - k for d, k in zip(degrees, powers, strict=True))): coefficient
-            for powers, coefficient in paced(polynomial.terms())
+            for powers, coefficient in within_budget(polynomial.terms())
         }
     )
     return homogeneous.compose(*images, ctx=ring), degrees
@@ -71,7 +71,7 @@ def _substituted(
     values = [target.convert(x) for x in given]
     element = source.convert(expression).reduced()
     result, surplus = target.number(1), [0] * len(values)
-    for polynomial, power in paced(
+    for polynomial, power in within_budget(
         [*((f, -k) for f, k in element.factors()), (element.numerator, 1)]
     ):
         image, degrees = _composed(polynomial, values, target)
@@ -105,7 +105,7 @@ def _lowest_term(
     field: FunctionField, polynomial: fmpq_mpoly, place: int
 ) -> tuple[fmpq_mpoly, float]:
     by_power: dict[int, dict[tuple[int, ...], fmpq]] = defaultdict(dict)
-    for powers, coefficient in paced(polynomial.terms()):
+    for powers, coefficient in within_budget(polynomial.terms()):
         by_power[int(powers[place])][(*powers[:place], 0, *powers[place + 1 :])] = coefficient
     for power in sorted(by_power):
         if not _vanishes(field, part := field.table.context.from_dict(by_power[power])):

@@ -15,7 +15,7 @@ from typing import TypeAlias, TypeVar
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 from flint.utils.flint_exceptions import DomainError
 
-from symbolic_asf.running.budget import checkpoint, paced, require_memory, require_time
+from symbolic_asf.running.budget import checkpoint, require_memory, require_time, within_budget
 
 Polynomial: TypeAlias = fmpq_mpoly
 Factored = dict[int, int]  # the position of a factor in its table, and its exponent
@@ -31,7 +31,9 @@ def balanced(
     """Reduce in pairs, which is far quicker than left to right when numbers grow."""
     level = [start, *items]
     while len(level) > 1:
-        level = [reduce(operation, level[i : i + 2]) for i in paced(range(0, len(level), 2))]
+        level = [
+            reduce(operation, level[i : i + 2]) for i in within_budget(range(0, len(level), 2))
+        ]
     return level[0]
 
 
@@ -109,7 +111,7 @@ class FactorTable:
     ) -> tuple[list[Polynomial], Factored]:
         """Divide out every factor of the denominator that all the numerators share."""
         remaining = {}
-        for position, exponent in paced(denominator.items()):
+        for position, exponent in within_budget(denominator.items()):
             try:
                 while exponent:
                     numerators = [entry / self.factors[position] for entry in numerators]
@@ -154,7 +156,7 @@ class RationalFunction:
 
     def _numerator_over(self, denominator: Factored) -> Polynomial:
         numerator = self.numerator
-        for factor in paced(self.table.cofactors(self.denominator, denominator)):
+        for factor in within_budget(self.table.cofactors(self.denominator, denominator)):
             numerator = _product(numerator, factor)
         return numerator
 

@@ -74,7 +74,7 @@ class Question:
 
     def show(self, result: object, digits: int | None = None) -> None:
         """Print a result, unless it would flood a terminal."""
-        from symbolic_asf.algebra.large import Large
+        from symbolic_asf.algebra.results.by_size import Large
 
         parts = result if isinstance(result, asf.Series) else [result]
         large = [part.summary() for part in parts if isinstance(part, Large)]

@@ -10,7 +10,7 @@ import mpmath
 import sympy
 from sympy.core.function import AppliedUndef
 
-from symbolic_asf.algebra.settings import unlimited_digits
+from symbolic_asf.algebra.global_settings import unlimited_digits
 from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import InputError, InputTypeError
 from symbolic_asf.exporting import mathematica

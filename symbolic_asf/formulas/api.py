@@ -11,12 +11,12 @@ import sympy
 
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.errors import InputError
-from symbolic_asf.formulas import ewens as one_locus
 from symbolic_asf.formulas import stored, symbolic_counts
-from symbolic_asf.formulas.coefficient import Coefficient
-from symbolic_asf.formulas.evaluator import ClosedForms
+from symbolic_asf.formulas.closed_forms import ClosedForms
+from symbolic_asf.formulas.evaluation.coefficient import Coefficient
+from symbolic_asf.formulas.paper import ewens as one_locus
 from symbolic_asf.model.aliases import Count, CountsByAllele, Rate
-from symbolic_asf.model.mutation import Model, fitted, model_entries
+from symbolic_asf.model.mutation import Model, adapted_symbolic_state, model_entries
 from symbolic_asf.model.parameters import mutation_rates, rate
 from symbolic_asf.model.states import (
     AlleleCounts,
@@ -46,7 +46,7 @@ def closed_form(
 ) -> sympy.Expr:
     """The coefficient of an order, or a derived one. ``closed_part`` asks for σ."""
     require_kind(state, kind)
-    state, thetas = fitted(state, model), mutation_rates(*rates)
+    state, thetas = adapted_symbolic_state(state, model), mutation_rates(*rates)
     order = formula if isinstance(formula, int) else formula.order
     numbers = order <= stored.HIGHEST_ORDER and kind is Sample and not has_symbols(state)
     with budgeted(budget, "use approximate for a number" if numbers else _FEWER):

@@ -11,13 +11,14 @@ from flint import arb, fmpq
 
 from symbolic_asf.algebra.balls import at_least_printed, bits_for, is_accurate, to_mpf
 from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.algebra.settings import working_precision
+from symbolic_asf.algebra.global_settings import working_precision
 from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import AccuracyWarning, InputError
-from symbolic_asf.formulas import leading, stored
-from symbolic_asf.formulas.evaluator import ClosedForms, cells_of
+from symbolic_asf.formulas import stored
+from symbolic_asf.formulas.closed_forms import ClosedForms, cells_of
+from symbolic_asf.formulas.paper import first_orders
 from symbolic_asf.model.aliases import Rate, Rates
-from symbolic_asf.model.mutation import Model, fit, require_numeric
+from symbolic_asf.model.mutation import Model, adapted_state, require_numeric
 from symbolic_asf.model.parameters import digits_wanted, numeric_rates
 from symbolic_asf.model.states import Sample, require_state
 from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, require_time
@@ -27,11 +28,14 @@ TRUSTED_SHARES = 0.1, 0.3
 _DOUBLINGS = 4
 
 
-def ever_better(
+def tightening_values(
     forms: ClosedForms, sample: Sample, order: int, bits: int
 ) -> Iterator[list[arb | fmpq]]:
     """Ever better values of q0 … q_order, less their common scale. The last are exact."""
-    first = [forms.unscaled(formula, sample) for formula in (leading.q0, leading.q1)[: order + 1]]
+    first = [
+        forms.unscaled(formula, sample)
+        for formula in (first_orders.q0, first_orders.q1)[: order + 1]
+    ]
     if order < 2:
         yield first
         return
@@ -105,7 +109,7 @@ def approximate(
             f"the closed forms stop at order {stored.HIGHEST_ORDER}; for order {order} use series "
             "or pade, if the sample is small"
         )
-    sample = fit(sample, model)
+    sample = adapted_state(sample, model)
     rate_A, rate_B, rhos, many = numeric_rates(theta_A, theta_B, rho, digits)
     if order and 0 in rhos:
         raise InputError("a series in 1/rho has no value at rho = 0; use evaluate or pade")
@@ -116,7 +120,7 @@ def approximate(
     with budgeted(budget, "ask for a lower order or fewer digits, or use fewer gametes"):
         require_time((order > 1) * 3e-7 * min(sample.n, 1e15) * bits * (1 + bits / 200))
         scale = forms.scale(sample)
-        for coefficients in ever_better(forms, sample, order, bits):
+        for coefficients in tightening_values(forms, sample, order, bits):
             with working_precision(bits << _DOUBLINGS):
                 factor = arb(scale)
                 terms = [[q * x**m for m, q in enumerate(coefficients)] for x in inverses]

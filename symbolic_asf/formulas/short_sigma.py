@@ -1,4 +1,4 @@
-"""σ in six products of brackets, as a statement to be proved. ``calculus.brackets`` defines them.
+"""σ in six products of brackets, as a statement to be proved. ``derivation.brackets`` defines them.
 
 The sums are over ordered choices of gametes, so a pair counts twice and a triple six times.
 """

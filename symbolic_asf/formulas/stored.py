@@ -1,6 +1,6 @@
 """The derived coefficients up to order 3, kept in ``derived.json`` so that a first call is quick.
 
-``verify`` derives them again and compares. ``python -m symbolic_asf.calculus`` writes the file.
+``verify`` derives them again and compares. ``python -m symbolic_asf.derivation`` writes the file.
 """
 
 from __future__ import annotations
@@ -12,9 +12,9 @@ from pathlib import Path
 
 from flint import fmpq
 
-from symbolic_asf.formulas.coefficient import Coefficient
-from symbolic_asf.formulas.contraction import Group, Node, Program
 from symbolic_asf.formulas.diagrams import RING, Block, Combination, Diagram, Graph
+from symbolic_asf.formulas.evaluation.coefficient import Coefficient
+from symbolic_asf.formulas.evaluation.contraction import Group, Node, Program
 
 FILE = Path(__file__).with_name("derived.json")
 HIGHEST_ORDER = 3

@@ -14,11 +14,12 @@ import sympy
 
 from symbolic_asf.algebra.domains import Element, domain_of
 from symbolic_asf.errors import InputError
-from symbolic_asf.formulas import ewens, stored
-from symbolic_asf.formulas.coefficient import Coefficient
-from symbolic_asf.formulas.evaluator import ClosedForms, cells_of
-from symbolic_asf.formulas.loci import Urn
-from symbolic_asf.formulas.tally import Removal, demands, totals_of
+from symbolic_asf.formulas import stored
+from symbolic_asf.formulas.closed_forms import ClosedForms, cells_of
+from symbolic_asf.formulas.evaluation.coefficient import Coefficient
+from symbolic_asf.formulas.evaluation.gamete_choices import Removal, demands, totals_of
+from symbolic_asf.formulas.evaluation.loci import Urn
+from symbolic_asf.formulas.paper import ewens
 from symbolic_asf.model.mutation import Model, model_entries
 from symbolic_asf.model.states import AlleleCounts, Sample, locus_sizes
 from symbolic_asf.running.budget import checkpoint

@@ -1,4 +1,1 @@
-"""Answers by the quickest route: a closed form where there is one, and else a solver.
-
-No claim of ``verify`` rests on these. ``solve`` and ``series`` never use a closed form.
-"""
+"""Inference from real samples: ``estimate`` for a likelihood, and ``fit`` for the best ρ."""

@@ -18,11 +18,11 @@ from symbolic_asf.errors import AccuracyWarning, InputError, TooLargeError
 from symbolic_asf.inference import estimation
 from symbolic_asf.inference.curve import Scale, Smooth
 from symbolic_asf.inference.estimation import LogProbability, Thetas
-from symbolic_asf.inference.evaluation import evaluate
 from symbolic_asf.inference.fit_result import Curve, Fit
 from symbolic_asf.model import parameters
 from symbolic_asf.model.aliases import Count, Rate
 from symbolic_asf.model.states import Multiplicities, Sample, require_state
+from symbolic_asf.probabilities.evaluation import evaluate
 from symbolic_asf.recursions import census
 from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted
 from symbolic_asf.running.parallel import workers

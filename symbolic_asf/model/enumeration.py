@@ -23,9 +23,9 @@ from symbolic_asf.model.states import (
 from symbolic_asf.running.budget import (
     DEFAULT_BUDGET,
     budgeted,
-    paced,
     require_memory,
     require_time,
+    within_budget,
 )
 
 _SMALLER = "lower max_size"
@@ -96,7 +96,7 @@ def standard_form(
     orders = (list(chain(*parts)) for parts in product(*map(permutations, alike)))
     best = min(
         sorted((x, [c[i][j] for i in order]) for j, x in enumerate(columns))
-        for order in paced(orders)
+        for order in within_budget(orders)
     )
     matrix = tuple(tuple(line[i] for _, line in best) for i in range(len(rows)))
     return tuple(rows[i] for i in chain(*alike)), tuple(mark for mark, _ in best), matrix
@@ -116,14 +116,14 @@ def fully_typed(n: int, alleles: int) -> list[Sample]:
 
     found: set[CountMatrix] = {((1,),)}
     for _ in range(n - 1):
-        found = {larger for c in paced(found) for larger in grown(c)}
-    return sorted((Sample(c=c) for c in paced(found)), key=size_order)
+        found = {larger for c in within_budget(found) for larger in grown(c)}
+    return sorted((Sample(c=c) for c in within_budget(found)), key=size_order)
 
 
 def level(A: Multiplicities, B: Multiplicities) -> list[Sample]:
     """The samples with margins A and B."""
     A, B = A or (0,), B or (0,)
-    return [with_margins(A, B, c) for c in paced(matrices(A, B))]
+    return [with_margins(A, B, c) for c in within_budget(matrices(A, B))]
 
 
 def size_order(state: State) -> tuple[object, ...]:
@@ -184,13 +184,13 @@ def each_sample(
     @cache
     def margins(size: int, locus: int) -> list[Multiplicities]:
         if model is None:
-            return [margin or (0,) for margin in paced(partitions(size))]
+            return [margin or (0,) for margin in within_budget(partitions(size))]
         return compositions(size, len((model.P_A, model.P_B)[locus]))
 
     for group in _totals_in_order(max_size):
         by_alleles = defaultdict(list)
         for a, b, c in group:
-            for A, B in paced(product(margins(a + c, 0), margins(b + c, 1))):
+            for A, B in within_budget(product(margins(a + c, 0), margins(b + c, 1))):
                 if where is None or not _ruled_out(where, _Outline(A, B, c)):
                     by_alleles[len(A) + len(B), a].append((A, B, c))
         for key in sorted(by_alleles):
@@ -199,7 +199,7 @@ def each_sample(
                 for A, B, c in by_alleles[key]
                 for matrix in tables(A, B, c, merged=model is None)
             )
-            yield from paced(sorted(filter(where, found), key=repr))
+            yield from within_budget(sorted(filter(where, found), key=repr))
 
 
 def least_count(kind: type[State], max_size: int, model: Model = None) -> float:
@@ -248,9 +248,9 @@ def each_allele_count(max_size: int) -> Iterator[AlleleCounts]:
     """The states of :func:`allele_counts`, made as they are needed."""
     for n in range(1, max_size + 1):
         for c in range(n + 1):
-            counts = paced(product(range(n - c + 1), range(n + 1), range(n + 1)))
+            counts = within_budget(product(range(n - c + 1), range(n + 1), range(n + 1)))
             found = (AlleleCounts(a, n - c - a, c, k, l) for a, k, l in counts)
-            yield from paced(sorted(found, key=size_order))
+            yield from within_budget(sorted(found, key=size_order))
 
 
 def allele_counts(max_size: int, *, budget: float | None = DEFAULT_BUDGET) -> list[AlleleCounts]:

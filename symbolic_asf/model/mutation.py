@@ -130,14 +130,14 @@ def require_numeric(model: Model) -> None:
         raise InputError("a numerical answer needs numbers in P_A and P_B")
 
 
-def fit(state: _State, model: Model) -> _State:
+def adapted_state(state: _State, model: Model) -> _State:
     """The state as the model sees it: absent alleles dropped, or one row for every allele."""
     require_state(state)
-    return fitted(state, model)
+    return adapted_symbolic_state(state, model)
 
 
-def fitted(state: _State, model: Model) -> _State:
-    """:func:`fit`, for a state whose counts may be symbols."""
+def adapted_symbolic_state(state: _State, model: Model) -> _State:
+    """:func:`adapted_state`, for a state whose counts may be symbols."""
     require_model(model)
     if model is None:
         return cast(_State, state.observed()) if isinstance(state, Sample) else state

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from symbolic_asf.model.mutation import Model, fit
+from symbolic_asf.model.mutation import Model, adapted_state
 from symbolic_asf.model.states import State
 from symbolic_asf.recursions import recursion_for
 from symbolic_asf.recursions.base import Factor, Parameter, diagonal
@@ -34,5 +34,7 @@ def right_terms(state: State, model: Model = None) -> list[Term]:
             for row, change in move:
                 target[row] += change
             if min(target) >= 0:
-                terms.append(Term(parameter, weight * factor, fit(recursion.unpack(target), model)))
+                terms.append(
+                    Term(parameter, weight * factor, adapted_state(recursion.unpack(target), model))
+                )
     return terms

@@ -17,7 +17,7 @@ import sympy
 
 from symbolic_asf.model.states import State
 from symbolic_asf.recursions.base import Factor, Parameter, Recursion, diagonal
-from symbolic_asf.running.budget import paced
+from symbolic_asf.running.budget import within_budget
 
 Rate = tuple[Parameter, Factor]
 IMPOSSIBLE = -1
@@ -160,7 +160,7 @@ class _Explorer:
     def _number(self, columns: np.ndarray) -> np.ndarray:
         # Relabelling is the slow step, and wide states have far more terms than a chunk expects.
         parts = np.array_split(columns, columns.size // _RELABELLED_ENTRIES + 1, axis=1)
-        relabelled = [self.recursion.representatives(part) for part in paced(parts)]
+        relabelled = [self.recursion.representatives(part) for part in within_budget(parts)]
         return self.register.number(np.hstack(relabelled))
 
     def locate(self, columns: np.ndarray) -> np.ndarray:
@@ -179,7 +179,7 @@ class _Explorer:
         # At order 0, the equation of a state with c > 0 has only its recombination terms.
         in_full = inner & (c == 0) if order == 0 else inner
         picks, weights, rates, targets = [], [], [], []
-        for term in paced(self.recursion.transitions(list(columns))):
+        for term in within_budget(self.recursion.transitions(list(columns))):
             wanted = inner if term.parameter == Parameter.RHO else in_full
             picked = np.flatnonzero(wanted & (term.weight != 0))
             if picked.size and term.parameter not in self.vanishing:
@@ -214,7 +214,9 @@ def explore(
     Terms whose parameter is in ``vanishing`` are left out. ``on_growth`` is told the number of
     states found so far, and may raise to stop the search.
     """
-    terms = [(n, *term) for n, x in enumerate(paced(states)) for term in recursion.combination(x)]
+    terms = [
+        (n, *term) for n, x in enumerate(within_budget(states)) for term in recursion.combination(x)
+    ]
     answers, columns, weights = zip(*terms, strict=True)
     packed = np.array(columns, dtype=np.int64).T
     a, b, c = recursion.totals(packed)
@@ -223,7 +225,7 @@ def explore(
     chunk = max(_CHUNK_ENTRIES // (recursion.width * min(recursion.terms, 30)), 1)
     needed = np.zeros(0, np.int32)
     lower = [roots[roots != IMPOSSIBLE]]
-    for stage in [None] if order is None else paced(range(order, -1, -1)):
+    for stage in [None] if order is None else within_budget(range(order, -1, -1)):
         pending, lower = lower, [roots[:0]]
         while True:
             needed = np.pad(
@@ -236,7 +238,7 @@ def explore(
                 break
             needed[frontier] = stage or 0
             pending = []
-            for start in paced(range(0, len(frontier), chunk)):
+            for start in within_budget(range(0, len(frontier), chunk)):
                 now, later = explorer.expand(frontier[start : start + chunk], stage)
                 pending.append(now)
                 lower.append(later)

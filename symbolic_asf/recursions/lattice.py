@@ -20,7 +20,7 @@ from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions.base import Parameter, diagonal
 from symbolic_asf.recursions.golding import Golding
 from symbolic_asf.recursions.graph import Edges, Roots, batched, linear_keys
-from symbolic_asf.running.budget import paced
+from symbolic_asf.running.budget import within_budget
 
 
 def _extended(columns: np.ndarray, most: np.ndarray) -> np.ndarray:
@@ -33,7 +33,7 @@ def _extended(columns: np.ndarray, most: np.ndarray) -> np.ndarray:
 def _matrices(A: list[int], B: list[int]) -> np.ndarray:
     """Every c that fits the margins, row by row, in order of total."""
     cells, L = np.zeros((0, 1), np.int32), len(B)
-    for i, j in paced(product(range(len(A)), range(L))):
+    for i, j in within_budget(product(range(len(A)), range(L))):
         room = np.minimum(A[i] - cells[i * L :].sum(axis=0), B[j] - cells[j::L].sum(axis=0))
         cells = _extended(cells, room)
     return cells[:, np.argsort(cells.sum(axis=0), kind="stable")]
@@ -159,7 +159,7 @@ class Lattice:
         """The terms in the equations of consecutive states of one degree, in no order."""
         degree, columns = self._columns(states)
         keys, parts = linear_keys(self._places, columns), []
-        for term in paced(self.recursion.transitions(list(columns))):
+        for term in within_budget(self.recursion.transitions(list(columns))):
             if (picked := np.flatnonzero(term.weight)).size:
                 move = np.zeros(len(columns), np.int32)
                 for row, change in term.move:

@@ -19,7 +19,7 @@ from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions import census
 from symbolic_asf.recursions.base import Parameter, Size, Transition
 from symbolic_asf.recursions.golding import FiniteGolding, Terms, recurrent_mutation
-from symbolic_asf.running.budget import paced
+from symbolic_asf.running.budget import within_budget
 
 
 class Moments(FiniteGolding):
@@ -57,8 +57,8 @@ class Moments(FiniteGolding):
         frequencies = [*a, *b, *(x for row in c for x in row)]
         counts = [*state.a, *state.b, *(x for row in state.c for x in row)]
         factors = (x for x, count in zip(frequencies, counts, strict=True) for _ in range(count))
-        expanded = prod(paced(factors), start=ring.constant(1))
-        return [(list(map(int, powers)), int(x)) for powers, x in paced(expanded.terms())]
+        expanded = prod(within_budget(factors), start=ring.constant(1))
+        return [(list(map(int, powers)), int(x)) for powers, x in within_budget(expanded.terms())]
 
     def estimate(self, state: Sample, order: int | None) -> Size:
         whole = census.finite_alleles(state, self.K, self.L, None)

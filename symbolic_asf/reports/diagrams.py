@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import sympy
 
-from symbolic_asf.calculus import display
+from symbolic_asf.derivation import display
 from symbolic_asf.formulas.diagrams import Combination
 from symbolic_asf.reports.document import Table
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 import sympy
 
 from symbolic_asf.errors import ComputationError
-from symbolic_asf.formulas.notation import Value
+from symbolic_asf.formulas.paper.quantities import Value
 from symbolic_asf.model.states import State
 from symbolic_asf.reports.document import Block, Display, Heading, Table
 from symbolic_asf.reports.tex import Tex

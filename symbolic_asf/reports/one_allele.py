@@ -10,7 +10,7 @@ from functools import partial
 
 import sympy
 
-from symbolic_asf.formulas.notation import Notation, Value, over
+from symbolic_asf.formulas.paper.quantities import Notation, Value, over
 from symbolic_asf.model.counts import Counts, Move, removed
 from symbolic_asf.model.parameters import theta_A, theta_B
 from symbolic_asf.verification.operators import STAY, Formula, Setting

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from symbolic_asf.formulas.notation import Notation, Value
+from symbolic_asf.formulas.paper.quantities import Notation, Value
 from symbolic_asf.model.counts import Counts, Move
 
 _INDICES = {"A": "ik", "B": "jl"}

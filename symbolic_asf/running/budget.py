@@ -106,7 +106,7 @@ def checkpoint() -> None:
         raise limit.error(f"was stopped when its budget of {limit.seconds:g} s was spent")
 
 
-def paced(items: Iterable[T]) -> Iterator[T]:
+def within_budget(items: Iterable[T]) -> Iterator[T]:
     """Yield ``items``, with a checkpoint before each."""
     for item in items:
         checkpoint()

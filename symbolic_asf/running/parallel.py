@@ -12,7 +12,7 @@ from weakref import WeakSet
 
 from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import InputError, InputTypeError
-from symbolic_asf.running.budget import carried, checkpoint, paced, seconds_left
+from symbolic_asf.running.budget import carried, checkpoint, seconds_left, within_budget
 from symbolic_asf.running.progress import SWITCH
 
 T = TypeVar("T")
@@ -86,7 +86,7 @@ def completed(
     Tasks not yet started are cancelled on an error.
     """
     if executor is None:
-        for position, task in enumerate(paced(tasks)):
+        for position, task in enumerate(within_budget(tasks)):
             yield position, task()
         return
     pending = {executor.submit(carried(task)): position for position, task in enumerate(tasks)}

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
-from symbolic_asf.running.budget import paced
+from symbolic_asf.running.budget import within_budget
 
 T = TypeVar("T")
 SWITCH = "SYMBOLIC_ASF_PROGRESS"
@@ -58,6 +58,6 @@ def progress(label: str, total: float, *, logged: bool = False) -> Iterator[Call
 def tracked(items: Iterable[T], label: str, weights: list[float]) -> Iterator[T]:
     """Yield ``items`` while the budget lasts, advancing a bar by the weight of each one done."""
     with progress(label, sum(weights)) as advance:
-        for item, weight in paced(zip(items, weights, strict=True)):
+        for item, weight in within_budget(zip(items, weights, strict=True)):
             yield item
             advance(weight)

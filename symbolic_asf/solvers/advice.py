@@ -11,7 +11,7 @@ from symbolic_asf.model.mutation import Model
 from symbolic_asf.model.states import Sample, State, locus_sizes
 from symbolic_asf.running.budget import MEMORY_LIMIT
 from symbolic_asf.solvers import cost
-from symbolic_asf.solvers.numeric import has_chains
+from symbolic_asf.solvers.numeric.certified import has_chains
 from symbolic_asf.solvers.plan import Plan
 
 _NUMBERS = [fmpq(1, 100), fmpq(1, 100), fmpq(10)]  # typical rates

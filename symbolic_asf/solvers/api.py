@@ -13,12 +13,12 @@ from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import InputError
 from symbolic_asf.model import parameters
 from symbolic_asf.model.aliases import Rate
-from symbolic_asf.model.mutation import Model, fit, model_entries
+from symbolic_asf.model.mutation import Model, adapted_state, model_entries
 from symbolic_asf.model.states import Sample, State
-from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, paced, require_time
+from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, require_time, within_budget
 from symbolic_asf.solvers import advice, cost
-from symbolic_asf.solvers.expansion import expand_at_infinity
-from symbolic_asf.solvers.jobs import exact_values, series_values
+from symbolic_asf.solvers.exact.jobs import exact_values, series_values
+from symbolic_asf.solvers.exact.series_from_solution import expand_at_infinity
 from symbolic_asf.solvers.series_result import Series
 
 
@@ -37,7 +37,7 @@ def solve_all(
             results = [row[0] for row in series_values(states, 0, domain, values, model)]
         else:
             results = exact_values(states, domain, values, model)
-        return [domain.to_sympy(result) for result in paced(results)]
+        return [domain.to_sympy(result) for result in within_budget(results)]
 
 
 def solve(
@@ -58,7 +58,7 @@ def solve(
     >>> solve(Sample(c=[[2, 1], [0, 1]]), theta_A=1, theta_B="1/2", rho=0)
     2054/1526175
     """
-    state = fit(state, model)
+    state = adapted_state(state, model)
     rates = [*parameters.mutation_rates(theta_A, theta_B), parameters.recombination_rate(rho)]
     return solve_all([state], rates, model, budget)[0]
 
@@ -92,7 +92,7 @@ def series(
     >>> terms[1], terms.as_expr()
     (1/4, 1/4 + 1/(4*rho) + 1/(4*rho**2))
     """
-    state, order = fit(state, model), whole_number(order, "order")
+    state, order = adapted_state(state, model), whole_number(order, "order")
     if method not in ("matching", "expansion"):
         raise InputError(f'method must be "matching" or "expansion", not {method!r}')
     thetas, entries = rates_free_of_rho(theta_A, theta_B, model), model_entries(model)
@@ -108,5 +108,5 @@ def series(
             require_time(cost.expansion(order))
             (solution,) = exact_values([state], domain, values, model)
             coefficients = expand_at_infinity(domain, solution, parameters.rho, order)
-        terms = [domain.to_sympy(coefficient) for coefficient in paced(coefficients)]
+        terms = [domain.to_sympy(coefficient) for coefficient in within_budget(coefficients)]
     return Series(terms, "q" if isinstance(state, Sample) else "p")

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Literal
 import sympy
 from sympy.printing.printer import Printer
 
-from symbolic_asf.algebra import typeset
-from symbolic_asf.algebra.large import Large, guarded
-from symbolic_asf.algebra.stand_in import StandIn
+from symbolic_asf.algebra.results import line_breaking
+from symbolic_asf.algebra.results.by_size import Large, as_result
+from symbolic_asf.algebra.results.stand_in import StandIn
 from symbolic_asf.errors import InputError
 from symbolic_asf.model.aliases import Rate
-from symbolic_asf.model.mutation import Model, fit
+from symbolic_asf.model.mutation import Model, adapted_state
 from symbolic_asf.model.parameters import mutation_rates, recombination_rate
 from symbolic_asf.model.states import AlleleCounts, State, locus_sizes
 from symbolic_asf.recursions import recursion_for
 from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.equation import Term, left_terms, right_terms
-from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, paced, require_time
+from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, require_time, within_budget
 from symbolic_asf.solvers.api import solve_all
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ def unknown(state: State, *, model: Model = None) -> sympy.Symbol:
     >>> unknown(Sample(a=1, c=2))
     q(1, 0, 2)
     """
-    return Unknown(fit(state, model))
+    return Unknown(adapted_state(state, model))
 
 
 class System(list[sympy.Eq]):
@@ -92,7 +92,7 @@ class System(list[sympy.Eq]):
         if self._too_long():
             return None
         sides = ((sympy.latex(x.lhs), sympy.latex(x.rhs)) for x in self)
-        return typeset.displayed(typeset.aligned(sides))
+        return line_breaking.displayed(line_breaking.aligned(sides))
 
 
 def _boundary_value(state: State, model: Model) -> sympy.Expr | None:
@@ -138,8 +138,8 @@ def _equation(
     rho = rates[Parameter.RHO]
     divided = state.totals[2] > 0 and (rho is sympy.oo or (over_rho and rho != 0))
     left = _side(left_terms(state), rates, divided, {})
-    right = guarded(_side(right_terms(state, model), rates, divided, known))
-    return guarded(sympy.Eq(left, right, evaluate=False))
+    right = as_result(_side(right_terms(state, model), rates, divided, known))
+    return as_result(sympy.Eq(left, right, evaluate=False))
 
 
 def recursion(
@@ -163,7 +163,7 @@ def recursion(
     Eq(q(0, 0, 2)*(2*rho + 2*theta_A + 2*theta_B + 2), 2*rho*q(1, 1, 1) + 2*q(0, 0, 1))
     """
     rates = [sympy.S.One, *mutation_rates(theta_A, theta_B), recombination_rate(rho)]
-    return _equation(fit(state, model), rates, model, over_rho, {})
+    return _equation(adapted_state(state, model), rates, model, over_rho, {})
 
 
 def _coupled(state: State, model: Model, to_boundary: bool) -> tuple[list[State], list[State]]:
@@ -208,12 +208,12 @@ def system(
     """
     if lower not in ("solved", "symbols", "equations"):
         raise InputError(f'lower must be "solved", "symbols" or "equations", not {lower!r}')
-    state = fit(state, model)
+    state = adapted_state(state, model)
     rates = [sympy.S.One, *mutation_rates(theta_A, theta_B), recombination_rate(rho)]
     with budgeted(budget, "use recursion for one equation and evaluate for a number"):
         states, smaller = _coupled(state, model, to_boundary=lower == "equations")
         known = {}
         if smaller and lower == "solved":
             known = dict(zip(smaller, solve_all(smaller, rates[1:], model, budget), strict=True))
-        equations = [_equation(s, rates, model, over_rho, known) for s in paced(states)]
+        equations = [_equation(s, rates, model, over_rho, known) for s in within_budget(states)]
     return System(equations, [Unknown(s) for s in states])

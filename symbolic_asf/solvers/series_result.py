@@ -9,8 +9,8 @@ from typing import NoReturn, overload
 import sympy
 from sympy.printing.printer import Printer
 
-from symbolic_asf.algebra import typeset
-from symbolic_asf.algebra.large import Large, guarded
+from symbolic_asf.algebra.results import line_breaking
+from symbolic_asf.algebra.results.by_size import Large, as_result
 from symbolic_asf.errors import warn_of_input
 from symbolic_asf.model.parameters import rho
 
@@ -46,24 +46,24 @@ class Series(Sequence[sympy.Expr]):
 
     def as_expr(self) -> sympy.Expr:
         """The truncated series as one expression in ρ."""
-        return guarded(sympy.Add(*(x / rho**m for m, x in enumerate(self))))
+        return as_result(sympy.Add(*(x / rho**m for m, x in enumerate(self))))
 
     def applyfunc(self, function: Callable[[sympy.Expr], sympy.Expr]) -> Series:
         """The series with ``function`` applied to each coefficient."""
-        return Series((guarded(function(x)) for x in self), self.letter)
+        return Series((as_result(function(x)) for x in self), self.letter)
 
     def subs(self, *arguments: object, **options: object) -> Series:
         """SymPy's ``subs``, on each coefficient. For a value of ρ, use ``as_expr().subs``."""
         given = [list(x) if isinstance(x, Iterator) else x for x in arguments]
         if rho.subs(*given, **options) != rho:
             warn_of_input("the coefficients of a series are free of rho: use .as_expr().subs(...)")
-        return self.applyfunc(lambda x: guarded(x).subs(*given, **options))
+        return self.applyfunc(lambda x: as_result(x).subs(*given, **options))
 
     def diff(self, *symbols: object, **options: object) -> Series | sympy.Expr:
         """SymPy's ``diff``: of each coefficient, or of ``as_expr()`` if it is by ρ."""
         if not symbols or rho in sympy.flatten(symbols):
             return self.as_expr().diff(*symbols, **options)
-        return self.applyfunc(lambda x: guarded(x).diff(*symbols, **options))
+        return self.applyfunc(lambda x: as_result(x).diff(*symbols, **options))
 
     def __getattr__(self, name: str) -> NoReturn:
         raise AttributeError(
@@ -76,7 +76,7 @@ class Series(Sequence[sympy.Expr]):
         return self
 
     def _eval_simplify(self, **options: object) -> Series:
-        return self.applyfunc(lambda x: sympy.simplify(guarded(x), **options))
+        return self.applyfunc(lambda x: sympy.simplify(as_result(x), **options))
 
     def __repr__(self) -> str:
         return "\n".join(f"{self.letter}{m} = {x!r}" for m, x in enumerate(self))
@@ -88,11 +88,11 @@ class Series(Sequence[sympy.Expr]):
         return [(f"{self.letter}_{{{m}}}", x) for m, x in enumerate(values)]
 
     def _latex(self, printer: Printer) -> str:
-        return typeset.aligned(self._rows(map(printer._print, self)), width=math.inf)
+        return line_breaking.aligned(self._rows(map(printer._print, self)), width=math.inf)
 
     def _repr_latex_(self) -> str:
         shown = (
             rf"\text{{{x.summary()}; see series[{m}]}}" if isinstance(x, Large) else sympy.latex(x)
             for m, x in enumerate(self)
         )
-        return typeset.displayed(typeset.aligned(self._rows(shown)))
+        return line_breaking.displayed(line_breaking.aligned(self._rows(shown)))

@@ -19,15 +19,15 @@ from symbolic_asf.running.budget import TABLE_BUDGET, budgeted
 from symbolic_asf.running.files import descriptor
 from symbolic_asf.running.parallel import completed, workers
 from symbolic_asf.running.progress import progress
-from symbolic_asf.tables import pyrho
-from symbolic_asf.tables.checkpoints import Checkpoints
-from symbolic_asf.tables.column import column, prepared
 from symbolic_asf.tables.cost import local_jobs, require_room
 from symbolic_asf.tables.demography import Demography, demography
-from symbolic_asf.tables.formats import Format, require_destination
-from symbolic_asf.tables.generator import generator
+from symbolic_asf.tables.files import pyrho
+from symbolic_asf.tables.files.checkpoints import Checkpoints
+from symbolic_asf.tables.files.formats import Format, require_destination
 from symbolic_asf.tables.grid import read_grid
 from symbolic_asf.tables.history import CONSTANT, positive
+from symbolic_asf.tables.method.column import column, prepared
+from symbolic_asf.tables.method.generator import generator
 from symbolic_asf.tables.result import LikelihoodTable, write_table
 from symbolic_asf.tables.rows import row_count
 

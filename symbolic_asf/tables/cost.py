@@ -9,11 +9,11 @@ from symbolic_asf.errors import warn_of_input
 from symbolic_asf.running.budget import require_memory, require_time
 from symbolic_asf.running.memory import available_memory
 from symbolic_asf.running.parallel import core_count
-from symbolic_asf.tables.column import working_bits
-from symbolic_asf.tables.epochs import plan, work
 from symbolic_asf.tables.history import History
+from symbolic_asf.tables.method.column import working_bits
+from symbolic_asf.tables.method.epochs import plan, work
+from symbolic_asf.tables.method.transform import MOST_KEPT
 from symbolic_asf.tables.rows import row_count
-from symbolic_asf.tables.transform import MOST_KEPT
 
 _LARGEST = 10**6  # any n above this is refused alike
 _SECONDS_TO_START_WORKERS = 1.5

@@ -8,8 +8,8 @@ from fractions import Fraction
 
 from symbolic_asf.errors import InputError, warn_of_input
 from symbolic_asf.model.aliases import Rate, Rates
+from symbolic_asf.tables.files.histories import read_history_file
 from symbolic_asf.tables.history import CONSTANT, History, positive, read_history
-from symbolic_asf.tables.history_files import read_history_file
 
 _RANGE = 10**30
 _INDIVIDUALS = 500  # a history that is all above this is hardly relative, or all below it absolute

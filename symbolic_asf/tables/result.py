@@ -12,8 +12,9 @@ from symbolic_asf.errors import InputError
 from symbolic_asf.model.aliases import CountsByAllele, Rate
 from symbolic_asf.model.states import Sample
 from symbolic_asf.running.files import atomic_write
-from symbolic_asf.tables import ldhat, pyrho, rows
-from symbolic_asf.tables.formats import Format, require_destination
+from symbolic_asf.tables import rows
+from symbolic_asf.tables.files import ldhat, pyrho
+from symbolic_asf.tables.files.formats import Format, require_destination
 from symbolic_asf.tables.history import positive
 from symbolic_asf.tables.lookup import completions, row_of
 

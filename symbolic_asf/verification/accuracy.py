@@ -15,13 +15,13 @@ from symbolic_asf.errors import InputError
 from symbolic_asf.model import parameters
 from symbolic_asf.model.aliases import Rate, Rates
 from symbolic_asf.model.enumeration import fully_typed
-from symbolic_asf.model.mutation import Model, fit
+from symbolic_asf.model.mutation import Model, adapted_state
 from symbolic_asf.model.states import AlleleCounts, Sample, State
-from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, paced, require_time
+from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, require_time, within_budget
 from symbolic_asf.running.progress import tracked
-from symbolic_asf.solvers.approximants import staircase
-from symbolic_asf.solvers.jobs import series_values
-from symbolic_asf.solvers.numeric import evaluate_all
+from symbolic_asf.solvers.exact.jobs import series_values
+from symbolic_asf.solvers.exact.pade_approximants import staircase
+from symbolic_asf.solvers.numeric.certified import evaluate_all
 
 DIGITS = 10
 SMALLEST_ERROR = 1e-9
@@ -64,7 +64,7 @@ def _states(
         most = size if alleles is None else whole_number(alleles, "alleles", minimum=1)
         require_time(2e-6 * min(3.3 ** min(size, 100), min(size, 1e6) ** min(most**2 + 1, 30)))
         states = fully_typed(size, most)
-    fitted = [fit(state, model) for state in states]
+    fitted = [adapted_state(state, model) for state in states]
     if len(set(map(type, fitted))) != 1:
         raise InputError("give one or more states, all samples or all allele counts")
     return fitted
@@ -102,12 +102,14 @@ def _study(
     approximations = {
         f"order {order}": [
             [float(sum(q / x**m for m, q in enumerate(row[: order + 1]))) for x in points]
-            for row in paced(rows)
+            for row in within_budget(rows)
         ]
         for order in orders
     }
     for order in tracked(pade_orders, "Pade approximants", [x**2 + 1 for x in pade_orders]):
-        approximations[f"Pade {order}"] = [pade_values(row[: order + 1]) for row in paced(rows)]
+        approximations[f"Pade {order}"] = [
+            pade_values(row[: order + 1]) for row in within_budget(rows)
+        ]
     arrays = {name: np.array(values) for name, values in approximations.items()}
     return Accuracy(cases, np.array(rhos, dtype=float), exact, arrays)
 

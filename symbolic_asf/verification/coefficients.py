@@ -9,13 +9,13 @@ from itertools import product
 from typing import Generic, Literal, Self
 
 from symbolic_asf.algebra.domains import Domain, Element, domain_of
-from symbolic_asf.formulas.evaluator import ClosedForms
+from symbolic_asf.formulas.closed_forms import ClosedForms
 from symbolic_asf.model import enumeration
 from symbolic_asf.model.counts import Counts
 from symbolic_asf.model.parameters import rho, theta_A, theta_B
 from symbolic_asf.model.states import AlleleCounts, Sample, State
-from symbolic_asf.solvers.expansion import expand_at_infinity
-from symbolic_asf.solvers.jobs import exact_values, series_values
+from symbolic_asf.solvers.exact.jobs import exact_values, series_values
+from symbolic_asf.solvers.exact.series_from_solution import expand_at_infinity
 from symbolic_asf.verification.operators import Formula
 from symbolic_asf.verification.outcomes import Case, Comparison, Outcome, compare
 

@@ -15,17 +15,17 @@ import sympy
 
 from symbolic_asf.algebra.domains import Element, domain_of
 from symbolic_asf.arguments import is_listing, whole_number
-from symbolic_asf.calculus.wellformed import is_about_counts, well_formed
+from symbolic_asf.derivation.wellformed import is_about_counts, well_formed
 from symbolic_asf.errors import InputError, InputTypeError, TooLargeError
 from symbolic_asf.model import enumeration
 from symbolic_asf.model.aliases import Rate
-from symbolic_asf.model.mutation import Model, fit, model_entries, require_model
+from symbolic_asf.model.mutation import Model, adapted_state, model_entries, require_model
 from symbolic_asf.model.states import AlleleCounts, Sample, State
 from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, require_time
 from symbolic_asf.running.parallel import completed, workers
 from symbolic_asf.running.progress import progress, tracked
 from symbolic_asf.solvers.api import rates_free_of_rho
-from symbolic_asf.solvers.jobs import series_values
+from symbolic_asf.solvers.exact.jobs import series_values
 from symbolic_asf.verification import labellings
 from symbolic_asf.verification.equality import Comparer
 from symbolic_asf.verification.interpreting import Interpreter, UndefinedError
@@ -105,7 +105,7 @@ def _cases(
         states = enumeration.allele_counts(size)
     if isinstance(states, type) or not (is_listing(states) or isinstance(states, set)):
         raise InputTypeError("states must be Sample, AlleleCounts, or a list of states")
-    fitted = list(dict.fromkeys(fit(cast(State, state), model) for state in states))
+    fitted = list(dict.fromkeys(adapted_state(cast(State, state), model) for state in states))
     if len(set(map(type, fitted))) > 1:
         raise InputError("states must be all samples or all allele counts")
     return [[x] for x in sorted(fitted, key=enumeration.size_order) if not where or where(x)]

@@ -16,12 +16,12 @@ from sympy.core.relational import Relational
 from symbolic_asf import notation as n
 from symbolic_asf.algebra.domains import Domain, Element
 from symbolic_asf.errors import InputError, TooLargeError
-from symbolic_asf.formulas import ewens
-from symbolic_asf.formulas.evaluator import ClosedForms
-from symbolic_asf.model.mutation import Model, fit
+from symbolic_asf.formulas.closed_forms import ClosedForms
+from symbolic_asf.formulas.paper import ewens
+from symbolic_asf.model.mutation import Model, adapted_state
 from symbolic_asf.model.states import AlleleCounts, Multiplicities, Sample, State, locus_sizes
-from symbolic_asf.running.budget import paced
-from symbolic_asf.solvers.jobs import series_values
+from symbolic_asf.running.budget import within_budget
+from symbolic_asf.solvers.exact.jobs import series_values
 
 
 class UndefinedError(InputError):
@@ -85,7 +85,7 @@ class Interpreter:
         if isinstance(state, AlleleCounts):
             return AlleleCounts(*locus_sizes(state), 0, state.k, state.l)
         margins = state.margins if self.model else (sorted(x)[::-1] for x in state.margins)
-        return fit(Sample(*margins), self.model)
+        return adapted_state(Sample(*margins), self.model)
 
     def prepare(self, states: Iterable[State]) -> None:
         """Find the unlinked terms at these states' margins together, which is far quicker."""
@@ -188,7 +188,7 @@ class Interpreter:
         def value(place: _Place) -> Element:
             low, high = _whole(first(place), x), _whole(last(place), x) + 1
             outer, total = place.values.get(index), 0
-            for place.values[index] in paced(range(min(low, high), max(low, high))):
+            for place.values[index] in within_budget(range(min(low, high), max(low, high))):
                 total = total + summand(place)
             place.values[index] = outer
             return total if low <= high else -total  # as SymPy reads reversed limits

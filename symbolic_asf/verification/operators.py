@@ -11,8 +11,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import partial
 
-from symbolic_asf.formulas.evaluator import ClosedForms
-from symbolic_asf.formulas.notation import Notation, Value
+from symbolic_asf.formulas.closed_forms import ClosedForms
+from symbolic_asf.formulas.paper.quantities import Notation, Value
 from symbolic_asf.model.counts import Counts, Move, removed
 from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions.base import Parameter, Transition, diagonal

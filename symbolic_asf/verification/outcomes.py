@@ -8,9 +8,9 @@ from typing import TypeVar
 
 import sympy
 
-from symbolic_asf.algebra import typeset
 from symbolic_asf.algebra.domains import Domain, Element
-from symbolic_asf.algebra.large import Large
+from symbolic_asf.algebra.results import line_breaking
+from symbolic_asf.algebra.results.by_size import Large
 from symbolic_asf.model.enumeration import size_order
 from symbolic_asf.model.states import State
 
@@ -48,7 +48,7 @@ class Counterexample:
         rows = [(r"\text{at}", rf"\left({self.state._latex_arguments()}\right)")]
         rows += [("", rf"\text{{({self.note})}}")] * bool(self.note)
         rows += [(rf"\text{{{name}}}", sympy.latex(x)) for name, x in values.items()]
-        return typeset.displayed(typeset.aligned(rows, relation=r"\quad"))
+        return line_breaking.displayed(line_breaking.aligned(rows, relation=r"\quad"))
 
 
 @dataclass(frozen=True)

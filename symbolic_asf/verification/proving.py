@@ -11,10 +11,11 @@ from typing import Literal
 import sympy
 
 from symbolic_asf.arguments import whole_number
-from symbolic_asf.calculus import derivation, search
-from symbolic_asf.calculus.kernel import NotUnderstoodError
-from symbolic_asf.calculus.kernel.deciding import Difference, difference
-from symbolic_asf.calculus.wellformed import is_about_counts, well_formed
+from symbolic_asf.derivation import api as derivation
+from symbolic_asf.derivation import search
+from symbolic_asf.derivation.kernel import NotUnderstoodError
+from symbolic_asf.derivation.kernel.deciding import Difference, difference
+from symbolic_asf.derivation.wellformed import is_about_counts, well_formed
 from symbolic_asf.errors import InputError, TooLargeError
 from symbolic_asf.model.parameters import theta_A, theta_B
 from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, seconds_left

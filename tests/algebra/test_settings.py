@@ -10,7 +10,7 @@ import flint
 import pytest
 
 import symbolic_asf as asf
-from symbolic_asf.algebra.settings import unlimited_digits, working_precision
+from symbolic_asf.algebra.global_settings import unlimited_digits, working_precision
 
 PACKAGE = Path(asf.__file__).parent
 
@@ -35,7 +35,7 @@ def test_only_one_module_touches_them():
     found = [
         x for x, y in sources.items() if ("ctx" in y or "int_max" in y) and touches_a_setting(y)
     ]
-    assert found == [PACKAGE / "algebra" / "settings.py"]
+    assert found == [PACKAGE / "algebra" / "global_settings.py"]
     for source in ("flint.ctx.prec = 9", "from sys import set_int_max_str_digits as lift"):
         assert touches_a_setting(source)
 

@@ -9,8 +9,8 @@ from sympy.core.cache import clear_cache
 
 import symbolic_asf as asf
 from symbolic_asf import AlleleCounts, Sample, rho, theta_A
-from symbolic_asf.algebra import expressions
-from symbolic_asf.algebra.large import guarded
+from symbolic_asf.algebra import to_sympy
+from symbolic_asf.algebra.results.by_size import as_result
 
 HUGE, T = 10**2100, sympy.Symbol("t")
 PLAIN = {
@@ -45,7 +45,7 @@ def fresh_cache():
 @pytest.mark.parametrize("name", PLAIN)
 def test_a_result_passes_for_the_plain_object(name):
     plain = PLAIN[name]
-    result = guarded(plain)
+    result = as_result(plain)
     assert type(result) is not type(plain)
     assert result == plain and plain == result and not (plain != result or result == plain + 1)
     assert sympy.exp(result).subs(plain, T) == sympy.exp(plain).subs(result, T) == sympy.exp(T)
@@ -58,14 +58,14 @@ def test_a_result_passes_for_the_plain_object(name):
 def test_what_is_learnt_of_a_result_is_not_believed_of_others(name):
     fresh = PLAIN[name].func(*PLAIN[name].args) if PLAIN[name].args else PLAIN[name] + 1
     before = dict(type(fresh).default_assumptions)
-    result = guarded(fresh)
+    result = as_result(fresh)
     assert result.is_integer is not True and result.is_positive is not False
     assert type(fresh).default_assumptions == before
     assert sympy.Rational(-71, 3).is_negative
 
 
 def test_a_small_part_of_a_large_result_is_shown():
-    assert repr(guarded(HUGE * rho * theta_A).as_coeff_Mul()[1]) == "rho*theta_A"
+    assert repr(as_result(HUGE * rho * theta_A).as_coeff_Mul()[1]) == "rho*theta_A"
 
 
 @pytest.mark.parametrize("longest", [3, 1000])
@@ -73,7 +73,7 @@ def test_a_polynomial_is_what_sympy_would_build(monkeypatch, longest):
     def rebuilt(x):
         return x.func(*map(rebuilt, x.args)) if x.args else x
 
-    monkeypatch.setattr(expressions, "_LONGEST_FLAT_SUM", longest)
+    monkeypatch.setattr(to_sympy, "_LONGEST_FLAT_SUM", longest)
     polynomial = (rho * T - theta_A + 1) ** 3 + 10**30 * rho**5 - T + T * rho**4
     result = asf.simplify(polynomial)
     assert result == rebuilt(result) and result.expand() == polynomial.expand()

@@ -7,7 +7,7 @@ import sympy
 
 import symbolic_asf as asf
 from symbolic_asf import Sample, rho
-from symbolic_asf.algebra import typeset
+from symbolic_asf.algebra.results import line_breaking
 
 K, i = sympy.symbols("K i")
 LONG = {
@@ -32,7 +32,11 @@ def test_a_long_result_fits_and_loses_nothing(name):
     result = LONG[name]()
     shown, whole = result._repr_latex_(), sympy.latex(result)
     assert LAYOUT.sub("", shown) == LAYOUT.sub("", whole)
-    assert typeset.estimated_width(shown) < 1.1 * typeset.PAGE < typeset.estimated_width(whole)
+    assert (
+        line_breaking.estimated_width(shown)
+        < 1.1 * line_breaking.PAGE
+        < line_breaking.estimated_width(whole)
+    )
 
 
 def test_a_short_result_is_left_alone():
@@ -41,10 +45,10 @@ def test_a_short_result_is_left_alone():
 
 def test_a_product_that_goes_on_says_so():
     factor = r"\left(x + 1\right)"
-    rows = typeset.lines(f"a - {factor} {factor} {factor}", width=9)
+    rows = line_breaking.lines(f"a - {factor} {factor} {factor}", width=9)
     assert rows == ["a", f"{{}} - {factor} {factor}", rf"{{}} \times {factor}"]
 
 
 def test_a_system_fits():
     equations = asf.system(Sample(c=[[1, 0], [0, 1]]))
-    assert typeset.estimated_width(equations._repr_latex_()) < 1.1 * typeset.PAGE
+    assert line_breaking.estimated_width(equations._repr_latex_()) < 1.1 * line_breaking.PAGE

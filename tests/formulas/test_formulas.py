@@ -10,10 +10,12 @@ from hypothesis import strategies as st
 import symbolic_asf as asf
 from symbolic_asf import Sample, theta_A, theta_B
 from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.formulas import appendix, sizes, stored
-from symbolic_asf.formulas.evaluator import ClosedForms
-from symbolic_asf.formulas.sources import source_of
-from symbolic_asf.formulas.unlinked_reference import by_recursion
+from symbolic_asf.formulas import stored
+from symbolic_asf.formulas.closed_forms import ClosedForms
+from symbolic_asf.formulas.paper import sigma
+from symbolic_asf.formulas.unlinked import by_sample_sizes
+from symbolic_asf.formulas.unlinked.by_paper_recursion import by_recursion
+from symbolic_asf.formulas.unlinked.source_terms import source_of
 from symbolic_asf.model.enumeration import partitions
 
 DOMAIN, ELEMENTS = domain_of(*THETAS.values())
@@ -46,7 +48,7 @@ def test_the_misprint():
 @given(samples(9, alleles=4), st.booleans())
 def test_the_fast_sigma_is_the_appendix(sample, as_printed):
     forms = ClosedForms(DOMAIN, ELEMENTS)
-    literal = forms.at(lambda s: appendix.sigma(s, as_printed=as_printed), sample)
+    literal = forms.at(lambda s: sigma.sigma(s, as_printed=as_printed), sample)
     assert forms.sigma(sample, as_printed) == literal
 
 
@@ -55,7 +57,7 @@ def test_three_routes_to_the_unlinked_term(a, b):
     forms, relations = ClosedForms(DOMAIN, ELEMENTS), stored.coefficient(2).relations
     source = source_of({(2, (), ()): 1}, relations, forms.urns((a, b)), DOMAIN.number(1))
     expected = by_recursion(forms)(a, b) / forms.q0(Sample(a, b))
-    assert sizes.by_sizes(source) == sizes.by_double_sum(source) == expected
+    assert by_sample_sizes.by_sizes(source) == by_sample_sizes.by_double_sum(source) == expected
 
 
 @given(samples(6), st.one_of(st.just(0), positive), positive)

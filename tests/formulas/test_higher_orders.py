@@ -11,10 +11,11 @@ from helpers import FLIP, THETAS, agrees, state_of
 
 import symbolic_asf as asf
 from symbolic_asf import AlleleCounts, Sample
-from symbolic_asf.algebra.settings import working_precision
-from symbolic_asf.formulas import enclosure, stored
-from symbolic_asf.formulas.loci import Urn
-from symbolic_asf.formulas.sources import source_of
+from symbolic_asf.algebra.global_settings import working_precision
+from symbolic_asf.formulas import stored
+from symbolic_asf.formulas.evaluation.loci import Urn
+from symbolic_asf.formulas.unlinked import enclosure
+from symbolic_asf.formulas.unlinked.source_terms import source_of
 
 REFERENCE = json.loads(Path(__file__).with_name("higher_orders.json").read_text())
 Q, P = (asf.q0, asf.q1, asf.q2, asf.q3), (asf.p0, asf.p1, asf.p2, asf.p3)

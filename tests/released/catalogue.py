@@ -140,7 +140,7 @@ def write(folder):
         (folder / f"{name}.pickle.gz").write_bytes(gzip.compress(pickle.dumps(result), mtime=0))
     exports = {name: asf.export(results[name], "json") for name in EXPORTED}
     (folder / "exports.json.gz").write_bytes(gzip.compress(json.dumps(exports).encode(), mtime=0))
-    with mock.patch("symbolic_asf.tables.checkpoints.Checkpoints.clear"):
+    with mock.patch("symbolic_asf.tables.files.checkpoints.Checkpoints.clear"):
         asf.table(*TABLE, path=folder / "table.txt")
         asf.table(*TABLE, path=folder / "history-table.txt", **HISTORY)
     asf.table(*TABLE[:2], PYRHO_GRID, **HISTORY).write(folder / "pyrho.hdf", **PYRHO)

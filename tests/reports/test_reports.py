@@ -8,7 +8,7 @@ import pytest
 from helpers import ROOT
 
 import symbolic_asf as asf
-from symbolic_asf.formulas import leading
+from symbolic_asf.formulas.paper import first_orders
 from symbolic_asf.reports import api
 from symbolic_asf.reports.document import Display, Page, Table
 from symbolic_asf.reports.pages import q1
@@ -90,9 +90,9 @@ def test_a_failed_write_leaves_the_old_reports(quick, monkeypatch, tmp_path):
 
 
 def test_a_wrong_formula_stops_the_reports(monkeypatch, tmp_path):
-    right = leading.q1_terms
+    right = first_orders.q1_terms
     monkeypatch.setattr(
-        leading, "q1_terms", lambda s: right(s) | {"all pairs": lambda: s.QA() * s.QB()}
+        first_orders, "q1_terms", lambda s: right(s) | {"all pairs": lambda: s.QA() * s.QB()}
     )
     with pytest.raises(asf.ComputationError, match="failed its check"):
         q1.page(asf.verify("q0-proof"))

@@ -5,7 +5,7 @@ from helpers import RATES
 
 import symbolic_asf as asf
 from symbolic_asf import Sample
-from symbolic_asf.solvers import exact
+from symbolic_asf.solvers.exact import solution
 
 
 def test_an_interrupt_leaves_the_package_usable(monkeypatch, capsys):
@@ -17,7 +17,7 @@ def test_an_interrupt_leaves_the_package_usable(monkeypatch, capsys):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt) as kept:
-        patch.setattr(exact, "solve_linear", interrupt)
+        patch.setattr(solution, "solve_linear", interrupt)
         asf.solve(Sample(c=3), **RATES)
     capsys.readouterr()
     # A notebook keeps the traceback alive, and the interrupted frames with it.

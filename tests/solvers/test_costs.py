@@ -13,7 +13,7 @@ from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.model.enumeration import each_sample
 from symbolic_asf.running import budget
 from symbolic_asf.solvers import plan
-from symbolic_asf.solvers.jobs import series_values
+from symbolic_asf.solvers.exact.jobs import series_values
 
 RATES = {**THETAS, "rho": 10}
 LARGE = Sample(c=[[30, 20], [20, 30]])

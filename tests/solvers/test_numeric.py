@@ -6,7 +6,8 @@ from helpers import THETAS, agrees
 
 import symbolic_asf as asf
 from symbolic_asf import Sample
-from symbolic_asf.solvers import doubles, numeric, plan
+from symbolic_asf.solvers import plan
+from symbolic_asf.solvers.numeric import certified, doubles
 
 
 def test_the_iterative_solver_has_them_too(monkeypatch):
@@ -31,8 +32,8 @@ def test_the_iterative_solver_has_them_too(monkeypatch):
 def test_edges_made_on_demand_give_them_too(monkeypatch, sample):
     options = {"theta_A": "1e-6", "theta_B": 3}
     exact = [asf.solve(sample, rho=x, **options) for x in (7, 10**6)]
-    monkeypatch.setattr(numeric, "_FEWEST_LATTICE_STATES", 0)
-    monkeypatch.setattr(numeric, "_MOST_REDUNDANCY", 100)
+    monkeypatch.setattr(certified, "_FEWEST_LATTICE_STATES", 0)
+    monkeypatch.setattr(certified, "_MOST_REDUNDANCY", 100)
     monkeypatch.delattr(plan, "explore")
     for digits in (10, 30):
         values = asf.evaluate(sample, rho=[7, 10**6], digits=digits, **options)

@@ -17,9 +17,10 @@ from scipy import sparse
 from scipy.sparse.linalg import expm_multiply, spsolve
 
 import symbolic_asf as asf
-from symbolic_asf.tables import api, column, digits, epochs, spins
-from symbolic_asf.tables.generator import flattened, generator, state_count
+from symbolic_asf.tables import api
 from symbolic_asf.tables.history import read_history
+from symbolic_asf.tables.method import column, epochs, fixed_point, spins
+from symbolic_asf.tables.method.generator import flattened, generator, state_count
 
 pytestmark = pytest.mark.xdist_group("histories")  # Numba then compiles once
 TOLERANCE = 1e-10  # a hundredth of what the tables promise
@@ -119,13 +120,15 @@ def test_the_generator_restates_the_recursion():
 
 
 def test_the_kernel_has_the_digits_that_it_is_given():
-    from symbolic_asf.tables import kernel
+    from symbolic_asf.tables.method import compiled_loops
 
     scalar, values = 5**50, np.array([3**70, -(7**40), 0], dtype=object)
     total = np.zeros((3, 3), np.int64)
-    scalar_digits = digits.split(np.array([scalar], dtype=object), 3)[:, 0].copy()
-    kernel.add_multiple(total, scalar_digits, digits.split(values, 3))
-    assert abs(digits.joined(total) - (scalar * values >> 3 * digits.DIGIT_BITS)).max() <= 4
+    scalar_digits = fixed_point.split(np.array([scalar], dtype=object), 3)[:, 0].copy()
+    compiled_loops.add_multiple(total, scalar_digits, fixed_point.split(values, 3))
+    assert (
+        abs(fixed_point.joined(total) - (scalar * values >> 3 * fixed_point.DIGIT_BITS)).max() <= 4
+    )
 
 
 @pytest.mark.parametrize(("n", "theta", "size"), [(21, "1e-6", 1), (30, "0.01", 50), (8, 1, 0.25)])

@@ -4,8 +4,8 @@ from fractions import Fraction
 import pytest
 
 import symbolic_asf as asf
+from symbolic_asf.tables.files.histories import read_history_file
 from symbolic_asf.tables.history import History
-from symbolic_asf.tables.history_files import read_history_file
 
 MU = Fraction("1.25e-8")
 SMCPP = """label,x,y,plot_type,plot_num

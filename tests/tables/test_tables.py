@@ -13,8 +13,9 @@ import pytest
 from helpers import FLIP, REFERENCE
 
 import symbolic_asf as asf
-from symbolic_asf.tables import api, column
+from symbolic_asf.tables import api
 from symbolic_asf.tables.grid import read_grid
+from symbolic_asf.tables.method import column
 
 TOLERANCE = 1e-10  # what the tables promise
 

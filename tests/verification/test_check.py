@@ -7,8 +7,8 @@ from sympy import sqrt
 
 import symbolic_asf as asf
 from symbolic_asf import Sample
-from symbolic_asf.calculus.transcribing import transcribed
-from symbolic_asf.formulas import leading
+from symbolic_asf.derivation.transcribing import transcribed
+from symbolic_asf.formulas.paper import first_orders
 
 t = sympy.Symbol("t", positive=True)
 RATES = [
@@ -26,7 +26,7 @@ def test_rates_that_are_not_rational(theta):
     options = {"max_size": 2, "theta_A": theta, "theta_B": 1}
     assert asf.check(asf.q2, 2, **options)
     assert asf.check(lambda s: asf.q2(s), 2, **options)
-    assert asf.check(transcribed(leading.q1), 1, **options)
+    assert asf.check(transcribed(first_orders.q1), 1, **options)
     wrong = asf.check(lambda s: asf.q2(s) + sympy.Rational(1, 10**200), 2, **options)
     assert wrong.failures == wrong.cases and wrong.counterexample.difference != 0
 
@@ -82,5 +82,5 @@ def test_a_narrow_sweep_of_large_samples_runs():
 
 
 def test_an_expression_under_another_model():
-    assert asf.check(transcribed(leading.q1), 1, 2, model=FLIP)
+    assert asf.check(transcribed(first_orders.q1), 1, 2, model=FLIP)
     assert not asf.check(asf.derive(2).as_expr(), 2, 2, model=FLIP, theta_A=1, theta_B=2)

@@ -9,21 +9,14 @@ import sympy
 import symbolic_asf as asf
 from symbolic_asf import notation as n
 from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.calculus import search
-from symbolic_asf.calculus.kernel import NotUnderstoodError
-from symbolic_asf.calculus.kernel.induction import UnprovedError, extended
-from symbolic_asf.calculus.transcribing import transcribed
-from symbolic_asf.formulas import (
-    appendix,
-    contraction,
-    ewens,
-    leading,
-    loci,
-    short_sigma,
-    stored,
-    unlinked,
-)
+from symbolic_asf.derivation import search
+from symbolic_asf.derivation.kernel import NotUnderstoodError
+from symbolic_asf.derivation.kernel.induction import UnprovedError, extended
+from symbolic_asf.derivation.transcribing import transcribed
+from symbolic_asf.formulas import short_sigma, stored
 from symbolic_asf.formulas.diagrams import SIZES, THETAS
+from symbolic_asf.formulas.evaluation import contraction, loci
+from symbolic_asf.formulas.paper import ewens, first_orders, sigma, unlinked_recursion
 from symbolic_asf.reports import tex
 from symbolic_asf.verification.interpreting import Interpreter
 from symbolic_asf.verification.proving import left_over
@@ -50,40 +43,40 @@ def assert_refuted(*claims):
         assert result.counterexample.difference != 0
 
 
-@pytest.mark.parametrize("name", leading.q1_terms(tex.notation()))
+@pytest.mark.parametrize("name", first_orders.q1_terms(tex.notation()))
 def test_each_term_of_q1(monkeypatch, name):
-    plant(monkeypatch, leading, "q1_terms", name)
+    plant(monkeypatch, first_orders, "q1_terms", name)
     assert_refuted("q1", "q1-proof")
 
 
-@pytest.mark.parametrize("name", appendix.sigma_terms(tex.notation()))
+@pytest.mark.parametrize("name", sigma.sigma_terms(tex.notation()))
 def test_each_term_of_sigma(monkeypatch, name):
-    plant(monkeypatch, appendix, "sigma_terms", name)
+    plant(monkeypatch, sigma, "sigma_terms", name)
     assert_refuted("sigma-proof")
 
 
 def test_the_sweeps_catch_a_term_of_sigma_and_the_step_5_12_a_term_of_q1(monkeypatch):
-    plant(monkeypatch, appendix, "sigma_terms", "Qik Qjl")
-    plant(monkeypatch, leading, "q1_terms", "all pairs")
+    plant(monkeypatch, sigma, "sigma_terms", "Qik Qjl")
+    plant(monkeypatch, first_orders, "q1_terms", "all pairs")
     assert_refuted("sigma", "5.12")
 
 
 def test_sigma_as_printed():
-    printed = transcribed(lambda s: appendix.sigma(s, as_printed=True)) + n.unlinked(2)
+    printed = transcribed(lambda s: sigma.sigma(s, as_printed=True)) + n.unlinked(2)
     assert asf.prove(printed, 2).counterexample.state == asf.Sample(b=1, c=2)
 
 
 def test_the_source_term(monkeypatch):
-    right = unlinked.source
-    monkeypatch.setattr(unlinked, "source", lambda s: 2 * right(s))
+    right = unlinked_recursion.source
+    monkeypatch.setattr(unlinked_recursion, "source", lambda s: 2 * right(s))
     assert_fail("q2-recursion", "source-proof")
 
 
 @pytest.mark.parametrize("factor", [0, 2])
 def test_all_closed_forms_scaled_together(monkeypatch, factor):
-    formulas = [(leading, x) for x in ("q0", "q1", "p0", "p1")] + [
-        (appendix, "sigma"),
-        (unlinked, "source"),
+    formulas = [(first_orders, x) for x in ("q0", "q1", "p0", "p1")] + [
+        (sigma, "sigma"),
+        (unlinked_recursion, "source"),
     ]
     for module, name in formulas:
         right = getattr(module, name)
@@ -108,8 +101,8 @@ def test_all_closed_forms_scaled_together(monkeypatch, factor):
     ],
 )
 def test_python_that_looks_at_a_count_or_is_not_linear(monkeypatch, extra):
-    right = leading.q1
-    monkeypatch.setattr(leading, "q1", lambda s: right(s) + extra(s))
+    right = first_orders.q1
+    monkeypatch.setattr(first_orders, "q1", lambda s: right(s) + extra(s))
     assert_fail("q1-proof")
 
 
@@ -121,7 +114,7 @@ def test_python_that_looks_at_a_count_or_is_not_linear(monkeypatch, extra):
     ],
 )
 def test_the_allele_counts(monkeypatch, name, wrong):
-    monkeypatch.setattr(leading, name, wrong)
+    monkeypatch.setattr(first_orders, name, wrong)
     assert_fail(name, f"{name}-proof")
 
 
@@ -240,7 +233,7 @@ def mutated(expression, rng):
 def test_random_errors_in_expressions_are_never_proved(order, count):
     """A change can be harmless, as beside a delta. Then the value must not have changed."""
     rng, caught = random.Random(order), 0
-    true = transcribed(leading.q1) if order == 1 else transcribed(appendix.sigma) + n.unlinked(2)
+    true = transcribed(first_orders.q1) if order == 1 else transcribed(sigma.sigma) + n.unlinked(2)
     domain, thetas = domain_of(sympy.Rational(3, 7), sympy.Rational(11, 5))
     for _ in range(count):
         wrong = mutated(true, rng)

@@ -7,7 +7,7 @@ from sympy import KroneckerDelta, Piecewise, Sum, binomial, factorial, ff
 
 import symbolic_asf as asf
 from symbolic_asf import AlleleCounts, Sample
-from symbolic_asf.calculus.kernel import NotUnderstoodError
+from symbolic_asf.derivation.kernel import NotUnderstoodError
 from symbolic_asf.notation import (
     PA,
     PB,

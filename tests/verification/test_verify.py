@@ -10,7 +10,7 @@ from helpers import THETAS, same
 
 import symbolic_asf as asf
 from symbolic_asf import AlleleCounts, Sample, theta_A, theta_B
-from symbolic_asf.formulas import leading
+from symbolic_asf.formulas.paper import first_orders
 from symbolic_asf.verification.claims import sweep
 from symbolic_asf.verification.outcomes import Outcome
 
@@ -29,9 +29,9 @@ def test_every_claim(command):
 
 
 def test_a_failure_gives_status_1_and_the_smallest_counterexample(command, monkeypatch):
-    right = leading.q1
+    right = first_orders.q1
     monkeypatch.setattr(
-        leading, "q1", lambda s: right(s) + (s.counts.totals[2] > 1) * s.QA() * s.QB()
+        first_orders, "q1", lambda s: right(s) + (s.counts.totals[2] > 1) * s.QA() * s.QB()
     )
     status, out, _ = command("verify", "--claim", "q1")
     assert status == 1

@@ -12,8 +12,8 @@ import sympy
 
 from symbolic_asf.errors import PoleWarning
 from symbolic_asf.formulas.approximation import TRUSTED_SHARES, doubt
-from symbolic_asf.inference.pade import pade, pade_poles
 from symbolic_asf.model.states import Sample, State
+from symbolic_asf.probabilities.pade import pade, pade_poles
 from symbolic_asf.reports.document import Block, Figure, Heading, Items, Page, Panel, Table
 from symbolic_asf.reports.layout import confirm_equal, equations, evidence
 from symbolic_asf.solvers.api import solve

@@ -7,11 +7,11 @@ from itertools import product as pairs_of
 import sympy
 
 from symbolic_asf import notation
-from symbolic_asf.calculus import search
-from symbolic_asf.calculus.kernel import writing
-from symbolic_asf.calculus.transcribing import transcribed_for_counts
-from symbolic_asf.formulas import leading, steps
+from symbolic_asf.derivation import search
+from symbolic_asf.derivation.kernel import writing
+from symbolic_asf.derivation.transcribing import transcribed_for_counts
 from symbolic_asf.formulas.api import p0, p1
+from symbolic_asf.formulas.paper import first_orders, proof_expressions
 from symbolic_asf.model.states import AlleleCounts
 from symbolic_asf.recursions.ethier_griffiths import ethier_griffiths
 from symbolic_asf.reports import one_allele, tex
@@ -33,7 +33,7 @@ def _p(move: tuple[int, ...] = (0,) * 5) -> Tex:
     )
 
 
-def _one_locus(locus: str, size: str, alleles: str) -> leading.AlleleNumber:
+def _one_locus(locus: str, size: str, alleles: str) -> first_orders.AlleleNumber:
     return lambda fewer: Tex.of(f"p^{locus}({Tex.of(size) - fewer}; {alleles})")
 
 
@@ -72,12 +72,12 @@ def page(verification: Verification) -> Page:
     terms = [RATES[x.parameter] * x.weight * _p(x.move) for x in ethier_griffiths(*totals)]
     laws = _one_locus("A", "a + c", "k"), _one_locus("B", "b + c", "l")
     step = _first_step()
-    recurrence = steps.allele_number_recurrence(
+    recurrence = proof_expressions.allele_number_recurrence(
         lambda n, k: Tex.of(f"p({n}; {k})"), *map(Tex.of, ("n", "k", r"\theta"))
     )
     total = one_allele.summed_over_m(step)
     confirm_equal(
-        total, leading.p1(one_allele.c, lambda t: -t, lambda t: -t, one_allele.quotient), "p1"
+        total, first_orders.p1(one_allele.c, lambda t: -t, lambda t: -t, one_allele.quotient), "p1"
     )
     blocks: list[Block] = [
         Heading("Statement"),
@@ -88,8 +88,8 @@ def page(verification: Verification) -> Page:
         two terms of its expansion:""",
         equations(
             [
-                ("p_0", leading.p0(totals[2], *laws)),
-                ("p_1", leading.p1(totals[2], *laws, tex.fraction)),
+                ("p_0", first_orders.p0(totals[2], *laws)),
+                ("p_1", first_orders.p1(totals[2], *laws, tex.fraction)),
             ]
         ),
         Heading("Steps"),

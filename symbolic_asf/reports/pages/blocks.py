@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import sympy
 
-from symbolic_asf.calculus import brackets, derivation, display, search
-from symbolic_asf.calculus.kernel import operators, relations, writing
-from symbolic_asf.calculus.kernel.events import Event
-from symbolic_asf.formulas import diagrams, steps
+from symbolic_asf.derivation import api as derivation
+from symbolic_asf.derivation import brackets, display, search
+from symbolic_asf.derivation.kernel import operators, relations, writing
+from symbolic_asf.derivation.kernel.events import Event
+from symbolic_asf.formulas import diagrams
 from symbolic_asf.formulas.diagrams import ONE, Combination, Diagram, Graph
+from symbolic_asf.formulas.paper import proof_expressions
 from symbolic_asf.reports.diagrams import in_blocks, in_brackets
 from symbolic_asf.reports.document import Block, Heading, Items, Page, Table
 from symbolic_asf.reports.layout import equation, equations, evidence
@@ -56,7 +58,9 @@ def _event(event: Event, weight: object) -> list[str]:
 def page(verification: Verification) -> Page:
     """The report."""
     events, pair = search.theorem(0).events, _at_A(2, False)
-    left, right = steps.urn(*map(Tex.of, ("N", "A_i", r"\theta", "Q", "Q_i", r"\alpha_i")))
+    left, right = proof_expressions.urn(
+        *map(Tex.of, ("N", "A_i", r"\theta", "Q", "Q_i", r"\alpha_i"))
+    )
     joining = _at_A(1, False, 1)
     examples = [pair, _at_A(1, True), _at_A(0, True, 1)]
     shown = [pair, _at_A(1, True), _at_A(2, True), _at_A(3, False), _at_A(0, True, 1)]

@@ -8,9 +8,9 @@ from itertools import permutations, product
 import sympy
 
 from symbolic_asf.formulas.api import ewens_allele_number, p1
-from symbolic_asf.inference.expectations import expectation
 from symbolic_asf.model.parameters import rho
 from symbolic_asf.model.states import AlleleCounts, Sample
+from symbolic_asf.probabilities.expectations import expectation
 from symbolic_asf.reports import layout
 from symbolic_asf.reports.document import Block, Heading, Page, Table
 from symbolic_asf.reports.layout import confirm_equal, equation, equations

@@ -7,12 +7,13 @@ from itertools import product as pairs_of
 
 import sympy
 
-from symbolic_asf.calculus import brackets, derivation, display
-from symbolic_asf.calculus.kernel.writing import SYMBOLS, factored
+from symbolic_asf.derivation import api as derivation
+from symbolic_asf.derivation import brackets, display
+from symbolic_asf.derivation.kernel.writing import SYMBOLS, factored
 from symbolic_asf.formulas import diagrams
 from symbolic_asf.formulas.api import p2, p3
 from symbolic_asf.formulas.diagrams import LINKED, ONE, SIDES, Combination, Diagram, Graph
-from symbolic_asf.formulas.tally import falling, totals_of, with_one_allele
+from symbolic_asf.formulas.evaluation.gamete_choices import falling, totals_of, with_one_allele
 from symbolic_asf.model.states import AlleleCounts
 from symbolic_asf.reports.document import Block, Heading, Page, Table
 from symbolic_asf.reports.layout import confirm_equal, equation, equations, evidence, product

@@ -6,8 +6,8 @@ from functools import partial
 
 import sympy
 
-from symbolic_asf.formulas import appendix
 from symbolic_asf.formulas.api import q0
+from symbolic_asf.formulas.paper import sigma
 from symbolic_asf.model.states import Sample
 from symbolic_asf.reports import tex
 from symbolic_asf.reports.document import Block, Heading, Page
@@ -16,7 +16,7 @@ from symbolic_asf.reports.pages.q2 import term_numbers
 from symbolic_asf.reports.pages.shared import term_values
 from symbolic_asf.verification.results import ClaimResult, Verification
 
-_printed_terms = partial(appendix.sigma_terms, as_printed=True)
+_printed_terms = partial(sigma.sigma_terms, as_printed=True)
 
 
 def _refutation(result: ClaimResult, true: str, printed: str) -> list[Block]:
@@ -36,12 +36,12 @@ def _refutation(result: ClaimResult, true: str, printed: str) -> list[Block]:
 
 def _sigma(result: ClaimResult) -> list[Block]:
     s, numbers = tex.notation(), term_numbers()
-    right, wrong = appendix.sigma_terms(s), _printed_terms(s)
+    right, wrong = sigma.sigma_terms(s), _printed_terms(s)
     changed = [key for key in right if right[key]() != wrong[key]()]
     assert result.counterexample is not None
     state = result.counterexample.state
     assert isinstance(state, Sample)
-    true, printed = (term_values(terms, state) for terms in (appendix.sigma_terms, _printed_terms))
+    true, printed = (term_values(terms, state) for terms in (sigma.sigma_terms, _printed_terms))
     gaps = {key: sympy.factor((true[key] - printed[key]) * q0(state)) for key in changed}
     confirm_equal(sum(gaps.values()), result.counterexample.difference, "the misprint in sigma")
     return [

@@ -7,17 +7,18 @@ from functools import partial
 import sympy
 
 from symbolic_asf import notation
-from symbolic_asf.calculus import derivation, display, search
-from symbolic_asf.calculus.kernel import operators, relations
-from symbolic_asf.calculus.kernel.graphs import union
-from symbolic_asf.calculus.kernel.margin_functions import Factor
-from symbolic_asf.calculus.kernel.monomials import Reader
-from symbolic_asf.calculus.kernel.normal_form import Pattern, normal_form
-from symbolic_asf.calculus.kernel.writing import index_name
-from symbolic_asf.calculus.transcribing import transcribed
+from symbolic_asf.derivation import api as derivation
+from symbolic_asf.derivation import display, search
+from symbolic_asf.derivation.kernel import operators, relations
+from symbolic_asf.derivation.kernel.graphs import union
+from symbolic_asf.derivation.kernel.margin_functions import Factor
+from symbolic_asf.derivation.kernel.monomials import Reader
+from symbolic_asf.derivation.kernel.normal_form import Pattern, normal_form
+from symbolic_asf.derivation.kernel.writing import index_name
+from symbolic_asf.derivation.transcribing import transcribed
 from symbolic_asf.errors import ComputationError
-from symbolic_asf.formulas import appendix, leading
 from symbolic_asf.formulas.diagrams import SIDES
+from symbolic_asf.formulas.paper import first_orders, sigma
 from symbolic_asf.reports.diagrams import in_blocks, side_by_side
 from symbolic_asf.reports.document import Block, Heading, Items, Page, Table
 from symbolic_asf.reports.layout import confirm_equal, equation, equations, evidence, name
@@ -73,7 +74,7 @@ def _first_order() -> list[Block]:
     reader, sizes = Reader(), sympy.symbols("N_A N_B")
     forms = [
         normal_form(reader, reader.read(x, {}))
-        for x in (transcribed(leading.q1), derivation.expression(1, False))
+        for x in (transcribed(first_orders.q1), derivation.expression(1, False))
     ]
     in_sizes = {
         total: size - notation.total_c
@@ -94,8 +95,8 @@ def _first_order() -> list[Block]:
 
 
 def _rejection() -> list[Block]:
-    printed = notation.unlinked(2) + transcribed(partial(appendix.sigma, as_printed=True))
-    halved = notation.unlinked(2) + transcribed(appendix.sigma) + transcribed(leading.q1) / 2
+    printed = notation.unlinked(2) + transcribed(partial(sigma.sigma, as_printed=True))
+    halved = notation.unlinked(2) + transcribed(sigma.sigma) + transcribed(first_orders.q1) / 2
     examples = [prove(formula, 2).counterexample for formula in (halved, printed)]
     if not (examples[0] and examples[1]):
         raise ComputationError("the reports were not written: a wrong sigma is not refuted")

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import sympy
 
-from symbolic_asf.formulas import leading, steps, unlinked
 from symbolic_asf.formulas.api import ewens, q0
+from symbolic_asf.formulas.paper import first_orders, proof_expressions, unlinked_recursion
 from symbolic_asf.model.parameters import theta_A, theta_B
 from symbolic_asf.reports import tex
 from symbolic_asf.reports.document import Block, Heading, Page
@@ -24,7 +24,7 @@ def strict_recursion(letter: str) -> tuple[str, Tex]:
     def at(a: str = "", b: str = "") -> Tex:
         return Tex.of(rf"{letter}(\mathbf{{a}}{a}, \mathbf{{b}}{b}, \mathbf{{0}})")
 
-    left, right = unlinked.strict_recursion(
+    left, right = unlinked_recursion.strict_recursion(
         tex.notation(), lambda _: at(a=r" - \mathbf{e}_i"), lambda _: at(b=r" - \mathbf{e}_j")
     )
     return str(left * at()), right
@@ -36,14 +36,14 @@ def page(verification: Verification) -> Page:
     at_A, at_B = ewens(A, theta_A), ewens(B, theta_B)
     confirm_equal(limit, at_A * at_B, "the example of q0")
     confirm_equal(limit, q0(EXAMPLE), "the example of q0")
-    left, right = steps.one_locus_recursion(tex.notation())
+    left, right = proof_expressions.one_locus_recursion(tex.notation())
     blocks: list[Block] = [
         Heading("Statement"),
         r"""Let $Q^A$ be Ewens' probability (2.2) of the margin $\mathbf{a} + \mathbf{c}_A$. Let
         $Q^A_i$ be that of the margin with one copy of allele $i$ removed, and so on for further
         indices and for locus B. Proposition 3.1 says that the loci are independent in the
         limit:""",
-        equation(str(tex.moved("q_0", STAY)), leading.q0(tex.notation())),
+        equation(str(tex.moved("q_0", STAY)), first_orders.q0(tex.notation())),
         Heading("Steps"),
         r"""**1. Only the margins matter.** For $c > 0$, the terms of order $\rho$ in [the
         recursion](recursion.md) say that $D q_0 = 0$. That is (5.1):""",

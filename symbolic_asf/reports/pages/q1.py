@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import sympy
 
-from symbolic_asf.formulas import leading, steps
 from symbolic_asf.formulas.api import q0
+from symbolic_asf.formulas.paper import first_orders, proof_expressions
 from symbolic_asf.reports import one_allele, tex
 from symbolic_asf.reports.document import Block, Heading, Page, Table
 from symbolic_asf.reports.layout import confirm_equal, equation, equations, evidence, name
@@ -18,12 +18,12 @@ from symbolic_asf.verification.results import Verification
 
 def derived() -> sympy.Expr:
     """q1 / (Q^A Q^B) for K = L = 1, from the recursion."""
-    return one_allele.summed_over_m(one_allele.step(leading.q0))
+    return one_allele.summed_over_m(one_allele.step(first_orders.q0))
 
 
 def _one_allele() -> list[Block]:
     s = OneAllele(c).notation()
-    terms = [term() for term in leading.q1_terms(s).values()]
+    terms = [term() for term in first_orders.q1_terms(s).values()]
     confirm_equal(sum(terms), derived(), "q1 for K = L = 1")
     return [
         Heading("Derivation for one allele at each locus"),
@@ -37,7 +37,7 @@ def _one_allele() -> list[Block]:
         ),
         r"""Put $q_0$ into the recursion at the state $(A - m, B - m, m)$. The equation $D q_1 = R
         q_0$ then says what the linked gamete number $m$ adds to $q_1$:""",
-        equation(r"\frac{R q_0}{m Q^A Q^B}", sympy.latex(one_allele.step(leading.q0))),
+        equation(r"\frac{R q_0}{m Q^A Q^B}", sympy.latex(one_allele.step(first_orders.q0))),
         "Since $q_1 = 0$ at $m = 0$, summing over $m = 1, \\ldots, c$ gives",
         equation(r"\frac{q_1}{Q^A Q^B}", sympy.latex(derived())),
         "On the other side, the four terms of (3.5) are",
@@ -64,7 +64,7 @@ def _moment_sum() -> list[Block]:
 
 
 def _example() -> list[Block]:
-    values = term_values(leading.q1_terms, EXAMPLE)
+    values = term_values(first_orders.q1_terms, EXAMPLE)
     total = sympy.factor(sum(values.values()))
     confirm_equal(total * q0(EXAMPLE), series(EXAMPLE, 1)[1], "the example of q1")
     return [
@@ -84,13 +84,13 @@ def page(verification: Verification) -> Page:
     blocks: list[Block] = [
         Heading("Statement"),
         "In the notation of [the limit](q0.md), Theorem 3.1 is (3.5):",
-        equation(str(tex.moved("q_1", STAY)), leading.q1(tex.notation())),
+        equation(str(tex.moved("q_1", STAY)), first_orders.q1(tex.notation())),
         "In particular $q_1 = 0$ when $c = 0$, which is Lemma 3.1.",
         Heading("Steps"),
         r"""**1. One split.** For $c > 0$, divide $D q_1 = R q_0$ by $c$. Then $q_1$ is its mean
         over one split, plus $f = R q_0 / c$. The one-locus recursions cancel most of $R q_0$, and
         leave (5.7):""",
-        equation(str(tex.moved("f", STAY)), steps.f(tex.notation())),
+        equation(str(tex.moved("f", STAY)), proof_expressions.f(tex.notation())),
         r"""**2. All splits.** Repeat that until no gamete is linked. When $m$ linked gametes
         remain, they are a uniform subsample of the $c$. So $q_1$ is its value at $\mathbf{c} =
         \mathbf{0}$ plus the sum over $m$ of the hypergeometric mean of $f$. This is (5.9).""",

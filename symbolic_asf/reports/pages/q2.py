@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import sympy
 
-from symbolic_asf.calculus import brackets, derivation, display, search
-from symbolic_asf.calculus.kernel.operators import combined, part
-from symbolic_asf.calculus.kernel.relations import reduced
+from symbolic_asf.derivation import api as derivation
+from symbolic_asf.derivation import brackets, display, search
+from symbolic_asf.derivation.kernel.operators import combined, part
+from symbolic_asf.derivation.kernel.relations import reduced
 from symbolic_asf.errors import ComputationError
-from symbolic_asf.formulas import appendix, short_sigma, steps, unlinked
+from symbolic_asf.formulas import short_sigma
 from symbolic_asf.formulas.api import q0, q2, sigma
 from symbolic_asf.formulas.diagrams import Diagram
+from symbolic_asf.formulas.paper import proof_expressions, unlinked_recursion
+from symbolic_asf.formulas.paper import sigma as appendix
 from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.reports import tex
@@ -57,7 +60,7 @@ def _derivation() -> list[Block]:
         r"""**5. The value at $c = 0$.** There $R q_2 = 0$. An event links at most one gamete, so
         only the first term of $\sigma$ counts. In the paper that is (5.13), the excess from joining
         one gamete of $a_i$ to one of $b_j$:""",
-        equation("g", steps.g_with_one_linked(tex.notation(), 0, 0)),
+        equation("g", proof_expressions.g_with_one_linked(tex.notation(), 0, 0)),
         "Each of the $a_i b_j$ pairs joins at rate 2, and the sum is the last term of (3.7):",
         equation(r"R \sigma", in_brackets(derivation.short_sources(2)[2])),
         r"""**6. Compare with the Appendix.** Written as sums over alleles, the six terms and the
@@ -97,7 +100,7 @@ def page(verification: Verification) -> Page:
         r"""Theorem 3.2 splits $q_2$ into its value at $\mathbf{c} = \mathbf{0}$, with the same
         margins, and a closed form $\sigma$. The first part vanishes on the boundary and obeys
         (3.7):""",
-        equation(left, right + unlinked.source(s)),
+        equation(left, right + unlinked_recursion.source(s)),
         r"""[A separate report](q2-unlinked.md) solves that recursion. In [brackets of
         gametes](blocks.md), the second part has six terms:""",
         equation(r"\sigma", in_brackets(dict(sorted(short_sigma.TERMS.items(), key=_by_gametes)))),

@@ -6,10 +6,11 @@ import sympy
 from flint import fmpq
 
 from symbolic_asf import notation
-from symbolic_asf.calculus import derivation, search
+from symbolic_asf.derivation import api as derivation
+from symbolic_asf.derivation import search
 from symbolic_asf.formulas import stored
 from symbolic_asf.formulas.api import q3
-from symbolic_asf.formulas.sources import products
+from symbolic_asf.formulas.unlinked.source_terms import products
 from symbolic_asf.model.parameters import theta_A
 from symbolic_asf.model.states import Sample
 from symbolic_asf.reports.diagrams import in_brackets

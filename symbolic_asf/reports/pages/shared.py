@@ -8,8 +8,8 @@ from functools import partial
 import sympy
 
 from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.formulas.evaluator import ClosedForms
-from symbolic_asf.formulas.notation import Notation, Terms, Value
+from symbolic_asf.formulas.closed_forms import ClosedForms
+from symbolic_asf.formulas.paper.quantities import Notation, Terms, Value
 from symbolic_asf.model.parameters import theta_A, theta_B
 from symbolic_asf.model.states import Sample
 

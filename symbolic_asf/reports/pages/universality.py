@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import sympy
 
-from symbolic_asf.formulas import leading
 from symbolic_asf.formulas.api import q0, q1
+from symbolic_asf.formulas.paper import first_orders
 from symbolic_asf.model.counts import Move
 from symbolic_asf.model.mutation import FiniteAlleles
 from symbolic_asf.model.states import Sample
@@ -64,7 +64,9 @@ def page(verification: Verification) -> Page:
         equation(r"M^A q", _mutation_at_A()),
         """The paper remarks that the first two terms keep their form, with $Q^A$ and $Q^B$ now the
         one-locus probabilities of this model:""",
-        equations([("q_0", leading.q0(tex.notation())), ("q_1", leading.q1(tex.notation()))]),
+        equations(
+            [("q_0", first_orders.q0(tex.notation())), ("q_1", first_orders.q1(tex.notation()))]
+        ),
         Heading("Steps"),
         r"""**1. The limit.** The operator $D$ has no mutation in it, so $q_0$ again depends on the
         margins alone. On such a function, $M^A$ is the mutation term of the one-locus recursion

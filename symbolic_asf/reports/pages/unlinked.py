@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sympy
 
-from symbolic_asf.formulas import explicit, sizes
+from symbolic_asf.formulas.unlinked import by_sample_sizes, double_sum
 from symbolic_asf.model.parameters import theta_A, theta_B
 from symbolic_asf.model.states import Sample
 from symbolic_asf.reports.document import Block, Heading, Page, Table
@@ -28,16 +28,16 @@ def _example() -> list[Block]:
             *(f"${sympy.latex(x, fold_short_frac=True)}$" for x in (S, sympy.expand(h))),
         )
         for locus, margin, theta in zip("AB", margins, (theta_A, theta_B), strict=True)
-        for m, (S, h, _, _) in explicit.at_one_locus(margin, theta).items()
+        for m, (S, h, _, _) in double_sum.at_one_locus(margin, theta).items()
     ]
     modes = [
         (f"{letter}_{m}", sympy.latex(sympy.factor(row[2])))
         for letter, margin, theta in zip(
             (r"\varphi", r"\psi"), margins, (theta_A, theta_B), strict=True
         )
-        for m, row in explicit.at_one_locus(margin, theta).items()
+        for m, row in double_sum.at_one_locus(margin, theta).items()
     ]
-    value = explicit.relative_unlinked(margins, (sympy.Integer(1), sympy.Integer(2)))
+    value = double_sum.relative_unlinked(margins, (sympy.Integer(1), sympy.Integer(2)))
     limit, _, second = series(Sample(a, b), 2, theta_A=1, theta_B=2)
     confirm_equal(value * limit, second, "the example of q2(a, b, 0)")
     return [
@@ -53,8 +53,8 @@ def _example() -> list[Block]:
 def page(verification: Verification) -> Page:
     """The report."""
     x, y, source = Tex.of("x_m"), Tex.of("y_n"), 4 * Tex.of("h_A(m)") * Tex.of("h_B(n)")
-    step = sizes.step(x, y, Tex.of("r(m - 1, n)"), Tex.of("r(m, n - 1)"), source)
-    gap = sympy.factor(explicit.RATE.subs(explicit.m, sympy.Symbol("j")) - explicit.RATE)
+    step = by_sample_sizes.step(x, y, Tex.of("r(m - 1, n)"), Tex.of("r(m, n - 1)"), source)
+    gap = sympy.factor(double_sum.RATE.subs(double_sum.m, sympy.Symbol("j")) - double_sum.RATE)
     blocks: list[Block] = [
         Heading("Statement"),
         r"""The paper leaves $q_2(\mathbf{a}, \mathbf{b}, \mathbf{0})$ to the recursion (3.7),
@@ -63,9 +63,9 @@ def page(verification: Verification) -> Page:
         $\theta = \theta_A$, define""",
         equations(
             [
-                ("x_m", _typeset(explicit.RATE)),
-                ("S(m)", _typeset(explicit.SINGLETONS)),
-                ("h(m)", _typeset(explicit.FORCING)),
+                ("x_m", _typeset(double_sum.RATE)),
+                ("S(m)", _typeset(double_sum.SINGLETONS)),
+                ("h(m)", _typeset(double_sum.FORCING)),
             ]
         ),
         """Call these $S_A$ and $h_A$, and define $y_n$, $S_B$ and $h_B$ likewise at locus B. Then
@@ -91,10 +91,10 @@ def page(verification: Verification) -> Page:
         $x_{{k+1}} \cdots x_a$ over the product of $s + x_j$ for $j = k, \ldots, a$. Take its
         partial fractions, using $x_j - x_m = {sympy.latex(gap)}$. This gives $\mathbb{{E}}[h(M_t)]
         = \sum_m \varphi_m e^{{-x_m t}}$, with""",
-        equation(r"\varphi_m", _typeset(explicit.MODE)),
+        equation(r"\varphi_m", _typeset(double_sum.MODE)),
         "Here a superscript in brackets is a rising factorial, and a subscript is a falling one.",
         r"**5. Integrate.** With $\psi_n$ the same coefficients at locus B,",
-        equation("r(a, b)", _typeset(explicit.DOUBLE_SUM)),
+        equation("r(a, b)", _typeset(double_sum.DOUBLE_SUM)),
         *_example(),
         *evidence(verification, ["q2-by-sizes", "q2-double-sum", "q2-explicit", "source-proof"]),
         """Steps 1 to 5 hold for every size, but it is only the listed cases that a machine has

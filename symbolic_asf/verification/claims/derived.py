@@ -12,16 +12,18 @@ from itertools import product
 import sympy
 
 from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.calculus import derivation
-from symbolic_asf.formulas import contraction, sizes, stored
-from symbolic_asf.formulas.evaluator import ClosedForms
-from symbolic_asf.formulas.plain import Plain
-from symbolic_asf.formulas.sources import source_of
+from symbolic_asf.derivation import api as derivation
+from symbolic_asf.formulas import stored
+from symbolic_asf.formulas.closed_forms import ClosedForms
+from symbolic_asf.formulas.evaluation import contraction
+from symbolic_asf.formulas.evaluation.by_definition import Plain
+from symbolic_asf.formulas.unlinked import by_sample_sizes
+from symbolic_asf.formulas.unlinked.source_terms import source_of
 from symbolic_asf.model import enumeration
 from symbolic_asf.model.mutation import FiniteAlleles, Model, model_entries
 from symbolic_asf.model.parameters import theta_A, theta_B
 from symbolic_asf.model.states import AlleleCounts, Sample, State
-from symbolic_asf.solvers.jobs import series_values
+from symbolic_asf.solvers.exact.jobs import series_values
 from symbolic_asf.verification.claims.base import Claim, Task, one_task
 from symbolic_asf.verification.claims.extensions import RATIONAL_THETAS
 from symbolic_asf.verification.conjectures import outcome_of
@@ -93,7 +95,7 @@ def _by_sizes(size: int) -> Outcome:
     def sides(plain: Plain, state: State) -> Iterator[Comparison]:
         loci = forms.parts(state)[0]
         source = source_of({(3, (), ()): 1}, relations, loci, domain.number(1))
-        for method in (sizes.by_sizes, sizes.by_double_sum):
+        for method in (by_sample_sizes.by_sizes, by_sample_sizes.by_double_sum):
             yield plain.base(3, *loci), method(source), method.__name__
 
     outcomes = (compare(domain, x, partial(sides, Plain(relations))) for x in (samples, counts))

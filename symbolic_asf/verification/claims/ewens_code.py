@@ -1,4 +1,4 @@
-"""That the code of ``formulas.ewens`` has the properties which the kernel assumes of Q and p^A.
+"""That ``formulas.paper.ewens`` has the properties which the kernel assumes of Q and p^A.
 
 Its factors are run on symbols, which proves them at every size. The few lines that assemble them
 take only integers, so they are held to the same identities on a range of sizes.
@@ -12,7 +12,7 @@ from functools import partial
 import sympy
 
 from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.formulas import ewens, steps
+from symbolic_asf.formulas.paper import ewens, proof_expressions
 from symbolic_asf.model.enumeration import partitions
 from symbolic_asf.model.parameters import theta_A
 from symbolic_asf.model.states import AlleleCounts, Sample
@@ -51,8 +51,8 @@ def sampling_formula() -> Outcome:
     repeated = allele(_n + 1) * shared(size, _others), allele(_n) * shared(_size, _others)
     single = allele(one) * shared(size, _others + 1), shared(_size, _others)
     proved = _identities(
-        steps.urn(size, _n + 1, _theta, *repeated, 0),
-        steps.urn(size, 1, _theta, *single, _theta),
+        proof_expressions.urn(size, _n + 1, _theta, *repeated, 0),
+        proof_expressions.urn(size, 1, _theta, *single, _theta),
         (allele(one) * shared(one, one), one),
     )
     domain, (theta,) = domain_of(theta_A)
@@ -64,7 +64,9 @@ def sampling_formula() -> Outcome:
         for i in {s.a.index(count) for count in s.a}:
             fewer = [x - (k == i) for k, x in enumerate(s.a)]
             yield (
-                *steps.urn(s.n, s.a[i], theta, Q(s.a), Q(fewer), theta * int(s.a[i] == 1)),
+                *proof_expressions.urn(
+                    s.n, s.a[i], theta, Q(s.a), Q(fewer), theta * int(s.a[i] == 1)
+                ),
                 "the urn",
             )
             yield margin.probability(i), Q(fewer), "as the closed forms compute it"
@@ -76,13 +78,13 @@ def sampling_formula() -> Outcome:
 def allele_number_law() -> Outcome:
     """(2.4) obeys the recurrence that follows from the urn."""
     law = partial(ewens.allele_number_law, theta=_theta, functions=_OF_SYMBOLS)
-    proved = _identities(steps.allele_number_recurrence(law, _n + 1, _k, _theta))
+    proved = _identities(proof_expressions.allele_number_recurrence(law, _n + 1, _k, _theta))
     domain, (theta,) = domain_of(theta_A)
     number = partial(ewens.allele_number, theta=theta)
 
     def sides(s: AlleleCounts) -> Iterator[Comparison]:
         yield number(0, s.k), domain.number(int(s.k == 0)), "the empty sample"
-        yield *steps.allele_number_recurrence(number, s.a, s.k, theta), "the recurrence"
+        yield *proof_expressions.allele_number_recurrence(number, s.a, s.k, theta), "the recurrence"
 
     sizes = [*range(1, LARGEST + 1), 40]
     return proved + compare(

@@ -9,16 +9,17 @@ from itertools import product
 import sympy
 
 from symbolic_asf.algebra.domains import Element, domain_of
-from symbolic_asf.formulas import explicit, sizes, stored
-from symbolic_asf.formulas.evaluator import ClosedForms
-from symbolic_asf.formulas.sources import source_of
-from symbolic_asf.formulas.unlinked_reference import by_recursion
+from symbolic_asf.formulas import stored
+from symbolic_asf.formulas.closed_forms import ClosedForms
+from symbolic_asf.formulas.unlinked import by_sample_sizes, double_sum
+from symbolic_asf.formulas.unlinked.by_paper_recursion import by_recursion
+from symbolic_asf.formulas.unlinked.source_terms import source_of
 from symbolic_asf.model import enumeration
 from symbolic_asf.model.mutation import FiniteAlleles, model_entries
 from symbolic_asf.model.parameters import rho, theta_A, theta_B
 from symbolic_asf.model.states import AlleleCounts, Sample, State
-from symbolic_asf.solvers.approximants import staircase
-from symbolic_asf.solvers.jobs import exact_values, series_values
+from symbolic_asf.solvers.exact.jobs import exact_values, series_values
+from symbolic_asf.solvers.exact.pade_approximants import staircase
 from symbolic_asf.verification.claims.base import Claim, Task, one_task
 from symbolic_asf.verification.outcomes import Comparison, Outcome, compare
 
@@ -33,7 +34,7 @@ PADE_CASES: list[tuple[State, tuple[sympy.Expr, sympy.Expr]]] = [
 ]
 
 
-def _fast_q2(method: Callable[[sizes.Source], Element], size: int) -> Outcome:
+def _fast_q2(method: Callable[[by_sample_sizes.Source], Element], size: int) -> Outcome:
     domain, thetas = domain_of(theta_A, theta_B)
     forms = ClosedForms(domain, thetas)
     margins = [x for total in range(1, size + 1) for x in enumeration.partitions(total)]
@@ -54,7 +55,7 @@ def _explicit_q2(size: int) -> Outcome:
     reference = by_recursion(forms)
 
     def sides(s: Sample) -> Iterator[Comparison]:
-        relative = explicit.relative_unlinked(s.margins, RATIONAL_THETAS)
+        relative = double_sum.relative_unlinked(s.margins, RATIONAL_THETAS)
         yield reference(s.a, s.b), domain.convert(relative) * forms.q0(s)
 
     return compare(domain, [Sample(a, b) for a in margins for b in ((2, 1), (3, 1))], sides)
@@ -117,7 +118,7 @@ CLAIMS = [
         "beyond (3.7)",
         "the |a||b| method solves (3.7)",
         _MARGINS,
-        one_task(_fast_q2, sizes.by_sizes),
+        one_task(_fast_q2, by_sample_sizes.by_sizes),
         (4, 6),
     ),
     Claim(
@@ -125,7 +126,7 @@ CLAIMS = [
         "beyond (3.7)",
         "the explicit double sum solves (3.7)",
         _MARGINS,
-        one_task(_fast_q2, sizes.by_double_sum),
+        one_task(_fast_q2, by_sample_sizes.by_double_sum),
         (4, 6),
     ),
     Claim(

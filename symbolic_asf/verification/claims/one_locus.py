@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from sympy.utilities.iterables import multiset_partitions
 
 from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.formulas import ewens
+from symbolic_asf.formulas.paper import ewens
 from symbolic_asf.model.enumeration import partitions
 from symbolic_asf.model.parameters import rho, theta_A, theta_B
 from symbolic_asf.model.states import AlleleCounts, Sample
-from symbolic_asf.solvers.jobs import exact_values
+from symbolic_asf.solvers.exact.jobs import exact_values
 from symbolic_asf.verification.claims.base import Claim, one_task
 from symbolic_asf.verification.outcomes import Comparison, Outcome, compare
 

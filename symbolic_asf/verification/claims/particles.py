@@ -10,8 +10,8 @@ import numpy as np
 import sympy
 
 from symbolic_asf.inference.estimation import estimate
-from symbolic_asf.inference.evaluation import evaluate
 from symbolic_asf.model.states import Sample
+from symbolic_asf.probabilities.evaluation import evaluate
 from symbolic_asf.verification.claims.base import Claim, Evidence, one_task
 from symbolic_asf.verification.outcomes import Counterexample, Outcome
 

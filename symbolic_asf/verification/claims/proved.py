@@ -7,11 +7,11 @@ from functools import partial
 import sympy
 
 from symbolic_asf import notation as n
-from symbolic_asf.calculus import brackets, search
-from symbolic_asf.calculus.kernel import NotUnderstoodError, events, writing
-from symbolic_asf.calculus.kernel.deciding import difference
-from symbolic_asf.calculus.kernel.induction import Theorem, extended
-from symbolic_asf.calculus.transcribing import (
+from symbolic_asf.derivation import brackets, search
+from symbolic_asf.derivation.kernel import NotUnderstoodError, events, writing
+from symbolic_asf.derivation.kernel.deciding import difference
+from symbolic_asf.derivation.kernel.induction import Theorem, extended
+from symbolic_asf.derivation.transcribing import (
     applied,
     at_margins,
     notation,
@@ -19,8 +19,9 @@ from symbolic_asf.calculus.transcribing import (
     transcribed,
     transcribed_for_counts,
 )
-from symbolic_asf.formulas import appendix, leading, short_sigma, steps, stored, unlinked
+from symbolic_asf.formulas import short_sigma, stored
 from symbolic_asf.formulas.diagrams import ONE, Combination, Diagram, Graph
+from symbolic_asf.formulas.paper import first_orders, proof_expressions, sigma, unlinked_recursion
 from symbolic_asf.verification.claims import ewens_code
 from symbolic_asf.verification.claims.base import Claim, Evidence, Task
 from symbolic_asf.verification.outcomes import Outcome
@@ -45,23 +46,25 @@ def _equal(first: sympy.Expr, second: sympy.Expr) -> Outcome:
 
 
 def _one_locus() -> Outcome:
-    sides = steps.one_locus_recursion(notation())
+    sides = proof_expressions.one_locus_recursion(notation())
     return _equal(*(at_margins(revealed(side)) for side in sides))
 
 
 def _q(order: int) -> Outcome:
-    formula = transcribed((leading.q0, leading.q1, appendix.sigma)[order])
+    formula = transcribed((first_orders.q0, first_orders.q1, sigma.sigma)[order])
     return _coefficient(formula + n.unlinked(order) if order == 2 else formula, order)
 
 
 def _p(order: int) -> Outcome:
-    return _coefficient(transcribed_for_counts((leading.p0, leading.p1)[order]), order, True)
+    return _coefficient(
+        transcribed_for_counts((first_orders.p0, first_orders.p1)[order]), order, True
+    )
 
 
 def _strict_recursion() -> Outcome:
     s, u = notation(), partial(applied, n.unlinked, 2)
-    left, right = unlinked.strict_recursion(s, u, u)
-    printed = at_margins(revealed(right + unlinked.source(s) - left * u()))
+    left, right = unlinked_recursion.strict_recursion(s, u, u)
+    printed = at_margins(revealed(right + unlinked_recursion.source(s) - left * u()))
     return _equal(printed, writing.for_samples(search.theorem(2).relations[2]))
 
 

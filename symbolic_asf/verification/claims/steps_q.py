@@ -10,7 +10,7 @@ from math import comb, prod
 from flint import fmpq
 
 from symbolic_asf.algebra.domains import Element
-from symbolic_asf.formulas import leading, steps
+from symbolic_asf.formulas.paper import first_orders, proof_expressions
 from symbolic_asf.model.counts import Move
 from symbolic_asf.model.enumeration import with_margins
 from symbolic_asf.model.states import Sample
@@ -62,12 +62,12 @@ def summed_over_subsamples(s: Sample, function: Callable[[Sample], Element]) -> 
 
 
 def _f(t: SampleTable, s: Sample) -> Element:
-    return t.forms.at(steps.f, s)
+    return t.forms.at(proof_expressions.f, s)
 
 
 def g(t: SampleTable, s: Sample) -> Element:
     """The right-hand side of (5.12), with (3.5) put in for q1."""
-    return t.remembered(("g", s), lambda: Known(t.forms, s).R(leading.q1))
+    return t.remembered(("g", s), lambda: Known(t.forms, s).R(first_orders.q1))
 
 
 def _step_5_1(t: SampleTable, s: Sample) -> Sides:
@@ -153,14 +153,14 @@ def sigma_as_a_sum(over_m: bool, t: SampleTable, s: Sample) -> Sides:
 
 def _step_5_13(t: SampleTable, s: Sample) -> Sides:
     for i, j, joined in _joins(s):
-        yield g(t, joined), t.forms.at(partial(steps.g_with_one_linked, i=i, j=j), s)
+        yield g(t, joined), t.forms.at(partial(proof_expressions.g_with_one_linked, i=i, j=j), s)
 
 
 def _step_5_14(t: SampleTable, s: Sample) -> Sides:
     for i, j, joined in _joins(s):
         yield (
             t.at(joined, 2),
-            t.at(s, 2) + t.forms.at(partial(steps.g_with_one_linked, i=i, j=j), s),
+            t.at(s, 2) + t.forms.at(partial(proof_expressions.g_with_one_linked, i=i, j=j), s),
         )
 
 

@@ -7,8 +7,8 @@ from functools import partial
 from itertools import product
 
 from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.formulas import appendix, leading
-from symbolic_asf.formulas.evaluator import ClosedForms
+from symbolic_asf.formulas.closed_forms import ClosedForms
+from symbolic_asf.formulas.paper import first_orders, sigma
 from symbolic_asf.model.enumeration import compositions, level, with_margins
 from symbolic_asf.model.parameters import exact
 from symbolic_asf.model.states import Multiplicities, Sample
@@ -34,7 +34,7 @@ def _against_recursion(n: int, A: Multiplicities, fully_typed: bool) -> Outcome:
 
     def sides(memory: dict, sample: Sample) -> Iterator[Comparison]:
         setting = Known(forms, sample, memory)
-        yield setting.R(leading.q1), setting.D(appendix.sigma)
+        yield setting.R(first_orders.q1), setting.D(sigma.sigma)
 
     for size in [n] if fully_typed else range(n + 1):
         for B in compositions(size, 2):

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 
-from symbolic_asf.formulas import appendix, unlinked
-from symbolic_asf.formulas.evaluator import ClosedForms
+from symbolic_asf.formulas.closed_forms import ClosedForms
+from symbolic_asf.formulas.paper import sigma, unlinked_recursion
 from symbolic_asf.model.counts import Move
 from symbolic_asf.model.enumeration import totals
 from symbolic_asf.model.parameters import theta_A, theta_B
@@ -43,7 +43,7 @@ def _q1_vanishes(t: SampleTable, s: Sample) -> Sides:
 
 def sigma_sides(as_printed: bool, t: SampleTable, s: Sample) -> Sides:
     """q2 less its value at c = 0, and the Appendix summed as it is written."""
-    formula = partial(appendix.sigma, as_printed=as_printed)
+    formula = partial(sigma.sigma, as_printed=as_printed)
     yield t.at(s, 2) - t.at(Sample(*s.margins), 2), t.forms.at(formula, s)
 
 
@@ -54,12 +54,12 @@ def _strict_recursion(t: SampleTable, s: Sample) -> Sides:
         def q2(move: Move, count: int) -> object:
             return setting.value(t.q(2), move) if count else 0
 
-        left, right = unlinked.strict_recursion(
+        left, right = unlinked_recursion.strict_recursion(
             setting.notation(),
             lambda i: q2(Move(a=((i, -1),)), s.a[i]),
             lambda j: q2(Move(b=((j, -1),)), s.b[j]),
         )
-        yield left * t.at(s, 2), right + setting.value(unlinked.source)
+        yield left * t.at(s, 2), right + setting.value(unlinked_recursion.source)
 
 
 def _p(order: int, t: CountTable, s: AlleleCounts) -> Sides:

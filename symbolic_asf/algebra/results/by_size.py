@@ -1,0 +1,200 @@
+"""Results by their size: typeset in full, or summarised if they are too large to display.
+
+A large one computes, compares and prints like any other SymPy object. Only its *display*
+(``repr``, and what a notebook shows) is a summary. Printing it is not held up by Python's limit
+on the digits of an integer.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, TypeVar
+
+import sympy
+from sympy.printing.printer import Printer
+
+from symbolic_asf.algebra.results import lambdified
+from symbolic_asf.algebra.results.expression_classes import Equation, Result, Typeset
+from symbolic_asf.algebra.results.stand_in import StandIn
+
+if TYPE_CHECKING:
+    from IPython.lib.pretty import RepresentationPrinter
+
+_Value = TypeVar("_Value")
+_MOST_TERMS = 200
+_MOST_DIGITS = 2000
+_WIDE_DIGITS = 80
+_QUADRUPLE_DIGITS = 36
+_HOW = "str(x) or symbolic_asf.export(x, format) gives all of it"
+_TEXT_PRINTERS = "_sympystr", "_latex", "_mcode", "_pretty", "_mathml_content"
+_FOREIGN_PRINTERS = (
+    *("_ccode", "_cxxcode", "_fcode", "_rcode", "_octave", "_julia", "_javascript", "_rust_code"),
+)
+_PYTHON_PRINTERS = "_pythoncode", "_numpycode", "_lambdacode"
+_OPERATORS = "add", "radd", "sub", "rsub", "mul", "rmul", "truediv", "rtruediv", "pow", "neg", "abs"
+
+
+def _digits(number: int) -> int:
+    return round(number.bit_length() * math.log10(2))
+
+
+def _size(expression: sympy.Expr, whole: bool = True) -> tuple[int, int]:
+    """The terms in all sums, and about how many digits all numbers have; or enough to be large."""
+    terms = digits = 0
+    stack = [expression]
+    while stack and (whole or (terms <= _MOST_TERMS and digits <= _MOST_DIGITS)):
+        node = stack.pop()
+        if node.is_Rational:
+            digits += _digits(node.p) + _digits(node.q)
+        elif node.is_Add:
+            terms += sum(not any(x.is_Add for x in term.args) for term in node.args)
+        stack.extend(node.args)
+    return terms, digits
+
+
+def as_result(expression: _Value) -> _Value:
+    """The same expression as a result: typeset to fit, or displayed as a summary if it is large.
+
+    Released pickles call this as ``guarded``; ``_moved`` forwards that name.
+    """
+    if isinstance(expression, StandIn) or (kind := type(expression)) not in _CLASSES:
+        return expression
+    terms, digits = _size(expression, whole=False)
+    if kind is sympy.Rational and digits < _WIDE_DIGITS:
+        return expression
+    large = terms > _MOST_TERMS or digits > _MOST_DIGITS
+    return _CLASSES[kind][large]._standing_for(expression)  # type: ignore[return-value]
+
+
+class Large(Typeset):
+    """The behaviour shared by large numbers and large expressions."""
+
+    _op_priority = 10.0001  # over a plain expression's, and under a Poly's or a matrix's
+
+    def summary(self) -> str:
+        """How large this is."""
+        terms, digits = _size(self._plain)
+        return f"an expression with {terms:,} terms and about {digits:,} digits"
+
+    def __repr__(self) -> str:
+        names = ", ".join(sorted(map(str, self._plain.free_symbols)))
+        return f"<{self.summary()}{names and f', in {names}'}; {_HOW}>"
+
+    def _repr_latex_(self) -> None:
+        return None
+
+    def _repr_pretty_(self, printer: RepresentationPrinter, cycle: bool) -> None:
+        printer.text(repr(self))
+
+    def _ipython_display_(self) -> None:
+        # Takes precedence over the formatters that sympy.init_printing installs.
+        from IPython.display import display
+
+        display({"text/plain": repr(self)}, raw=True)
+
+
+def _staying_large(name: str) -> Callable[..., sympy.Expr]:
+    def operate(self: StandIn, *others: object) -> sympy.Expr:
+        plain = (x._plain if isinstance(x, StandIn) else x for x in others)
+        return as_result(getattr(self._plain, name)(*plain))
+
+    return operate
+
+
+for _name in _TEXT_PRINTERS:
+    setattr(Large, _name, StandIn._print_plainly)
+
+
+class WideRational(Typeset, sympy.Rational):
+    """A rational number that may need more than a line."""
+
+    _kind = sympy.Rational
+
+
+class LargeRational(Large, sympy.Rational):
+    """A rational number with thousands of digits."""
+
+    _kind = sympy.Rational
+
+    def summary(self) -> str:
+        size = f"about {_digits(self.p):,} digits over {_digits(self.q):,}"
+        return f"an exact rational near {self.evalf(15)}, with {size}"
+
+    def _mpmathcode(self, printer: Printer) -> str:
+        # Python compiles a hexadecimal integer of any length.
+        return f"{printer._module_format('mpmath.fdiv')}({self.p:#x}, {self.q:#x})"
+
+
+def _as_float(number: sympy.Rational, printer: Printer) -> str:
+    """Its numerator and denominator may each be too large for a float."""
+    return str(printer._print(number.evalf(_QUADRUPLE_DIGITS)))
+
+
+for _name in _FOREIGN_PRINTERS:
+    setattr(Result, _name, Result._with_floats)
+    setattr(WideRational, _name, _as_float)
+for _name in _FOREIGN_PRINTERS + _PYTHON_PRINTERS:
+    setattr(LargeRational, _name, _as_float)
+
+
+class LargeEquation(Large, sympy.Eq):
+    """An equation with hundreds of terms."""
+
+    _kind = sympy.Eq
+
+
+class _Small(Result):
+    _result = staticmethod(as_result)
+
+
+class _LargeResult(Large, _Small):
+    def _call(self, printer: Printer, function: str) -> str:
+        if printer._settings["fully_qualified_modules"]:  # pycode, whose output must stand alone
+            return self._print_plainly(printer)
+        return lambdified.code(self._plain, printer, function)
+
+    def _numpycode(self, printer: Printer) -> str:
+        return self._call(printer, "exact_floats")
+
+    def _mpmathcode(self, printer: Printer) -> str:
+        return self._call(printer, "exact_mpf")
+
+    _pythoncode = _lambdacode = _numpycode
+
+
+class SmallMul(_Small, sympy.Mul):
+    _kind = sympy.Mul
+
+
+class SmallAdd(_Small, sympy.Add):
+    _kind = sympy.Add
+
+
+class SmallPow(_Small, sympy.Pow):
+    _kind = sympy.Pow
+
+
+class LargeMul(_LargeResult, sympy.Mul):
+    _kind = sympy.Mul
+
+
+class LargeAdd(_LargeResult, sympy.Add):
+    _kind = sympy.Add
+
+
+class LargePow(_LargeResult, sympy.Pow):
+    _kind = sympy.Pow
+
+
+for _name in _OPERATORS:
+    for _class in (WideRational, LargeRational, _LargeResult):
+        setattr(_class, f"__{_name}__", _staying_large(f"__{_name}__"))
+
+_CLASSES: dict[type, tuple[type[Typeset], type[Typeset]]] = {
+    sympy.Mul: (SmallMul, LargeMul),
+    sympy.Add: (SmallAdd, LargeAdd),
+    sympy.Pow: (SmallPow, LargePow),
+    sympy.Eq: (Equation, LargeEquation),
+    sympy.Rational: (WideRational, LargeRational),
+}

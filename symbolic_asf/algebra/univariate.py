@@ -1,0 +1,35 @@
+"""Polynomials seen as polynomials in one of their variables."""
+
+from __future__ import annotations
+
+import sympy
+from flint import arb, fmpq_mpoly, fmpq_poly
+
+from symbolic_asf.algebra.domains import Domain, Element
+from symbolic_asf.algebra.global_settings import working_precision
+
+
+def leading_coefficients(
+    domain: Domain, polynomial: fmpq_mpoly, variable: sympy.Expr, count: int
+) -> tuple[int, list[Element]]:
+    """The degree in ``variable``, and the ``count`` coefficients from that power down."""
+    position = domain.generators.index(variable)
+    degree, generator = int(polynomial.degrees()[position]), polynomial.context().gen(position)
+    coefficients = []
+    for power in range(degree, degree - count, -1):
+        coefficient = domain.ring_zero
+        if power >= 0:
+            coefficient, polynomial = divmod(polynomial, generator**power)
+        coefficients.append(domain.element(coefficient, domain.unit_denominator))
+    return degree, coefficients
+
+
+def positive_roots(polynomial: fmpq_mpoly) -> list[arb]:
+    """Balls around the positive real roots of a polynomial in a ring of one variable."""
+    coefficients = [0] * (int(polynomial.total_degree()) + 1)
+    for (power,), coefficient in polynomial.terms():
+        coefficients[power] = coefficient
+    # Arb isolates every root, and gives the real ones an imaginary part of exactly zero.
+    with working_precision(64):
+        roots = fmpq_poly(coefficients).complex_roots()
+    return sorted(root.real for root, _ in roots if root.imag.is_zero() and root.real > 0)

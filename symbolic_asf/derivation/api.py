@@ -1,0 +1,194 @@
+"""``derive``, and the formula that it returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache
+
+import sympy
+
+from symbolic_asf.arguments import whole_number
+from symbolic_asf.derivation import display, search
+from symbolic_asf.derivation.brackets import shortened
+from symbolic_asf.derivation.compiling import compiled
+from symbolic_asf.derivation.kernel import writing
+from symbolic_asf.errors import InputTypeError
+from symbolic_asf.formulas import stored
+from symbolic_asf.formulas.api import closed_form
+from symbolic_asf.formulas.diagrams import ONE, Combination, Diagram, Graph
+from symbolic_asf.formulas.evaluation.coefficient import Coefficient
+from symbolic_asf.model.aliases import Rate
+from symbolic_asf.model.mutation import Model
+from symbolic_asf.model.states import AlleleCounts, Sample, State
+from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted
+
+_LINE_WIDTH, _TERMS_IN_A_ROW, _MOST_TERMS_SHOWN = 96, 2, 150
+_IN_MARGINS = *writing.SYMBOLS[:2], *writing.MARGINS, writing.SYMBOLS[-1]
+_LEGEND = """\
+Each term is summed over distinct linked gametes s, t, ..., and acts at A (x) at B on {}, or on
+the u named. Brackets are cumulants, * is a mutation, and o is any further gamete. A u is the value
+at c = 0, and the operator L is the right side of {} less its left.
+as_expr() and recursions() give all this in the paper's notation."""
+
+
+@cache
+def coefficient(order: int) -> Coefficient:
+    """The derived q_order, ready to be evaluated."""
+    theorem = search.theorem(order)
+    terms = theorem.formulas[order]
+    program = compiled(terms) if order <= stored.HIGHEST_ORDER else None
+    return Coefficient(order, terms, theorem.relations, program)
+
+
+def stored_text() -> str:
+    """What the file of stored formulas should hold."""
+    return stored.as_text([coefficient(order) for order in range(stored.HIGHEST_ORDER + 1)])
+
+
+@cache
+def short_form(order: int) -> Combination:
+    """q_order in brackets."""
+    return shortened(search.theorem(order).formulas[order])
+
+
+@cache
+def short_sources(order: int) -> dict[int, Combination]:
+    """For each u_m up to this order, the source of its recursion, in brackets."""
+    return {
+        m: shortened({diagram: x for diagram, x in relation.items() if diagram.base != m})
+        for m, relation in search.theorem(order).relations.items()
+    }
+
+
+@cache
+def expression(order: int, of_counts: bool) -> sympy.Expr:
+    """q_order or p_order in the paper's notation."""
+    terms = search.theorem(order, of_counts).formulas[order]
+    return writing.for_allele_counts(terms) if of_counts else writing.for_samples(terms)
+
+
+@dataclass(frozen=True, repr=False)
+class Formula:
+    """A proved formula for the coefficient of ρ^-order. It is displayed in its short form."""
+
+    order: int
+    states: type[State]
+
+    def __call__(
+        self,
+        state: State,
+        *,
+        theta_A: Rate | None = None,
+        theta_B: Rate | None = None,
+        model: Model = None,
+        budget: float | None = DEFAULT_BUDGET,
+    ) -> sympy.Expr:
+        """Its value, as from ``q2``."""
+        rates = theta_A, theta_B
+        return closed_form(coefficient(self.order), self.states, state, rates, model, budget)
+
+    def as_expr(self, *, budget: float | None = DEFAULT_BUDGET) -> sympy.Expr:
+        """The formula in ``symbolic_asf.notation``, under infinite alleles."""
+        with budgeted(budget, "look at its short form, or call it at a sample"):
+            return expression(self.order, self.states is AlleleCounts)
+
+    def recursions(self, *, budget: float | None = DEFAULT_BUDGET) -> list[sympy.Eq]:
+        """The equation that defines each ``unlinked`` term of :meth:`as_expr`, in that notation.
+
+        The term is 0 if no locus has two gametes, and otherwise the left side gives it.
+        """
+        of_counts = self.states is AlleleCounts
+        written = writing.for_allele_counts if of_counts else writing.for_samples
+        equations = []
+        with budgeted(budget, "look at its short form"):
+            for m, relation in sorted(search.theorem(self.order, of_counts).relations.items()):
+                others = dict(relation)
+                weight = writing.factored(-others.pop(own := Diagram(m, Graph())), _IN_MARGINS)
+                left = weight * written({own: ONE})
+                equations.append(sympy.Eq(left, written(others), evaluate=False))
+        return equations
+
+    @property
+    def legend(self) -> str:
+        """How to read the short form."""
+        of_counts = self.states is AlleleCounts
+        return _LEGEND.format(*(("PA*PB", "(5.17)") if of_counts else ("QA*QB", "(5.4)")))
+
+    @property
+    def _name(self) -> str:
+        return "p" if self.states is AlleleCounts else "q"
+
+    def _equations(self, style: display.Style) -> list[tuple[str, list[str]]]:
+        name, fewer = (
+            (r"{}_{{{}}}", r"-\mathcal{{L}} u_{{{}}}") if style.latex else ("{}{}", "-L u{}")
+        )
+        parts = {name.format(self._name, self.order): short_form(self.order)}
+        parts |= {fewer.format(m): terms for m, terms in short_sources(self.order).items()}
+        if self.order == 0:
+            return [(*parts, [display.operator(Diagram(0, Graph()), style)])]  # type: ignore[list-item]
+        return [(left, list(display.signed_terms(terms, style))) for left, terms in parts.items()]
+
+    def short_form(self, format: str = "text") -> str:
+        """The formula in brackets, and the recursion of each u, as "text" or "latex"."""
+        lines = []
+        if format == "latex":
+            for left, terms in self._equations(display.LATEX):
+                rows = [
+                    " ".join(terms[k : k + _TERMS_IN_A_ROW])
+                    for k in range(0, len(terms), _TERMS_IN_A_ROW)
+                ]
+                lines += [
+                    f"{left} &= {rows[0].removeprefix('+ ')}",
+                    *(rf"&\quad {x}" for x in rows[1:]),
+                ]
+            return r"\begin{aligned} " + r" \\ ".join(lines) + r" \end{aligned}"
+        if format != "text":
+            raise InputTypeError(f'the short form is "text" or "latex", not {format!r}')
+        for left, (first, *rest) in self._equations(display.TEXT):
+            lines.append(f"{left} = {first.removeprefix('+ ')}")
+            for term in rest:
+                if len(lines[-1]) + len(term) >= _LINE_WIDTH:
+                    lines.append(" " * len(left))
+                lines[-1] += f" {term}"
+        return "\n".join(lines)
+
+    def _is_long(self) -> bool:
+        return len(short_form(self.order)) > _MOST_TERMS_SHOWN
+
+    def __repr__(self) -> str:
+        if self._is_long():
+            terms = len(short_form(self.order))
+            return f"<{self._name}{self.order} in {terms:,} terms; short_form() gives them>"
+        return f"{self.short_form()}\n\n{self.legend}"
+
+    def _repr_latex_(self) -> str | None:
+        return None if self._is_long() else rf"$\displaystyle {self.short_form('latex')}$"
+
+    def _export_(self, format: str) -> sympy.Expr | dict[str, object]:
+        if format != "json":
+            return self.as_expr()
+        shown = {"order": self.order, "states": self.states.__name__}
+        recursions = [{"left": str(x.lhs), "right": str(x.rhs)} for x in self.recursions()]
+        written = {"value": str(self.as_expr()), "short_form": self.short_form()}
+        return {**shown, **written, "recursions": recursions}
+
+
+def derive(
+    order: int, states: type[State] = Sample, *, budget: float | None = DEFAULT_BUDGET
+) -> Formula:
+    """Derive and prove the coefficient of ρ^-order, for any K, L and counts.
+
+    It starts from the recursion and Ewens' formula alone. With ``states=AlleleCounts`` it gives
+    p_order. The result is called like ``q2``, and has ``as_expr()``.
+
+    >>> print(derive(1).short_form())
+    q1 = 1/2 [st] (x) [st]
+    >>> derive(3)(Sample(c=2), theta_A=1, theta_B=1)
+    -79/4
+    """
+    order = whole_number(order, "order")
+    if states is not Sample and states is not AlleleCounts:
+        raise InputTypeError("states must be Sample or AlleleCounts")
+    with search.within_reach(order, budget):
+        search.theorem(order, states is AlleleCounts)
+    return Formula(order, states)

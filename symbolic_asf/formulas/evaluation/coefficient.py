@@ -1,0 +1,91 @@
+"""One coefficient of the expansion, as diagrams, and the quickest way to its value."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from flint import arb, fmpq
+
+from symbolic_asf.algebra.domains import Element
+from symbolic_asf.formulas.diagrams import Combination
+from symbolic_asf.formulas.evaluation.by_definition import Plain
+from symbolic_asf.formulas.evaluation.contraction import Program, contracted
+from symbolic_asf.formulas.evaluation.gamete_choices import (
+    Cells,
+    Demands,
+    at_point,
+    demands,
+    with_one_allele,
+)
+from symbolic_asf.formulas.evaluation.loci import Locus, Urn
+from symbolic_asf.formulas.unlinked import by_sample_sizes
+from symbolic_asf.formulas.unlinked.enclosure import enclose
+from symbolic_asf.formulas.unlinked.source_terms import has_simple_source, source_of
+from symbolic_asf.running.budget import require_time
+
+# Past this, the double sum is quicker.
+_MOST_STEPS_BY_SIZES = 400
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    """The terms of q_order, the recursion of each u_m, and perhaps a program for those on Q^A Q^B.
+
+    Every value is relative to the scales of the two loci.
+    """
+
+    order: int
+    terms: Combination
+    relations: Mapping[int, Combination]
+    program: Program | None
+
+    @cached_property
+    def _parts(self) -> tuple[Combination, Combination]:
+        closed = {x: y for x, y in self.terms.items() if not x.base}
+        return closed, {x: y for x, y in self.terms.items() if x.base}
+
+    @cached_property
+    def _with_one_allele(self) -> Demands:
+        return with_one_allele(self._parts[0])
+
+    def closed_part(self, loci: Sequence[Locus], cells: Cells) -> Element:
+        """The terms on Q^A Q^B. At order 2 they are σ."""
+        urns = [locus for locus in loci if isinstance(locus, Urn)]
+        if self.program and urns:
+            return contracted(self.program, urns, cells)
+        plain = Plain(self.relations)
+        if urns:
+            return plain.value(self._parts[0], loci, cells)
+        point = *(x.theta for x in loci), *(x.size for x in loci), sum(cells.values())
+        return plain.total(at_point(self._with_one_allele, point), loci)
+
+    def unlinked_demands(self, loci: Sequence[Locus], cells: Cells) -> Demands:
+        """The other terms, as a sum of u_m at smaller margins."""
+        return demands(self._parts[1], [x.theta for x in loci], [x.margin for x in loci], cells)
+
+    def solved(self, wanted: Demands, loci: Sequence[Locus]) -> Element:
+        """The value of such a sum."""
+        if not all(has_simple_source(*pair) for pair in self.relations.items()):
+            return Plain(self.relations).total(wanted, loci)
+        steps = min(loci[0].size * loci[1].size, 1e15) * bool(wanted)
+        symbols = sum(not isinstance(locus.theta, fmpq) for locus in loci)
+        require_time((2e-8 * steps**1.6, 2e-9 * steps**3, 2e-11 * steps**4.2)[symbols])
+        source = source_of(wanted, self.relations, loci, fmpq(1))
+        if not source.pairs:
+            return 0
+        by_sizes = symbols or steps <= _MOST_STEPS_BY_SIZES
+        return (
+            by_sample_sizes.by_sizes(source) if by_sizes else by_sample_sizes.by_double_sum(source)
+        )
+
+    def enclosed(self, wanted: Demands, loci: Sequence[Locus], bits: int) -> arb:
+        """The same in a ball, for rational rates."""
+        source_in = partial(source_of, wanted, self.relations, loci)
+        return enclose(source_in, [locus.size for locus in loci], bits)
+
+    def value(self, loci: Sequence[Locus], cells: Cells) -> Element:
+        """All the terms."""
+        unlinked = self.solved(self.unlinked_demands(loci, cells), loci)
+        return self.closed_part(loci, cells) + unlinked

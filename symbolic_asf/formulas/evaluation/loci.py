@@ -1,0 +1,154 @@
+"""One locus as a diagram sees it: what taking gametes from its margin does to its probability."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Sequence
+from math import perm, prod
+
+from flint import fmpq, fmpz, fmpz_poly
+
+from symbolic_asf.algebra.domains import Element
+from symbolic_asf.formulas.evaluation.gamete_choices import Removal, falling, totals_of
+from symbolic_asf.running.budget import checkpoint, within_budget
+
+
+class Locus(ABC):
+    """Its probability is ``value`` times a scale, which need not be computed."""
+
+    margin: Sequence[int]
+    size: int
+    theta: Element
+    value: Element
+    key: Hashable  # equal for loci of one family that have the same probabilities
+
+    @abstractmethod
+    def ratio(self, removal: Removal) -> Element:
+        """The factors α of the removal, times the scale after it over the scale before."""
+
+    @abstractmethod
+    def less(self, removal: Removal) -> Locus:
+        """The locus after the removal."""
+
+    @abstractmethod
+    def thinned(self, gametes: int, one: Element) -> list[Element]:
+        """A mutated block of so many gametes, averaged over random subsamples of each size m ≥ 2.
+
+        An entry is ``value`` times the mean of Σ_i (m_i)_gametes α_i Q_i…i / Q in the subsample.
+        ``one`` sets the kind of number.
+        """
+
+
+def _hypergeometric(size: int, count: int, drawn: int, one: Element) -> list[Element]:
+    """The chance that m of ``size`` gametes hold ``drawn`` of an allele's ``count``, for each m."""
+    checkpoint()
+    chances = [one * 0] * drawn + [one * perm(count, drawn) / perm(size, drawn)]
+    for m in range(drawn, size - count + drawn):
+        chances.append(
+            chances[-1] * ((m + 1) * (size - count - m + drawn)) / ((m + 1 - drawn) * (size - m))
+        )
+    return chances
+
+
+class Urn(Locus):
+    """A margin under infinite alleles, or under parent-independent mutation with α_i = θ P_i.
+
+    The scale is the whole probability. A count that is not an integer stands for any large one.
+    """
+
+    value = 1
+
+    def __init__(
+        self, margin: Sequence[int], theta: Element, alphas: Sequence[Element] | None = None
+    ) -> None:
+        self.margin, self.size, self.theta, self.alphas = margin, sum(margin), theta, alphas
+        self._chances: dict[Hashable, list[Element]] = {}
+
+    @property
+    def key(self) -> Hashable:  # type: ignore[override]
+        return tuple(self.margin if self.alphas else sorted(self.margin))
+
+    def _factor(self, allele: int, count: int, taken: int, mutations: int) -> Element:
+        alpha = self.alphas[allele] if self.alphas else fmpq(0)
+        if isinstance(count, int) and count <= taken:
+            if count < taken or not mutations:
+                return fmpq(0)  # no choice of gametes leads here
+            taken, mutations = taken - 1, mutations - 1  # one α cancels
+        return alpha**mutations / falling(alpha + count - 1, taken)
+
+    def factor(self, allele: int, taken: int, mutations: int) -> Element:
+        """One allele's share of :meth:`ratio`."""
+        return self._factor(allele, self.margin[allele], taken, mutations)
+
+    def shared(self, taken: int) -> Element:
+        """The rest of :meth:`ratio`, which depends only on how many gametes are taken."""
+        return falling(self.theta + self.size - 1, taken)
+
+    def ratio(self, removal: Removal) -> Element:
+        return self.shared(totals_of(removal)[0]) * prod(self.factor(*x) for x in removal)
+
+    def less(self, removal: Removal) -> Urn:
+        taken = {allele: copies for allele, copies, _ in removal}
+        rest = Urn(
+            [x - taken.get(i, 0) for i, x in enumerate(self.margin)], self.theta, self.alphas
+        )
+        rest._chances = self._chances
+        return rest
+
+    def _one_allele(self, allele: int, count: int, gametes: int, one: Element) -> list[Element]:
+        key = self.size, allele, count, gametes
+        if key not in self._chances:
+            means = [one * 0] * (self.size + 1)
+            for drawn in range(gametes, (count if self.alphas else gametes) + 1):
+                weight = one * (perm(drawn, gametes) * self._factor(allele, drawn, gametes, 1))
+                for m, chance in enumerate(_hypergeometric(self.size, count, drawn, one)):
+                    means[m] = means[m] + weight * chance
+            self._chances[key] = means[2:]
+        return self._chances[key]
+
+    def thinned(self, gametes: int, one: Element) -> list[Element]:
+        if not gametes:
+            return [one] * (self.size - 1)
+        kinds = [(i if self.alphas else 0, x) for i, x in enumerate(self.margin)]
+        rows = [
+            self._one_allele(*kind, gametes, one)
+            for kind in within_budget(kinds)
+            if kind[1] >= gametes
+        ]
+        theta, means = one * self.theta, map(sum, zip([0] * (self.size - 1), *rows, strict=True))
+        return [falling(theta + (m - 1), gametes) * mean for m, mean in enumerate(means, start=2)]
+
+
+class AlleleNumber(Locus):
+    """The event of so many alleles among so many gametes. The scale is θ / (θ)_size.
+
+    Summed against z^alleles, this is an urn with one allele and α = zθ.
+    """
+
+    def __init__(self, size: int, alleles: int, theta: Element) -> None:
+        self.margin, self.size, self.alleles, self.theta = (size,), size, alleles, theta
+        self.key = size, alleles
+        self.value = int(size == alleles == 0)
+        if 0 < alleles <= size:
+            self.value = abs(fmpz.stirling_s1(size, alleles)) * theta ** (alleles - 1)
+
+    def ratio(self, removal: Removal) -> Element:
+        taken, mutations = totals_of(removal)
+        lost = min(taken, max(self.size - 1, 0))
+        return self.theta**mutations * falling(self.theta + self.size - 1, lost)
+
+    def less(self, removal: Removal) -> AlleleNumber:
+        taken, mutations = totals_of(removal)
+        return AlleleNumber(self.size - taken, self.alleles - mutations, self.theta)
+
+    def thinned(self, gametes: int, one: Element) -> list[Element]:
+        if not (gametes and self.alleles > 0):
+            return [one * self.value] * (self.size - 1)
+        alpha = fmpz_poly([0, 1])
+        rising = prod((alpha + m for m in range(self.size)), start=alpha)
+        return [
+            (rising // falling(alpha + m - 1, gametes))[self.alleles]
+            * (perm(m, gametes) * falling(self.theta + m - 1, gametes))
+            * self.theta ** (self.alleles - 1)
+            for m in within_budget(range(2, self.size + 1))
+        ]

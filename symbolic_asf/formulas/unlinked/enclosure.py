@@ -1,0 +1,77 @@
+"""A rigorous enclosure of r(|a|, |b|) in time nearly linear in the sample size.
+
+With (X f)(m) = x_m (f(m) − f(m − 1)), and Y likewise, the recursion for r is the Sylvester
+equation X r + r Yᵀ = Σ f gᵀ. A step of the alternating-direction method with shift p adds
+2p f′ g′ᵀ to r, where f′ = (X + p)⁻¹ f and g′ = (Y + p)⁻¹ g. What is left to solve has the same
+form, with f − 2p f′ and g − 2p g′ in place of f and g. Its solution is the integral of f g along
+two death processes, which stop within an expected time of Σ 1/x_m ≤ 1. So Σ max|f| max|g| bounds
+the error, however the shifts were chosen.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from itertools import zip_longest
+from math import isqrt
+
+from flint import arb, arb_poly
+
+from symbolic_asf.algebra.global_settings import working_precision
+from symbolic_asf.formulas.unlinked.by_sample_sizes import Source, by_sizes
+from symbolic_asf.running.budget import within_budget
+
+_GOLDEN_RATIO = 0.6180339887498949
+_MOST_DIRECT_STEPS = 40_000
+_STEPS_PER_CHECK = 8
+
+
+def _step(rates: list[arb], residuals: list[arb_poly], shift: arb) -> list[arb]:
+    """Replace each f by f − 2p f′, and return the last entry of each 2p f′.
+
+    A polynomial holds the entries of all the f at one size, so that FLINT loops over them.
+    """
+    solved, twice = arb_poly(), 2 * shift
+    for m, rate in enumerate(within_budget(rates)):
+        inverse = 1 / (rate + shift)
+        solved = residuals[m] * (twice * inverse) + solved * (rate * inverse)
+        residuals[m] -= solved
+    return list(solved.coeffs())
+
+
+def _largest(residuals: list[arb_poly]) -> list[arb]:
+    entries = zip_longest(*(x.coeffs() for x in residuals), fillvalue=arb(0))
+    return [max(map(arb.abs_upper, forcing)) for forcing in entries]
+
+
+def _by_alternating_directions(source: Source, bits: int) -> arb:
+    at_A, at_B = (
+        [arb_poly(list(entries)) for entries in zip(*forcings, strict=True)]
+        for forcings in zip(*source.pairs, strict=True)
+    )
+    x, y, value = source.rates(0), source.rates(1), arb(0)
+    # The mode φ_m falls as exp(−m² / size), so the fastest rates need no shifts of their own.
+    reach = isqrt(bits * max(len(x), len(y)))
+    lowest, highest = min(x[0], y[0]), max(x[:reach][-1], y[:reach][-1])
+    for step in range(1, 4 * bits):
+        # These shifts fill the spectrum evenly on a log scale, wherever the sequence is cut off.
+        shift = (lowest * (highest / lowest) ** (step * _GOLDEN_RATIO % 1)).mid()
+        value += sum(map(arb.__mul__, _step(x, at_A, shift), _step(y, at_B, shift))) / (2 * shift)
+        if step % _STEPS_PER_CHECK == 0:
+            enclosure = value + arb(0, sum(map(arb.__mul__, _largest(at_A), _largest(at_B))))
+            if enclosure.rel_accuracy_bits() >= bits:
+                break
+    return enclosure
+
+
+def enclose(source_in: Callable[[arb], Source], sizes: Sequence[int], bits: int) -> arb:
+    """A ball that holds r, usually with ``bits`` of relative accuracy.
+
+    ``source_in(one)`` makes the source in balls, at the precision that the method needs.
+    """
+    direct = sizes[0] * sizes[1] <= max(_MOST_DIRECT_STEPS, 4 * bits * sum(sizes))
+    # A step can triple the radii of the balls, and there are about two for each bit.
+    with working_precision(bits + 64 if direct else 4 * bits + 64):
+        source = source_in(arb(1))
+        if not source.pairs:
+            return arb(0)
+        return by_sizes(source) if direct else _by_alternating_directions(source, bits)

@@ -1,0 +1,1 @@
+"""Solvers that give exact rationals and rational functions: solutions, series and approximants."""

@@ -1,0 +1,105 @@
+"""The exact arithmetic that the solvers do on one wave of a graph."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from flint import fmpq_mpoly, fmpz
+
+from symbolic_asf.algebra.domains import Domain, Element, Vector
+from symbolic_asf.algebra.linear import Row
+from symbolic_asf.recursions.graph import Edges, Graph
+from symbolic_asf.recursions.lattice import Lattice
+from symbolic_asf.running.budget import within_budget
+
+
+class Weights:
+    """The coefficients of a graph's equations, all multiplied by ``scale`` to clear fractions."""
+
+    def __init__(
+        self, graph: Graph | Lattice, domain: Domain, parameters: Sequence[Element]
+    ) -> None:
+        self.graph, self.domain = graph, domain
+        values = [domain.number(1), *parameters]
+        rates = [
+            values[parameter] * (1 if factor == 1 else domain.convert(factor))
+            for parameter, factor in graph.rates
+        ]
+        self.rates, self.scale = domain.cleared(rates)
+
+    def of(self, edges: Edges) -> np.ndarray:
+        """The coefficient of each edge."""
+        return self.rates[edges.rate] * edges.weight.astype(object)
+
+    def diagonal(self, states: range, chosen: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """The left-hand coefficient of each chosen state."""
+        weights = self.graph.diagonal(states)[:, chosen].astype(object)
+        return np.sum(self.rates[:4, np.newaxis] * weights, axis=0)
+
+    def matrix(
+        self, left: np.ndarray, edges: Edges, rows: np.ndarray, columns: np.ndarray
+    ) -> list[Row]:
+        """``left`` on the diagonal, less the edges at the given rows and columns."""
+        matrix = [{i: entry} for i, entry in enumerate(left)]
+        for i, j, weight in zip(rows.tolist(), columns.tolist(), self.of(edges), strict=True):
+            matrix[i][j] = matrix[i].get(j, 0) - weight
+        return matrix
+
+
+class Values:
+    """One vector of values per wave, of which only those still needed are kept."""
+
+    def __init__(self, graph: Graph, domain: Domain, boundary: Sequence[Element]) -> None:
+        self.graph, self.domain = graph, domain
+        self.starts = np.array([0, *(wave.start for wave in graph.waves)])
+        self.vectors = {0: domain.vector(boundary)} if boundary else {}
+        self._shares: dict[int, dict[int, Element]] = {}
+        if boundary:
+            self._keep_roots(range(graph.boundary))
+
+    def _keep_roots(self, wave: range) -> None:
+        """Note what a wave adds to each answer."""
+        roots, (numerators, denominator) = self.graph.roots, self.vectors[wave.start]
+        shares: dict[int, fmpz | fmpq_mpoly] = defaultdict(int)
+        for n in range(*np.searchsorted(roots.target, [wave.start, wave.stop])):
+            shares[roots.answer[n]] += roots.weight[n] * numerators[roots.target[n] - wave.start]
+        self._shares[wave.start] = {
+            n: self.domain.element(x, denominator) for n, x in shares.items()
+        }
+
+    def store(self, wave: range, vector: Vector) -> None:
+        """Set the values of a wave."""
+        self.vectors[wave.start] = vector
+        self._keep_roots(wave)
+        degree = self.graph.degree
+        for start in [x for x in self.vectors if x and degree[x] < degree[wave.start] - 2]:
+            del self.vectors[start]  # an edge lowers the degree by at most 2
+
+    def sums(self, edges: Edges, weights: np.ndarray, rows: np.ndarray, length: int) -> Vector:
+        """Σ weight × value(target), gathered into ``rows``."""
+        starts = self.starts[np.searchsorted(self.starts, edges.target, side="right") - 1]
+        total = Vector(self.domain.zeros(length), self.domain.unit_denominator)
+        for start in within_budget(np.unique(starts).tolist()):
+            numerators, denominator = self.vectors[start]
+            chosen = starts == start
+            part = self.domain.zeros(length)
+            np.add.at(
+                part, rows[chosen], weights[chosen] * numerators[edges.target[chosen] - start]
+            )
+            if not any(total.numerators):
+                total = Vector(part, denominator) if any(part) else total
+            elif any(part):
+                # Added from the lowest wave up, parts share the factors that both of them lack.
+                (earlier, part), common = self.domain.align([total, Vector(part, denominator)])
+                total = Vector(earlier + part, common)
+        return total
+
+    def results(self) -> list[Element]:
+        """The value of each state that was asked for."""
+        totals = [self.domain.number(0)] * self.graph.roots.count_asked
+        for shares in within_budget(self._shares.values()):
+            for answer, share in shares.items():
+                totals[answer] += share
+        return totals

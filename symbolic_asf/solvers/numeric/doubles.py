@@ -1,0 +1,126 @@
+"""The recursion as x = T x + f in double precision, solved a batch of waves at a time.
+
+:mod:`symbolic_asf.solvers.sparse` turns these solutions into enclosures, and says what y and w are.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import SuperLU, splu
+
+from symbolic_asf.recursions.base import Parameter
+from symbolic_asf.recursions.graph import Graph, runs
+from symbolic_asf.recursions.lattice import Lattice
+from symbolic_asf.running.budget import within_budget
+
+UNIT_ROUNDOFF = 2.0**-53
+FLOOR = 2.0**-800  # far above the range where doubles lose digits
+_MOST_DIRECT = 1500
+_MOST_SWEEPS = 600
+
+
+class Terms:
+    """The terms of a batch of states in order of c, as far as they are the same for every ρ."""
+
+    def __init__(self, graph: Graph | Lattice, states: range, rates: np.ndarray) -> None:
+        edges, diagonal = graph.edges_from(states), graph.diagonal(states)
+        order = np.argsort(diagonal[Parameter.RHO], kind="stable")
+        place = np.empty(len(order), np.int32)
+        place[order] = np.arange(len(order))
+        rows, entries = place[edges.source - states.start], edges.weight * rates[edges.rate]
+        self.states, self.most = order + states.start, int(np.bincount(rows, minlength=1).max())
+        self.linked = diagonal[Parameter.RHO][order]
+        self.left = (rates[: Parameter.RHO] @ diagonal[: Parameter.RHO])[order]
+        within = edges.target >= states.start
+        below, inside = np.flatnonzero(~within), np.flatnonzero(within)
+        self.lower = sparse.coo_array(
+            (entries[below], (rows[below], edges.target[below])), (len(states), states.start)
+        )
+        columns = place[edges.target[inside] - states.start]
+        coupling = sparse.csr_array((entries[inside], (rows[inside], columns)), (len(states),) * 2)
+        layers = [slice(x.start, x.stop) for x in runs(self.linked)]
+        self.layers = [(layer, coupling[layer]) for layer in layers]
+
+
+class Block:
+    """The rows of T for a batch: its terms of lower degree, and its own coupling."""
+
+    def __init__(self, terms: Terms, rho: float) -> None:
+        self.states, self.terms, self.lower = terms.states, terms.most, terms.lower
+        self.left = terms.left + rho * terms.linked
+        self.layers = []
+        for layer, part in terms.layers:
+            # Within a wave, the terms that lower c are those of recombination.
+            entries = np.where(part.indices < layer.start, rho * part.data, part.data)
+            entries /= self.left[layer].repeat(np.diff(part.indptr))
+            coupling = sparse.csr_array((entries, part.indices, part.indptr), part.shape)
+            self.layers.append((layer, coupling))
+        self.factors: SuperLU | None = None
+
+    def inflow(self, x: np.ndarray) -> np.ndarray:
+        """The terms of T x that come from lower degrees."""
+        return self.lower @ x[: self.lower.shape[1]] / self.left
+
+    def defect(self, own: np.ndarray, inflow: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """x − T x for x ≥ 0, and a bound on its rounding errors and on those in T."""
+        image = inflow + np.concatenate([coupling @ own for _, coupling in self.layers])
+        return own - image, (self.terms + 16) * UNIT_ROUNDOFF * (own + image)
+
+    def solve(self, right: np.ndarray, scale: np.ndarray | None, tolerance: float) -> np.ndarray:
+        """The block's values, to within ``tolerance`` times ``scale``, or times themselves."""
+        if self.factors is None and len(right) > _MOST_DIRECT:
+            x = right.copy()
+            for _ in within_budget(range(_MOST_SWEEPS // 2)):
+                for _ in range(2):  # Gauss–Seidel, which adds only positive numbers
+                    before = x.copy()
+                    for layer, coupling in self.layers:
+                        np.add(right[layer], coupling @ x, out=x[layer])
+                if np.all(abs(x - before) <= tolerance * (x if scale is None else scale)):
+                    return x
+        if self.factors is None:
+            coupling = sparse.vstack([part for _, part in self.layers])
+            matrix = (sparse.identity(len(right)) - coupling).tocsc()
+            # Without pivoting, elimination keeps the signs and so the relative accuracy.
+            self.factors = splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+        return self.factors.solve(right)
+
+
+class FloatSystem:
+    """x = T x + f in double precision."""
+
+    def __init__(self, graph: Graph | Lattice, block: Callable[[range], Block]) -> None:
+        self.graph, self._block = graph, block
+
+    def _blocks(self, advance: Callable[..., object]) -> Iterator[Block]:
+        for states in within_budget(self.graph.batches):
+            yield self._block(states)
+            advance(len(states) / len(self.graph))
+
+    def solve(
+        self, f: np.ndarray, tolerance: float, advance: Callable[..., object]
+    ) -> tuple[np.ndarray, np.ndarray, float] | None:
+        """x, y and ε, where w is x plus the floor. ``f`` is 0 beyond the boundary."""
+        x, y, error = np.zeros(len(self.graph)), np.zeros(len(self.graph)), 2 * UNIT_ROUNDOFF
+        x[: len(f)], y[: len(f)] = f, f + FLOOR
+        for block in self._blocks(advance):
+            inflow = block.inflow(x)
+            x[block.states] = own = np.maximum(block.solve(inflow, None, tolerance), 0)
+            w, (defect, slack) = own + FLOOR, block.defect(own, inflow)
+            error = max(float(np.max((abs(defect) + slack) / w)), error)
+            inflow = block.inflow(y)
+            y[block.states] = own = block.solve(w + inflow, w, 0.25)
+            defect, slack = block.defect(own, inflow)
+            if not np.all((own > 0) & (defect - slack >= w / 2)):
+                return None
+        return x, y, error
+
+    def correct(
+        self, residual: np.ndarray, w: np.ndarray, tolerance: float, advance: Callable[..., object]
+    ) -> None:
+        """Replace a residual by the correction that removes it."""
+        for block in self._blocks(advance):
+            right = residual[block.states] + block.inflow(residual)
+            residual[block.states] = block.solve(right, w[block.states], tolerance)

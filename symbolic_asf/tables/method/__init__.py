@@ -1,0 +1,1 @@
+"""How the numbers in a likelihood table are computed."""
