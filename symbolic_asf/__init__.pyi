@@ -1,3 +1,4 @@
+from . import events as events
 from . import notation as notation
 from .algebra.results.simplify_diff_limit import diff as diff
 from .algebra.results.simplify_diff_limit import limit as limit
@@ -27,6 +28,7 @@ from .inference.estimation import estimate as estimate
 from .inference.fitting import fit as fit
 from .model.enumeration import allele_counts as allele_counts
 from .model.enumeration import samples as samples
+from .model.gametes import Gametes as Gametes
 from .model.mutation import FiniteAlleles as FiniteAlleles
 from .model.parameters import rho as rho
 from .model.parameters import theta_A as theta_A
@@ -42,6 +44,7 @@ from .probabilities.expectations import expectation as expectation
 from .probabilities.expectations import orderings as orderings
 from .probabilities.pade import pade as pade
 from .probabilities.pade import pade_poles as pade_poles
+from .process import Process as Process
 from .reading.haplotypes import read_haplotypes as read_haplotypes
 from .reports.api import report as report
 from .solvers.api import series as series

@@ -50,7 +50,8 @@ def _entries(value: object, name: str) -> TransitionMatrix:
     return matrix
 
 
-def _transition_matrix(value: object, name: str) -> TransitionMatrix:
+def transition_matrix(value: object, name: str) -> TransitionMatrix:
+    """A matrix of mutation, checked to be stochastic and irreducible."""
     matrix = _entries(value, name)
     for number, row in enumerate(matrix, start=1):
         for entry in row:
@@ -91,8 +92,8 @@ class FiniteAlleles:
     P_B: TransitionMatrix
 
     def __init__(self, P_A: RateMatrix, P_B: RateMatrix) -> None:
-        object.__setattr__(self, "P_A", _transition_matrix(P_A, "P_A"))
-        object.__setattr__(self, "P_B", _transition_matrix(P_B, "P_B"))
+        object.__setattr__(self, "P_A", transition_matrix(P_A, "P_A"))
+        object.__setattr__(self, "P_B", transition_matrix(P_B, "P_B"))
 
     @property
     def stationary(self) -> tuple[tuple[sympy.Expr, ...], tuple[sympy.Expr, ...]]:

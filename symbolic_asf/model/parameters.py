@@ -126,14 +126,26 @@ def rate(value: object, symbol: sympy.Symbol, name: str | None = None) -> sympy.
         return symbol
     name = name or symbol.name
     result = exact(value, name)
-    if result.has(sympy.nan):
-        raise InputError(f"{name} must be a number, not NaN")
     if result.is_extended_negative:
         raise InputError(f"{name} cannot be negative, but is {_shown(result)}")
-    if result is sympy.oo and symbol == rho:
-        return result
+    return result if result is sympy.oo and symbol == rho else finite_number(result, name)
+
+
+def finite_number(value: object, name: str) -> sympy.Expr:
+    """A number of either sign, or an expression, that is checked to be real and finite."""
+    result = exact(value, name)
+    if result.has(sympy.nan):
+        raise InputError(f"{name} must be a number, not NaN")
     if result.has(sympy.oo, -sympy.oo, sympy.zoo) or result.is_real is False:
         raise InputError(f"{name} must be real and finite, not {result}")
+    return result
+
+
+def event_rate(value: object, name: str) -> sympy.Expr:
+    """The rate of an event, which must not be negative when its symbols are positive."""
+    result = finite_number(value, name)
+    if sympy.posify(result)[0].is_negative:
+        raise InputError(f"{name} cannot be negative, but is {_shown(result)}")
     return result
 
 
