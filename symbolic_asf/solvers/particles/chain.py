@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from symbolic_asf.model.states import Sample
+from symbolic_asf.running.compiling import compiled, index
 from symbolic_asf.solvers.particles import guide
-from symbolic_asf.solvers.particles.compiling import compiled, index
 from symbolic_asf.solvers.particles.graph import Particle, empty_forest, find_cycles, records
 from symbolic_asf.solvers.particles.problem import Rates, most_haplotypes
 

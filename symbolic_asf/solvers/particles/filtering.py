@@ -13,8 +13,8 @@ import numpy as np
 
 from symbolic_asf.model.states import Sample, locus_sizes
 from symbolic_asf.running.budget import checkpoint
+from symbolic_asf.running.compiling import cached, source_digest
 from symbolic_asf.solvers.particles.chain import Workspace, step, workspace
-from symbolic_asf.solvers.particles.compiling import cached, source_digest
 from symbolic_asf.solvers.particles.graph import Particle, find_cycles, is_finished, packed
 from symbolic_asf.solvers.particles.guide import log_guess
 from symbolic_asf.solvers.particles.problem import Rates

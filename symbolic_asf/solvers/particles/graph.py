@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symbolic_asf.model.states import Sample, locus_sizes
-from symbolic_asf.solvers.particles.compiling import compiled, index
+from symbolic_asf.running.compiling import compiled, index
 from symbolic_asf.solvers.particles.problem import haplotypes, most_haplotypes
 
 

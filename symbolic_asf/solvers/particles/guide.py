@@ -16,7 +16,7 @@ import math
 
 import numpy as np
 
-from symbolic_asf.solvers.particles.compiling import compiled, index
+from symbolic_asf.running.compiling import compiled, index
 from symbolic_asf.solvers.particles.graph import Particle, is_finished, records
 from symbolic_asf.solvers.particles.problem import Rates
 

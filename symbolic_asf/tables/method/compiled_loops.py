@@ -11,28 +11,17 @@ Importing this imports Numba, so only a table with a size history does.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from contextlib import suppress
-from typing import ParamSpec, TypeVar, cast
+from functools import partial
 
-import numba
 import numpy as np
 from numpy import int64, uint64
 
+from symbolic_asf.running.compiling import cached
+from symbolic_asf.tables.method.fixed_point import DIGIT_BITS as BITS
 from symbolic_asf.tables.method.generator import Generator
 
-P = ParamSpec("P")
-T = TypeVar("T")
-# digits.DIGIT_BITS. Numba renews its cache only when this file changes, so the value stands here.
-BITS = 40
 _BASE = float(1 << BITS)
-
-
-def _compiled(function: Callable[P, T]) -> Callable[P, T]:
-    compiler = numba.njit(function, nogil=True, error_model="numpy", fastmath={"contract"})
-    with suppress(RuntimeError):  # no folder is writable, so each process compiles for itself
-        compiler.enable_caching()
-    return cast(Callable[P, T], compiler)
+_compiled = partial(cached, allocates=True, fused=True)
 
 
 @_compiled
