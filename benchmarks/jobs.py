@@ -1,4 +1,4 @@
-"""What is timed, with its target."""
+"""The main jobs that ``run.py`` times, each with its target. Every ``jobs_*.py`` adds more."""
 
 import subprocess
 import sys
@@ -12,6 +12,7 @@ from typing import Any
 import baselines
 import numpy as np
 import sympy
+from earlier import Snippet
 
 import symbolic_asf as asf
 from symbolic_asf import Sample
@@ -20,6 +21,8 @@ from symbolic_asf.running.parallel import core_count
 THETA = sympy.Rational(1, 100)
 THETAS = {"theta_A": THETA, "theta_B": THETA}
 RATES = {**THETAS, "rho": 10}
+_THETAS_AS_TEXT = f"theta_A='{THETA}', theta_B='{THETA}'"
+RELEASE = "77cb10f"  # the commit that most gains in speed are measured against
 MARGIN = (10, 5, 3, 1, 1)
 FLIP = asf.FiniteAlleles([[0, 1], [1, 0]], [[0, 1], [1, 0]])
 BALANCED = Sample(c=[[6, 4], [4, 6]])
@@ -27,18 +30,28 @@ BALANCED = Sample(c=[[6, 4], [4, 6]])
 
 @dataclass(frozen=True)
 class Job:
-    """``target`` is in seconds, or with a ``baseline`` is how many times faster ``run`` must be.
+    """One row of the table of timings.
 
-    ``given`` makes an argument for both, before the clock starts.
+    Attributes:
+        title: What the row says.
+        run: What is timed: a function, or a ``Snippet`` of text.
+        target: Seconds, or with a ``baseline``, how many times faster ``run`` must be.
+        baseline: What ``run`` is timed against. A string names an earlier commit, whose package
+            then runs the same ``Snippet``.
+        agree: Whether our answer and the baseline's are the same.
+        needs: A module without which the baseline is left out.
+        given: Makes an argument for both functions, before the clock starts.
+        no_more_memory: Whether the target also requires a peak no higher than the baseline's.
     """
 
     title: str
-    run: Callable[..., Any]
+    run: Callable[..., Any] | Snippet
     target: float | None = None
-    baseline: Callable[..., Any] | None = None
+    baseline: Callable[..., Any] | Snippet | str | None = None
     agree: Callable[[Any, Any], bool] = lambda ours, theirs: ours == theirs
     needs: str | None = None
     given: Callable[[], object] | None = None
+    no_more_memory: bool = False
 
 
 def _same_function(ours: sympy.Expr, theirs: sympy.Expr) -> bool:
@@ -65,31 +78,59 @@ def _table(n: int, target: float) -> Job:
     return Job(f"`table`, n = {n}, 101 values of ρ", partial(_writing, *arguments), target)
 
 
-def approximation(n: int, target: float | None = None, order: int = 2) -> Job:
+def _against(commit: str | None) -> str:
+    return f", against {commit}" if commit else ""
+
+
+def approximation(
+    n: int, target: float | None = None, order: int = 2, commit: str | None = None
+) -> Job:
+    """The job of ``approximate`` for n gametes with 50 alleles at each locus."""
     weights = 1 / np.arange(1, 51)
     cells = np.outer(weights, weights).ravel() / weights.sum() ** 2
     c = np.random.default_rng(0).multinomial(n - 50, cells).reshape(50, 50) + np.eye(50, dtype=int)
-    run = partial(asf.approximate, Sample(c=c), order, **THETAS, rho=10 * n**2)
-    return Job(f"`approximate`, order {order}, n = {n:,}, 50 alleles at each locus", run, target)
+    run = Snippet(
+        f"asf.approximate(sample, {order}, {_THETAS_AS_TEXT}, rho={10 * n**2})",
+        setup=f"sample = asf.Sample(c={c.tolist()})",
+    )
+    title = f"`approximate`, order {order}, n = {n:,}, 50 alleles at each locus"
+    return Job(title + _against(commit), run, target, commit, partial(_same_digits, 14))
 
 
-def _two_by_two(n: int, target: float | None = None) -> Job:
+def _two_by_two(n: int, target: float | None = None, commit: str | None = None) -> Job:
     same = round(0.3 * n)
     c = [[same, n // 2 - same], [n // 2 - same, same]]
-    run = partial(asf.evaluate, Sample(c=c), **RATES, digits=10, budget=None)
-    return Job(f"`evaluate`, {c}, 10 digits", run, target)
+    run = Snippet(
+        f"asf.evaluate(asf.Sample(c={c}), {_THETAS_AS_TEXT}, rho=10, digits=10, budget=None)"
+    )
+    title = f"`evaluate`, {c}, 10 digits{_against(commit)}"
+    return Job(title, run, target, commit, partial(_same_digits, 10), no_more_memory=True)
+
+
+def _symbolic(c: int) -> Job:
+    """The two results are compared by their exact values at one point, as they are very long."""
+    run = Snippet(
+        f"asf.solve(asf.Sample(c={c}), budget=None)",
+        answer="result.subs({asf.theta_A: 1009, asf.theta_B: 100_003, asf.rho: 10_000_019})",
+    )
+    return Job(f"Symbolic q(0, 0, {c}){_against(RELEASE)}", run, 2.5, RELEASE)
+
+
+def _same_digits(digits: int, ours: Any, theirs: Any) -> bool:
+    return bool(abs(ours / theirs - 1) < 2 * 10.0**-digits)
 
 
 JOBS = {
     "solve-3": Job(
         "Symbolic q(0, 0, 3), against SymPy's `DomainMatrix`",
         partial(asf.solve, Sample(c=3)),
-        100,
+        300,
         partial(baselines.domain_matrix, 3),
         _same_function,
     ),
     "solve-4": Job("Symbolic q(0, 0, 4)", partial(asf.solve, Sample(c=4)), 2),
-    "solve-5": Job("Symbolic q(0, 0, 5)", partial(asf.solve, Sample(c=5)), 20),
+    "solve-5": _symbolic(5),
+    "solve-6": _symbolic(6),
     "series-10": Job("Symbolic series, c = 10, order 2", partial(asf.series, Sample(c=10), 2), 2),
     "series-6": Job("Symbolic series, c = 6, order 4", partial(asf.series, Sample(c=6), 4), 2),
     "series-2x2": Job(
@@ -112,7 +153,7 @@ JOBS = {
         partial(baselines.memoised_q2, MARGIN, THETA),
     ),
     "approximate-1000": approximation(1000, 3),
-    "approximate-10000": approximation(10_000),
+    "approximate-10000": approximation(10_000, 1, commit="15bd6d5"),
     "evaluate-100": Job(
         "`evaluate`, c = 100, 30 digits",
         partial(asf.evaluate, Sample(c=100), **RATES, digits=30),
@@ -120,7 +161,7 @@ JOBS = {
     ),
     "evaluate-20": _two_by_two(20, 30),
     "evaluate-30": _two_by_two(30),
-    "evaluate-40": _two_by_two(40),
+    "evaluate-40": _two_by_two(40, 3, RELEASE),
     "evaluate-finite": Job(
         "`evaluate`, [[30, 20], [20, 30]] under `FiniteAlleles`, 15 digits",
         partial(asf.evaluate, Sample(c=[[30, 20], [20, 30]]), **RATES, model=FLIP),

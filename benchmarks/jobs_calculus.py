@@ -35,6 +35,13 @@ JOBS = {
         100,
         lambda: asf.series(BALANCED, 3, **THETAS)[3],
     ),
+    "q4": Job(
+        "The first value of `derive(4)`, at [[6, 4], [4, 6]], against `series`",
+        lambda formula: formula(BALANCED, **THETAS),
+        10,
+        lambda _: asf.series(BALANCED, 4, **THETAS)[4],
+        given=partial(asf.derive, 4),
+    ),
     "third-1000": approximation(1000, 5, order=3),
     "third-10000": approximation(10_000, order=3),
 }

@@ -5,7 +5,6 @@ from functools import partial
 from jobs import BALANCED, THETAS, Job
 
 import symbolic_asf as asf
-from symbolic_asf import Sample
 
 
 def _plot_series() -> None:
@@ -16,6 +15,5 @@ def _plot_series() -> None:
 
 JOBS = {
     "plot-series": Job("`plot_series` of [[6, 4], [4, 6]], with its defaults", _plot_series, 20),
-    "solve-6": Job("Symbolic q(0, 0, 6)", partial(asf.solve, Sample(c=6)), 60),
     "samples-6": Job("`samples(6)`", partial(asf.samples, 6)),
 }

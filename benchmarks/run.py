@@ -1,19 +1,26 @@
 """Time the jobs named, or all of them, and print a Markdown table.
 
-    python benchmarks/run.py [JOB ...]
+    python benchmarks/run.py [--cpu] [JOB ...]
 
 Each run is a fresh process that has imported the package and computed nothing. A short job is run
-three times, and the median is given. A baseline runs once, and its answer must agree with ours.
+three times, and the median is given. A baseline is another method, another program or an earlier
+commit of this package. Its answer must agree with ours. An earlier commit is treated exactly as
+today's is, and any other baseline runs once.
+
+With --cpu the times are those spent on the processors, which is the fairer figure on a busy
+machine for a job that uses one core.
 """
 
 import importlib.util
 import multiprocessing
-import resource
 import sys
-import time
+import tempfile
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+
+from earlier import Snippet, Timing, measure_snippet, timed, unpack
 
 import symbolic_asf as asf
 
@@ -25,70 +32,71 @@ JOBS = {
 }
 
 
-class Timing(NamedTuple):
-    seconds: float
-    gigabytes: float
-    answer: Any
-
-
 def _measure(name: str, side: str) -> Timing:
     for public in asf.__all__:
         getattr(asf, public)
     job = JOBS[name]
-    arguments = [job.given()] if job.given else []
-    start = time.perf_counter()
-    answer = getattr(job, side)(*arguments)
-    seconds = time.perf_counter() - start
-    peak = max(
-        resource.getrusage(x).ru_maxrss for x in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-    )
-    return Timing(
-        seconds, peak / (1e9 if sys.platform == "darwin" else 1e6), job.baseline and answer
-    )
+    timing = timed(getattr(job, side), *([job.given()] if job.given else []))
+    return timing if job.baseline else timing._replace(answer=None)
 
 
 def measure(name: str, side: str = "run") -> Timing:
+    """One run of a job, or of its baseline, in a fresh process."""
+    if isinstance(code := getattr(JOBS[name], side), Snippet):
+        return measure_snippet(code)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
         return process.submit(_measure, name, side).result()
 
 
-def row(name: str) -> tuple[str, bool]:
-    """A line of the table, and whether the target was met."""
-    job, ours = JOBS[name], measure(name)
-    if ours.seconds < SHORT_SECONDS:
-        ours = sorted([ours, measure(name), measure(name)], key=lambda x: x.seconds)[1]
+def _typical(run: Callable[[], Timing], cpu: bool, repeat: bool = True) -> Timing:
+    """The median of three runs if they are short, and otherwise the first."""
+    runs = [run()]
+    if repeat and runs[0].seconds < SHORT_SECONDS:
+        runs += [run(), run()]
+    runs = [x._replace(seconds=x.cpu_seconds) if cpu else x for x in runs]
+    return sorted(runs, key=lambda x: x.seconds)[len(runs) // 2]
+
+
+def row(name: str, commits: Path, cpu: bool) -> tuple[str, bool]:
+    """A line of the table, and whether the target was met. Commits are unpacked in ``commits``."""
+    job, ours = JOBS[name], _typical(partial(measure, name), cpu)
     result, target = f"{ours.seconds:.3g} s", f"{job.target:,} s" if job.target else ""
-    met = not job.target or ours.seconds <= job.target
+    memory, met = f"{ours.gigabytes:.1f}", not job.target or ours.seconds <= job.target
     if job.baseline and job.target:
         target, met = f"{job.target:,} times" if job.target > 1 else "Faster", True
         if job.needs and not importlib.util.find_spec(job.needs):
             result += f"; not compared, as {job.needs} is not importable"
         else:
-            theirs = measure(name, "baseline")
+            if isinstance(job.baseline, str):
+                tree = unpack(job.baseline, commits)
+                theirs = _typical(partial(measure_snippet, job.run, tree), cpu)
+                memory += f" against {theirs.gigabytes:.1f}"
+            else:
+                theirs = _typical(partial(measure, name, "baseline"), cpu, repeat=False)
             if not job.agree(ours.answer, theirs.answer):
                 sys.exit(f"{name}: the baseline gives another answer")
             ratio = theirs.seconds / ours.seconds
             result += f" against {theirs.seconds:.3g} s: {ratio:,.{int(ratio < 10)}f} times"
             met = ratio >= job.target
-    cells = (
-        f"`{name}`",
-        job.title,
-        result,
-        target + " (missed)" * (not met),
-        f"{ours.gigabytes:.1f}",
-    )
+            if job.no_more_memory:
+                target += ", in no more memory"
+                met = met and ours.gigabytes <= theirs.gigabytes
+    cells = f"`{name}`", job.title, result, target + " (missed)" * (not met), memory
     return "| " + " | ".join(cells) + " |", met
 
 
-def main(names: list[str]) -> int:
+def main(arguments: list[str]) -> int:
+    """Print the table. The exit status is 1 if a target was missed."""
+    names = [x for x in arguments if x != "--cpu"]
     if set(names) - set(JOBS):
         sys.exit(f"{__doc__}\nThe jobs: {', '.join(JOBS)}")
     print("| Name | Job | Time | Target | GB |\n|---|---|---|---|---|")
     missed = 0
-    for name in names or JOBS:
-        line, met = row(name)
-        print(line, flush=True)
-        missed += not met
+    with tempfile.TemporaryDirectory() as commits:
+        for name in names or JOBS:
+            line, met = row(name, Path(commits), cpu="--cpu" in arguments)
+            print(line, flush=True)
+            missed += not met
     return int(missed > 0)
 
 
