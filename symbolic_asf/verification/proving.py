@@ -14,7 +14,7 @@ from symbolic_asf.arguments import whole_number
 from symbolic_asf.derivation import api as derivation
 from symbolic_asf.derivation import search
 from symbolic_asf.derivation.kernel import NotUnderstoodError
-from symbolic_asf.derivation.kernel.deciding import Difference, difference
+from symbolic_asf.derivation.kernel.expressions.deciding import Difference, difference
 from symbolic_asf.derivation.wellformed import is_about_counts, well_formed
 from symbolic_asf.errors import InputError, TooLargeError
 from symbolic_asf.model.parameters import theta_A, theta_B

@@ -7,8 +7,8 @@ from itertools import product
 
 import sympy
 
+from symbolic_asf.derivation.kernel.expressions.normal_form import Pattern
 from symbolic_asf.derivation.kernel.graphs import union
-from symbolic_asf.derivation.kernel.normal_form import Pattern
 from symbolic_asf.formulas.diagrams import SIDES
 from symbolic_asf.model import enumeration
 from symbolic_asf.model.states import AlleleCounts, Sample, State

@@ -15,10 +15,10 @@ from symbolic_asf import Sample
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.derivation import brackets, search
 from symbolic_asf.derivation.kernel import NotUnderstoodError, events, operators, writing
+from symbolic_asf.derivation.kernel.expressions.monomials import Reader
+from symbolic_asf.derivation.kernel.expressions.normal_form import normal_form
 from symbolic_asf.derivation.kernel.graphs import standard, subgraph
 from symbolic_asf.derivation.kernel.induction import Theorem, UnprovedError, extended
-from symbolic_asf.derivation.kernel.monomials import Reader
-from symbolic_asf.derivation.kernel.normal_form import normal_form
 from symbolic_asf.derivation.kernel.relations import reduced
 from symbolic_asf.formulas.closed_forms import ClosedForms
 from symbolic_asf.formulas.diagrams import LINKED, ONE, SIZES, THETAS, Block, Diagram, Graph

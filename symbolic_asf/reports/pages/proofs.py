@@ -10,10 +10,10 @@ from symbolic_asf import notation
 from symbolic_asf.derivation import api as derivation
 from symbolic_asf.derivation import display, search
 from symbolic_asf.derivation.kernel import operators, relations
+from symbolic_asf.derivation.kernel.expressions.margin_functions import Factor
+from symbolic_asf.derivation.kernel.expressions.monomials import Reader
+from symbolic_asf.derivation.kernel.expressions.normal_form import Pattern, normal_form
 from symbolic_asf.derivation.kernel.graphs import union
-from symbolic_asf.derivation.kernel.margin_functions import Factor
-from symbolic_asf.derivation.kernel.monomials import Reader
-from symbolic_asf.derivation.kernel.normal_form import Pattern, normal_form
 from symbolic_asf.derivation.kernel.writing import index_name
 from symbolic_asf.derivation.transcribing import transcribed
 from symbolic_asf.errors import ComputationError

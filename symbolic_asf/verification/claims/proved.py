@@ -9,7 +9,7 @@ import sympy
 from symbolic_asf import notation as n
 from symbolic_asf.derivation import brackets, search
 from symbolic_asf.derivation.kernel import NotUnderstoodError, events, writing
-from symbolic_asf.derivation.kernel.deciding import difference
+from symbolic_asf.derivation.kernel.expressions.deciding import difference
 from symbolic_asf.derivation.kernel.induction import Theorem, extended
 from symbolic_asf.derivation.transcribing import (
     applied,

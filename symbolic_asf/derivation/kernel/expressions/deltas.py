@@ -9,7 +9,7 @@ from math import prod
 from flint import fmpq
 
 from symbolic_asf.derivation.kernel import NotUnderstoodError
-from symbolic_asf.derivation.kernel.monomials import (
+from symbolic_asf.derivation.kernel.expressions.monomials import (
     Allele,
     Atom,
     Monomial,

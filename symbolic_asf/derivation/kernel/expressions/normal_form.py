@@ -26,11 +26,16 @@ from flint import fmpq
 
 from symbolic_asf.algebra.domains import Element
 from symbolic_asf.derivation.kernel import NotUnderstoodError
-from symbolic_asf.derivation.kernel.deltas import without_deltas
+from symbolic_asf.derivation.kernel.expressions.deltas import without_deltas
+from symbolic_asf.derivation.kernel.expressions.margin_functions import Factor, Product, in_basis
+from symbolic_asf.derivation.kernel.expressions.monomials import (
+    Allele,
+    Monomial,
+    Polynomial,
+    Reader,
+)
 from symbolic_asf.derivation.kernel.graphs import components, relabelled, set_partitions
 from symbolic_asf.derivation.kernel.indexed import coincidences, moebius
-from symbolic_asf.derivation.kernel.margin_functions import Factor, Product, in_basis
-from symbolic_asf.derivation.kernel.monomials import Allele, Monomial, Polynomial, Reader
 from symbolic_asf.formulas.diagrams import SIDES, Graph, collected
 from symbolic_asf.running.budget import checkpoint, within_budget
 

@@ -15,7 +15,7 @@ import sympy
 
 from symbolic_asf.algebra.domains import Element, domain_of
 from symbolic_asf.derivation.kernel import NotUnderstoodError
-from symbolic_asf.derivation.kernel.monomials import Monomial, Polynomial, Reader
+from symbolic_asf.derivation.kernel.expressions.monomials import Monomial, Polynomial, Reader
 from symbolic_asf.derivation.kernel.writing import SYMBOLS
 from symbolic_asf.formulas.diagrams import collected
 
