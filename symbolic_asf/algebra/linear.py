@@ -11,20 +11,30 @@ from flint import fmpz, fmpz_mat
 
 from symbolic_asf.algebra.domains import Domain, RingElement, Vector, objects
 from symbolic_asf.errors import ComputationError
+from symbolic_asf.running import timings
 from symbolic_asf.running.budget import checkpoint, require_time, within_budget
 
 Row = dict[int, RingElement]
 
 
-def solve_linear(domain: Domain, rows: list[Row], right: Vector) -> Vector:
-    """The x with ``rows`` · x = ``right``, solved one connected block at a time."""
+class SingularError(ArithmeticError):
+    """A linear system has no solution, or many."""
+
+
+def solve_linear(
+    domain: Domain, rows: list[Row], right: Vector, may_be_singular: bool = False
+) -> Vector:
+    """The x with ``rows`` · x = ``right``, solved one connected block at a time.
+
+    Unless the system ``may_be_singular``, a block whose right side is 0 is not looked at.
+    """
     blocks = connected_blocks(rows)
     parts = []
     for block in within_budget(blocks):
         place = {unknown: position for position, unknown in enumerate(block)}
         matrix = [{place[column]: x for column, x in rows[unknown].items()} for unknown in block]
         values = list(right.numerators[block])
-        if not any(values):
+        if not (any(values) or may_be_singular):
             numerators, divisor = values, domain.ring_one
         elif _is_chain(matrix):
             numerators, divisor = _shoot(matrix, values)
@@ -32,6 +42,8 @@ def solve_linear(domain: Domain, rows: list[Row], right: Vector) -> Vector:
             numerators, divisor = _by_inverse(matrix, values, domain.ring_one)
         else:
             numerators, divisor = _by_cayley_hamilton(matrix, values)
+        if not divisor:
+            raise SingularError
         parts.append(domain.divide(Vector(objects(numerators), domain.unit_denominator), divisor))
     aligned, denominator = domain.align(parts)
     solution = domain.zeros(len(rows))
@@ -84,7 +96,7 @@ def _by_cayley_hamilton(
 ) -> tuple[list[RingElement], RingElement]:
     """M⁻¹ as a polynomial in M, so that large numbers are only multiplied by small ones."""
     size, bits = len(matrix), max(fmpz(row[i]).bit_length() for i, row in enumerate(matrix))
-    require_time(1e-11 * bits * size**4)  # for charpoly, which cannot be stopped
+    require_time(timings.characteristic_polynomial(size, bits))  # which cannot be stopped
     dense, column = fmpz_mat(size, size), fmpz_mat(size, 1, right)
     for i, row in enumerate(matrix):
         for j, entry in row.items():
@@ -164,6 +176,8 @@ def _by_inverse(
         {j: x for j, x in row.items() if x} | {size + i: one} for i, row in enumerate(matrix)
     ]
     pivots = row_reduce(augmented, size)
+    if len(pivots) < size:
+        raise SingularError
     divisor = polynomial_lcm([pivots[i][i] for i in range(size)])
     numerators = [
         sum(x * right[j - size] for j, x in pivots[i].items() if j >= size)

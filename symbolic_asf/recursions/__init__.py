@@ -1,14 +1,18 @@
 """The equations, each written once, as weighted transitions between states."""
 
+from typing import Any
+
 from symbolic_asf.model.mutation import Model
 from symbolic_asf.model.states import AlleleCounts, Sample, State
-from symbolic_asf.recursions.base import Recursion
+from symbolic_asf.recursions.base import PaperRecursion
 from symbolic_asf.recursions.ethier_griffiths import EthierGriffiths
 from symbolic_asf.recursions.golding import FiniteGolding, Golding
 from symbolic_asf.recursions.moments import Moments
 
 
-def recursion_for(states: list[State], model: Model = None, *, reduced: bool = False) -> Recursion:
+def recursion_for(
+    states: list[State], model: Model = None, *, reduced: bool = False
+) -> PaperRecursion[Any]:
     """The recursion that covers ``states``, which are all of one kind and fit the model.
 
     ``reduced`` allows one with fewer unknowns, whose terms may be negative.

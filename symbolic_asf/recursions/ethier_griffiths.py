@@ -11,7 +11,7 @@ import numpy as np
 from symbolic_asf.model.counts import Entry
 from symbolic_asf.model.states import AlleleCounts
 from symbolic_asf.recursions import census
-from symbolic_asf.recursions.base import Changes, Parameter, Recursion, Size, Transition
+from symbolic_asf.recursions.base import Changes, PaperRecursion, Parameter, Size, Transition
 
 ONE, THETA_A, THETA_B, RHO = Parameter
 
@@ -29,7 +29,7 @@ def ethier_griffiths(a: Entry, b: Entry, c: Entry) -> Iterator[Transition[Entry,
     yield Transition(RHO, c, (1, 1, -1, 0, 0))
 
 
-class EthierGriffiths(Recursion[AlleleCounts]):
+class EthierGriffiths(PaperRecursion[AlleleCounts]):
     """(4.1). A column holds (a, b, c, k, l)."""
 
     width, terms = 5, 9

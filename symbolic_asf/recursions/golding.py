@@ -14,7 +14,7 @@ from symbolic_asf.model.counts import Counts, Entry, Move
 from symbolic_asf.model.mutation import FiniteAlleles
 from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions import census
-from symbolic_asf.recursions.base import Changes, Parameter, Recursion, Size, Transition
+from symbolic_asf.recursions.base import Changes, PaperRecursion, Parameter, Size, Transition
 from symbolic_asf.recursions.relabelling import relabel
 
 ONE, THETA_A, THETA_B, RHO = Parameter
@@ -73,7 +73,7 @@ def recurrent_mutation(s: Counts[Entry], P_A: Chances, P_B: Chances) -> Terms[En
                 yield Transition(THETA_B, s.c[i][j], Move(c=((i, j, -1), (i, parent, 1))), chance)
 
 
-class Golding(Recursion[Sample]):
+class Golding(PaperRecursion[Sample]):
     """(2.5) for at most K and L alleles. A column holds a, then b, then c row by row."""
 
     def __init__(self, K: int, L: int) -> None:

@@ -17,9 +17,10 @@ import sympy
 
 from symbolic_asf.errors import ComputationError
 from symbolic_asf.model.states import Sample
-from symbolic_asf.recursions.base import Parameter, diagonal
+from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.golding import Golding
-from symbolic_asf.recursions.graph import Edges, Roots, batched, linear_keys
+from symbolic_asf.recursions.graph import Edges, Roots, batched
+from symbolic_asf.recursions.register import linear_keys
 from symbolic_asf.running.budget import within_budget
 
 
@@ -175,7 +176,11 @@ class Lattice:
 
     def diagonal(self, states: range) -> np.ndarray:
         """The left-hand weights of consecutive states of one degree, a row for each parameter."""
-        return np.array(diagonal(*self.recursion.totals(self._columns(states)[1])))
+        return self.recursion.diagonal(self._columns(states)[1])
+
+    def links(self, states: range) -> np.ndarray:
+        """The number of fully typed gametes in each of some consecutive states of one degree."""
+        return self.recursion.links(self._columns(states)[1])
 
     def boundary_values(self) -> list[sympy.Expr]:
         """The known values, as SymPy expressions."""

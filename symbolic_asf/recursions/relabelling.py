@@ -8,15 +8,12 @@ from __future__ import annotations
 
 import numpy as np
 
-
-def _scramble(values: np.ndarray) -> np.ndarray:
-    mixed = (values.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-    return (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
+from symbolic_asf.recursions.register import scrambled
 
 
 def _signature(c: np.ndarray, own: np.ndarray, other: np.ndarray) -> np.ndarray:
     """A number for each row of c that does not depend on the order of the columns."""
-    return _scramble(_scramble(c) + other[np.newaxis]).sum(axis=1) + own
+    return scrambled(scrambled(c) + other[np.newaxis]).sum(axis=1) + own
 
 
 def _sort_rows(
@@ -44,8 +41,8 @@ def relabel(columns: np.ndarray, K: int, L: int) -> np.ndarray:
         return columns
     a, b, c, A, B = (part[..., chosen] for part in (a, b, c, A, B))
     own_A, own_B = (
-        _scramble(_scramble(A) + _scramble(a + A)),
-        _scramble(_scramble(B) ^ _scramble(b)),
+        scrambled(scrambled(A) + scrambled(a + A)),
+        scrambled(scrambled(B) ^ scrambled(b)),
     )
     rows = _signature(c, own_A, own_B)
     columns_signature = _signature(c.transpose(1, 0, 2), own_B, rows)

@@ -12,6 +12,11 @@ from __future__ import annotations
 # --- Solvers ---
 
 
+def characteristic_polynomial(size: int, bits: int) -> float:
+    """FLINT's characteristic polynomial of an integer matrix, with entries of so many bits."""
+    return 1e-11 * bits * size**4
+
+
 # --- Closed forms ---
 
 

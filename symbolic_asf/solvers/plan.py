@@ -10,7 +10,8 @@ from symbolic_asf.model.mutation import Model
 from symbolic_asf.model.states import State, locus_sizes
 from symbolic_asf.recursions import census, recursion_for
 from symbolic_asf.recursions.base import Parameter, Size
-from symbolic_asf.recursions.graph import Graph, explore
+from symbolic_asf.recursions.exploring import explore
+from symbolic_asf.recursions.graph import Graph
 from symbolic_asf.running.budget import require_memory, require_time, seconds_left
 from symbolic_asf.solvers import cost
 

@@ -4,7 +4,7 @@ import pytest
 from helpers import FLIP, UNEVEN
 
 from symbolic_asf import AlleleCounts, Sample
-from symbolic_asf.recursions.graph import explore
+from symbolic_asf.recursions.exploring import explore
 from symbolic_asf.solvers.plan import Plan
 
 CASES = [

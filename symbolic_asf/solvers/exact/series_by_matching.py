@@ -1,48 +1,55 @@
 """Series in 1/ρ, by matching powers in the recursion.
 
-Write the recursion as ρ (c q − Σ c_ij q(split ij)) = R q, where R holds all that is free of ρ.
-The coefficients then satisfy
+For large ρ the splits, which cut a gamete in parts, are far faster than any other event. Write the
+recursion as ρ (d q − Σ w q(after a split)) = R q, where d = Σ w is the total weight of the state's
+splits and R holds all that is free of ρ. In the paper's model d = c. The coefficients then satisfy
 
-    c q_m(s) = Σ c_ij q_m(split ij) + R q_{m−1}(s)    if c > 0,
-    R q_m(s) = 0                                      if c = 0.
+    d q_m(s) = Σ w q_m(after a split) + R q_{m−1}(s)    if d > 0,
+    R q_m(s) = 0                                        if d = 0.
 
-The first line gives q_m(s) as an *excess* over q_m at the state with the same margins and c = 0.
-The second then involves only such unlinked states.
+Splits alone lead every state to one *unlinked* state, with d = 0. The first line gives q_m(s) as an
+*excess* over q_m at that state. The second line then involves only unlinked states.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import factorial
 
 import numpy as np
 
-from symbolic_asf.algebra.domains import Domain, Element, Vector, objects, scaled
+from symbolic_asf.algebra.domains import Domain, Element, Vector, scaled
 from symbolic_asf.algebra.linear import solve_linear
-from symbolic_asf.recursions.base import Parameter
+from symbolic_asf.recursions.exploring import grows_with_rho
 from symbolic_asf.recursions.graph import Graph, runs
+from symbolic_asf.recursions.register import distinct
 from symbolic_asf.running.budget import within_budget
 from symbolic_asf.running.progress import tracked
 from symbolic_asf.solvers.exact.waves import Values, Weights
 
 
 class _Wave:
-    """The equations of one wave. States are numbered from its start, unlinked ones first."""
+    """The equations of one wave. States are numbered from its start, by their rising links."""
 
-    def __init__(self, graph: Graph, states: range, weights: Weights) -> None:
-        self.states, self.weights, self.domain = states, weights, weights.domain
-        self.linked = graph.linked[states.start : states.stop]
-        self.order = graph.order[states.start : states.stop]
+    def __init__(self, graph: Graph, states: range, weights: Weights, fast: Weights) -> None:
+        self.states, self.weights, self.fast, self.domain = states, weights, fast, weights.domain
+        self.may_be_singular = graph.recursion.may_be_singular
+        self.linked, self.order = graph.links(states), graph.order[states.start : states.stop]
         edges = graph.edges_from(states)
         edges = edges._replace(source=edges.source - states.start)
-        splits = edges.select(edges.rate == Parameter.RHO)
+        is_fast = np.array([grows_with_rho(rate) for rate in graph.rates])
+        splits = edges.select(is_fast[edges.rate])
         self.splits = splits._replace(target=splits.target - states.start)
-        self.others = edges.select(edges.rate != Parameter.RHO)
+        self.others = edges.select(~is_fast[edges.rate])
         self.other_weights = weights.of(self.others)
         self.unlinked_of = np.arange(len(states))
         for layer in runs(self.linked[self.splits.source]):
             part = self.splits.select(slice(layer.start, layer.stop))
             self.unlinked_of[part.source] = self.unlinked_of[part.target]
+        self.is_unlinked = self.unlinked_of == np.arange(len(states))
+        # States with the same d are of one kind, and are divided by it together.
+        diagonal = graph.diagonal(states)
+        kinds, self.kind = distinct(diagonal[is_fast[: len(diagonal)]])
+        self.divisors = fast.rates[: len(diagonal)][is_fast[: len(diagonal)]] @ kinds.astype(object)
 
     def _right_sides(self, values: Values, states: np.ndarray) -> Vector:
         """The terms free of ρ on the right of the equations of ``states``."""
@@ -55,29 +62,37 @@ class _Wave:
     def excess(self, order: int, previous: Values | None) -> Vector:
         """q_m(s) − q_m(unlinked s), from the first line."""
         domain, excess = self.domain, self.domain.zeros(len(self.states))
-        active = np.flatnonzero((self.order >= order) & (self.linked > 0))
+        active = np.flatnonzero((self.order >= order) & ~self.is_unlinked)
         if previous is None or not active.size:
             return Vector(excess, domain.unit_denominator)
         own, own_denominator = previous.vectors[self.states.start]
         left = Vector(own[active] * self.weights.diagonal(self.states, active), own_denominator)
         (gain, loss), denominator = domain.align([self._right_sides(previous, active), left])
-        # With this factor, every division by c below is exact.
-        headroom = factorial(self.linked[active[-1]])
-        excess[active] = scaled(gain - loss, headroom)
+        excess[active] = gain - loss
         splits = self.splits.select(self.order[self.splits.source] >= order)
         for layer in within_budget(runs(self.linked[splits.source])):
             part = splits.select(slice(layer.start, layer.stop))
-            np.add.at(excess, part.source, excess[part.target] * part.weight.astype(object))
+            np.add.at(excess, part.source, excess[part.target] * self.fast.of(part))
             sources = np.unique(part.source)
-            excess[sources] /= objects([int(self.linked[sources[0]])])
-        return domain.divide(Vector(excess, denominator), self.weights.scale * headroom)
+            for kind in np.unique(self.kind[sources]).tolist():
+                chosen = sources[self.kind[sources] == kind]
+                undivided = Vector(excess[chosen], domain.unit_denominator)
+                quotients, left_over = domain.divide(undivided, self.divisors[kind])
+                if left_over != domain.unit_denominator:  # seldom: most of these are exact
+                    for factor in domain.multipliers(domain.unit_denominator, left_over):
+                        excess = scaled(excess, factor)
+                    denominator = domain.times(denominator, left_over)
+                excess[chosen] = quotients
+        if self.fast.scale != 1:
+            excess = scaled(excess, self.fast.scale)
+        return domain.divide(Vector(excess, denominator), self.weights.scale)
 
     def solve(self, order: int, values: Values, previous: Values | None) -> None:
         """Store the wave's coefficients of one order."""
         excess = self.excess(order, previous)
         values.store(self.states, excess)
         active = np.flatnonzero(self.order >= order)
-        is_unlinked = (self.order >= order) & (self.linked == 0)
+        is_unlinked = (self.order >= order) & self.is_unlinked
         unlinked = np.flatnonzero(is_unlinked)
         if not unlinked.size:
             return
@@ -88,7 +103,9 @@ class _Wave:
         rows, columns = place[inside.source], place[inside.target - self.states.start]
         left = self.weights.diagonal(self.states, unlinked)
         matrix = self.weights.matrix(left, inside, rows, columns)
-        base = solve_linear(self.domain, matrix, self._right_sides(values, unlinked))
+        base = solve_linear(
+            self.domain, matrix, self._right_sides(values, unlinked), self.may_be_singular
+        )
         (total, shared), denominator = self.domain.align([excess, base])
         total[active] += shared[place[active]]
         values.store(self.states, Vector(total, denominator))
@@ -100,13 +117,14 @@ def match_powers(
     """For each root of a graph explored to ``order``, the coefficients of ρ^0 … ρ^-order."""
     zero = domain.number(0)
     weights = Weights(graph, domain, [*thetas, zero])
+    fast = Weights(graph, domain, [zero, zero, domain.number(1)], one=zero)
     known = [domain.convert(value) for value in graph.boundary_values()]
     boundaries = [known, *[[zero] * len(known)] * order]
     orders = [Values(graph, domain, boundary) for boundary in within_budget(boundaries)]
     power = 1 + 2 * len(domain.generators)
     effort = [len(wave) * float(graph.degree[wave.start]) ** power for wave in graph.waves]
     for states in tracked(graph.waves, "Matching powers", effort):
-        wave = _Wave(graph, states, weights)
+        wave = _Wave(graph, states, weights, fast)
         for m, values in enumerate(within_budget(orders)):
             wave.solve(m, values, orders[m - 1] if m else None)
     return [list(row) for row in zip(*(values.results() for values in orders), strict=True)]

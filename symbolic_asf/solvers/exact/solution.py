@@ -26,5 +26,5 @@ def solve_exactly(graph: Graph, domain: Domain, parameters: Sequence[Element]) -
         rows, columns = inside.source - wave.start, inside.target - wave.start
         matrix = weights.matrix(weights.diagonal(wave), inside, rows, columns)
         right = values.sums(lower, weights.of(lower), lower.source - wave.start, len(wave))
-        values.store(wave, solve_linear(domain, matrix, right))
+        values.store(wave, solve_linear(domain, matrix, right, graph.recursion.may_be_singular))
     return values.results()

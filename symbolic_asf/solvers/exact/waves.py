@@ -1,4 +1,7 @@
-"""The exact arithmetic that the solvers do on one wave of a graph."""
+"""The exact arithmetic that the solvers do on one wave of a graph.
+
+A wave is a set of states whose equations are solved together; ``recursions.graph`` defines it.
+"""
 
 from __future__ import annotations
 
@@ -16,13 +19,20 @@ from symbolic_asf.running.budget import within_budget
 
 
 class Weights:
-    """The coefficients of a graph's equations, all multiplied by ``scale`` to clear fractions."""
+    """The coefficients of a graph's equations, all multiplied by ``scale`` to clear fractions.
+
+    ``parameters`` are the values of θA, θB and ρ. ``one`` replaces the 1 of coalescence.
+    """
 
     def __init__(
-        self, graph: Graph | Lattice, domain: Domain, parameters: Sequence[Element]
+        self,
+        graph: Graph | Lattice,
+        domain: Domain,
+        parameters: Sequence[Element],
+        one: Element | None = None,
     ) -> None:
         self.graph, self.domain = graph, domain
-        values = [domain.number(1), *parameters]
+        values = [domain.number(1) if one is None else one, *parameters]
         rates = [
             values[parameter] * (1 if factor == 1 else domain.convert(factor))
             for parameter, factor in graph.rates
@@ -36,7 +46,7 @@ class Weights:
     def diagonal(self, states: range, chosen: np.ndarray | slice = slice(None)) -> np.ndarray:
         """The left-hand coefficient of each chosen state."""
         weights = self.graph.diagonal(states)[:, chosen].astype(object)
-        return np.sum(self.rates[:4, np.newaxis] * weights, axis=0)
+        return np.sum(self.rates[: len(weights), np.newaxis] * weights, axis=0)
 
     def matrix(
         self, left: np.ndarray, edges: Edges, rows: np.ndarray, columns: np.ndarray
@@ -49,10 +59,12 @@ class Weights:
 
 
 class Values:
-    """One vector of values per wave, of which only those still needed are kept."""
+    """One vector of values per wave, kept while later waves need them, or for good."""
 
-    def __init__(self, graph: Graph, domain: Domain, boundary: Sequence[Element]) -> None:
-        self.graph, self.domain = graph, domain
+    def __init__(
+        self, graph: Graph, domain: Domain, boundary: Sequence[Element], keep_all: bool = False
+    ) -> None:
+        self.graph, self.domain, self.keep_all = graph, domain, keep_all
         self.starts = np.array([0, *(wave.start for wave in graph.waves)])
         self.vectors = {0: domain.vector(boundary)} if boundary else {}
         self._shares: dict[int, dict[int, Element]] = {}
@@ -73,9 +85,9 @@ class Values:
         """Set the values of a wave."""
         self.vectors[wave.start] = vector
         self._keep_roots(wave)
-        degree = self.graph.degree
-        for start in [x for x in self.vectors if x and degree[x] < degree[wave.start] - 2]:
-            del self.vectors[start]  # an edge lowers the degree by at most 2
+        degree, lowest = self.graph.degree, self.graph.degree[wave.start] - self.graph.reach
+        for start in [x for x in self.vectors if x and degree[x] < lowest and not self.keep_all]:
+            del self.vectors[start]
 
     def sums(self, edges: Edges, weights: np.ndarray, rows: np.ndarray, length: int) -> Vector:
         """Σ weight × value(target), gathered into ``rows``."""

@@ -1,6 +1,6 @@
 """The recursion as x = T x + f in double precision, solved a batch of waves at a time.
 
-:mod:`symbolic_asf.solvers.sparse` turns these solutions into enclosures, and says what y and w are.
+``solvers.numeric.sparse`` turns these solutions into enclosures, and says what y and w are.
 """
 
 from __future__ import annotations
@@ -27,13 +27,16 @@ class Terms:
 
     def __init__(self, graph: Graph | Lattice, states: range, rates: np.ndarray) -> None:
         edges, diagonal = graph.edges_from(states), graph.diagonal(states)
-        order = np.argsort(diagonal[Parameter.RHO], kind="stable")
+        links = graph.links(states)
+        order = np.argsort(links, kind="stable")
         place = np.empty(len(order), np.int32)
         place[order] = np.arange(len(order))
         rows, entries = place[edges.source - states.start], edges.weight * rates[edges.rate]
         self.states, self.most = order + states.start, int(np.bincount(rows, minlength=1).max())
-        self.linked = diagonal[Parameter.RHO][order]
-        self.left = (rates[: Parameter.RHO] @ diagonal[: Parameter.RHO])[order]
+        own = rates[: len(diagonal)]
+        with_rho = np.array([x == Parameter.RHO for x, _ in graph.rates[: len(diagonal)]])
+        self.left, self.per_rho = ((own * x @ diagonal)[order] for x in (~with_rho, with_rho))
+        self.roundings = self.most + len(diagonal) + 12  # in one entry of T x
         within = edges.target >= states.start
         below, inside = np.flatnonzero(~within), np.flatnonzero(within)
         self.lower = sparse.coo_array(
@@ -41,19 +44,21 @@ class Terms:
         )
         columns = place[edges.target[inside] - states.start]
         coupling = sparse.csr_array((entries[inside], (rows[inside], columns)), (len(states),) * 2)
-        layers = [slice(x.start, x.stop) for x in runs(self.linked)]
+        layers = [slice(x.start, x.stop) for x in runs(links[order])]
         self.layers = [(layer, coupling[layer]) for layer in layers]
 
 
 class Block:
     """The rows of T for a batch: its terms of lower degree, and its own coupling."""
 
-    def __init__(self, terms: Terms, rho: float) -> None:
-        self.states, self.terms, self.lower = terms.states, terms.most, terms.lower
-        self.left = terms.left + rho * terms.linked
+    def __init__(self, terms: Terms, rho: float, sweep: bool = True) -> None:
+        self.sweep = sweep  # whether to try iteration before elimination
+        self.states, self.roundings, self.lower = terms.states, terms.roundings, terms.lower
+        self.left = terms.left + rho * terms.per_rho
         self.layers = []
         for layer, part in terms.layers:
-            # Within a wave, the terms that lower c are those of recombination.
+            # Within a wave, the terms that lower c are those of recombination. A declared
+            # process has ρ in its rates already, and is given ρ = 1 here.
             entries = np.where(part.indices < layer.start, rho * part.data, part.data)
             entries /= self.left[layer].repeat(np.diff(part.indptr))
             coupling = sparse.csr_array((entries, part.indices, part.indptr), part.shape)
@@ -67,11 +72,11 @@ class Block:
     def defect(self, own: np.ndarray, inflow: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """x − T x for x ≥ 0, and a bound on its rounding errors and on those in T."""
         image = inflow + np.concatenate([coupling @ own for _, coupling in self.layers])
-        return own - image, (self.terms + 16) * UNIT_ROUNDOFF * (own + image)
+        return own - image, self.roundings * UNIT_ROUNDOFF * (own + image)
 
     def solve(self, right: np.ndarray, scale: np.ndarray | None, tolerance: float) -> np.ndarray:
         """The block's values, to within ``tolerance`` times ``scale``, or times themselves."""
-        if self.factors is None and len(right) > _MOST_DIRECT:
+        if self.sweep and self.factors is None and len(right) > _MOST_DIRECT:
             x = right.copy()
             for _ in within_budget(range(_MOST_SWEEPS // 2)):
                 for _ in range(2):  # Gauss–Seidel, which adds only positive numbers
