@@ -23,6 +23,11 @@ def characteristic_polynomial(size: int, bits: int) -> float:
 # --- Derivations and proofs ---
 
 
+def derivation_at_least(order: int, loci: int) -> float:
+    """A lower bound on the time to derive and prove the expansion up to an order."""
+    return 1e-3 * 7.0 ** min(order, 50)
+
+
 # --- Particles ---
 
 

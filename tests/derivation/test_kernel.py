@@ -13,18 +13,18 @@ from sympy import KroneckerDelta, Sum
 import symbolic_asf as asf
 from symbolic_asf import Sample
 from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.derivation import brackets, search
-from symbolic_asf.derivation.kernel import NotUnderstoodError, events, operators, writing
+from symbolic_asf.derivation import brackets, on_diagrams, search
+from symbolic_asf.derivation.kernel import NotUnderstoodError, operators, two_loci, writing
 from symbolic_asf.derivation.kernel.expressions.monomials import Reader
 from symbolic_asf.derivation.kernel.expressions.normal_form import normal_form
 from symbolic_asf.derivation.kernel.graphs import standard, subgraph
-from symbolic_asf.derivation.kernel.induction import Theorem, UnprovedError, extended
-from symbolic_asf.derivation.kernel.relations import reduced
+from symbolic_asf.derivation.kernel.induction import UnprovedError
+from symbolic_asf.derivation.kernel.two_loci import as_diagrams, as_terms, empty_theorem, extended
 from symbolic_asf.formulas.closed_forms import ClosedForms
 from symbolic_asf.formulas.diagrams import LINKED, ONE, SIZES, THETAS, Block, Diagram, Graph
 from symbolic_asf.formulas.evaluation.by_definition import Plain
 from symbolic_asf.notation import QA, QB, K, L, a, b, c, column, i, j, k, l, row, total_a, total_c
-from symbolic_asf.recursions import golding
+from symbolic_asf.recursions import ethier_griffiths
 from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.equation import left_terms, right_terms
 from symbolic_asf.verification.interpreting import Interpreter
@@ -66,8 +66,8 @@ def value(terms, sample, model=None):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_operators_are_goldings(seed):
-    terms, recursion = random_diagram(random.Random(seed)), events.of_samples()
-    D, R = operators.D(recursion, terms), operators.R(recursion, terms)
+    terms = random_diagram(random.Random(seed))
+    D, R = on_diagrams.D(terms), on_diagrams.R(terms)
     for sample in SAMPLES:
         sides = [(-1, x) for x in left_terms(sample)] + [(1, x) for x in right_terms(sample)]
         by_rate = dict.fromkeys(Parameter, 0)
@@ -77,7 +77,8 @@ def test_the_operators_are_goldings(seed):
         assert value(R, sample) == sum(
             x * y for x, y in zip((1, *ELEMENTS), by_rate.values(), strict=True)
         )
-    assert operators.R(recursion, terms, unlinked=True) == operators.up_to(0, R)
+    when_split = as_diagrams(operators.R_when_split(two_loci.EVENTS, as_terms(terms)))
+    assert when_split == {x: y for x, y in R.items() if not x.graph.edges}
 
 
 @pytest.mark.parametrize("model", [None, UNEVEN])
@@ -87,7 +88,7 @@ def test_the_rules_keep_values(seed, model):
     terms = random_diagram(rng)
     ((_, graph),) = random_diagram(rng)
     terms[Diagram(2, graph._replace(rows=(*graph.rows, Block(others=2))))] = ONE
-    rewritten = reduced(terms, search.theorem(2).relations)
+    rewritten = as_diagrams(search.theorem(2).proved.reduced(as_terms(terms)))
     assert rewritten != terms
     assert [value(rewritten, x, model) for x in SAMPLES] == [
         value(terms, x, model) for x in SAMPLES
@@ -99,7 +100,7 @@ def test_the_papers_notation_and_brackets_keep_values(seed):
     terms = random_diagram(random.Random(seed), base=seed % 2 * 2)
     interpreter = Interpreter(writing.for_samples(terms), DOMAIN, ELEMENTS, None)
     assert [interpreter(x) for x in SAMPLES] == [value(terms, x) for x in SAMPLES]
-    terms = reduced(terms, {})
+    terms = on_diagrams.reduced(terms)
     assert brackets.expanded(brackets.shortened(terms)) == terms
 
 
@@ -147,16 +148,16 @@ def test_the_normal_form_keeps_values(seed):
 @pytest.mark.parametrize("factor", [0, 2, 1 + THETAS[0]])
 def test_a_multiple_of_the_truth_fails_at_the_boundary(factor):
     with pytest.raises(UnprovedError, match="boundary"):
-        extended(Theorem(events.of_samples()), {Diagram(0, Graph()): ONE * factor})
+        extended(empty_theorem(), {Diagram(0, Graph()): ONE * factor})
 
 
 def test_a_multiple_of_the_limit_cannot_be_added_to_a_later_order():
     first, second = search.theorem(2).formulas[1:]
     with pytest.raises(UnprovedError, match="boundary"):
         extended(search.theorem(0), first | {Diagram(0, Graph()): ONE})
-    with pytest.raises(UnprovedError, match="value at c = 0"):
+    with pytest.raises(UnprovedError, match="value at the fully split"):
         extended(search.theorem(1), second | {Diagram(0, Graph()): ONE})
-    with pytest.raises(UnprovedError, match="recursion at c = 0"):
+    with pytest.raises(UnprovedError, match="recursion at the fully split"):
         extended(search.theorem(1), {x: y for x, y in second.items() if not x.base})
 
 
@@ -176,25 +177,14 @@ def test_a_malformed_term_is_rejected(term):
 @pytest.mark.parametrize(
     "change",
     [
-        lambda s, x: x._replace(weight=x.weight * (s.a[0] == 5)),
-        lambda s, x: x._replace(weight=x.weight * s.row[0] * s.row[0]),
-        lambda s, x: x._replace(weight=x.weight * s.delta(s.a[0], 3)),
-        lambda s, x: x._replace(parameter=Parameter.THETA_B),
+        lambda x: x._replace(weight=x.weight * x.weight),
+        lambda x: x._replace(factor=1 + (x.parameter == Parameter.RHO)),
+        lambda x: x._replace(move=(*x.move[:3], 0, 0)),
+        lambda x: x._replace(parameter=Parameter.THETA_B),
     ],
 )
-def test_a_recursion_of_another_kind_is_rejected(monkeypatch, change):
-    right = golding.golding
-    monkeypatch.setattr(golding, "golding", lambda s: (change(s, x) for x in right(s)))
-    with pytest.raises(NotUnderstoodError):
-        events.of_samples()
-
-
-def test_the_derivation_follows_the_recursion(monkeypatch):
-    right = golding.golding
-
-    def doubled_splits(s):
-        return (x._replace(factor=1 + (x.parameter == Parameter.RHO)) for x in right(s))
-
-    monkeypatch.setattr(golding, "golding", doubled_splits)
-    with pytest.raises(UnprovedError):
-        extended(Theorem(events.of_samples()), {Diagram(0, Graph()): ONE})
+def test_a_recursion_for_allele_counts_with_other_events_is_rejected(monkeypatch, change):
+    right = ethier_griffiths.ethier_griffiths
+    monkeypatch.setattr(ethier_griffiths, "ethier_griffiths", lambda *x: map(change, right(*x)))
+    with pytest.raises(NotUnderstoodError, match="does not have the events"):
+        search.theorem(1, of_counts=True)

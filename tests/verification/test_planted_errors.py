@@ -11,7 +11,8 @@ from symbolic_asf import notation as n
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.derivation import search
 from symbolic_asf.derivation.kernel import NotUnderstoodError
-from symbolic_asf.derivation.kernel.induction import UnprovedError, extended
+from symbolic_asf.derivation.kernel.induction import UnprovedError
+from symbolic_asf.derivation.kernel.two_loci import extended
 from symbolic_asf.derivation.transcribing import transcribed
 from symbolic_asf.formulas import short_sigma, stored
 from symbolic_asf.formulas.diagrams import SIZES, THETAS

@@ -1,163 +1,124 @@
-"""The terms of a recursion, read off its definition as events that befall gametes.
+"""What the kernel takes from a ``Process``, and the refusal of a process that it cannot handle.
 
-A weight such as a_i (a_i − 1) counts ways to choose distinct gametes of one allele. The move then
-says what replaces them. The recursion is run once, on symbols, for one allele at each locus.
+The calculus covers one deme without selection. Its events are coalescence, mutation at each locus
+(infinite alleles, or at a rate that does not depend on the parent's allele), and splits. Time is
+scaled so that each ordered pair of gametes coalesces at rate 1.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import combinations, product
-from math import prod
-from typing import NamedTuple, NoReturn
+from itertools import combinations
+from typing import Generic, NamedTuple, NoReturn, TypeVar
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
+import sympy
 
-from symbolic_asf.derivation.kernel import NotUnderstoodError
-from symbolic_asf.formulas.diagrams import collected
-from symbolic_asf.model.counts import Counts
-from symbolic_asf.recursions import ethier_griffiths, golding
-from symbolic_asf.recursions.base import Parameter, Transition
+from symbolic_asf.algebra.domains import Element
+from symbolic_asf.derivation.kernel.terms import Loci
+from symbolic_asf.errors import InputError
+from symbolic_asf.events import Coalescence, Event, Mutation, Split
+from symbolic_asf.formulas.recurrent_mutation import is_parent_independent
+from symbolic_asf.model.parameters import rho
+from symbolic_asf.process import Process
 
-Gametes = tuple[int, ...]  # how many are typed at A alone, at B alone, and at both
-_RING = fmpq_mpoly_ctx.get(("a", "b", "cell", "row", "column"), "lex")
-_a, _b, _cell, _row, _column = _RING.gens()
+Number = TypeVar("Number")
 
 
-class Event(NamedTuple):
-    """Gametes that share their alleles are replaced by others, at most one for each locus.
+class Partition(NamedTuple, Generic[Number]):
+    """A split: the sets of loci that it separates, and its rate."""
 
-    If none is left at a locus that had one, the event is a mutation there, and has the factor α.
+    parts: tuple[Loci, ...]
+    rate: Number
+
+    def divides(self, loci: Loci) -> bool:
+        """Whether these loci lie in more than one part."""
+        return not any(loci <= part for part in self.parts)
+
+
+def rate_of_dividing(splits: Iterable[Partition[Element]], *sets: Loci) -> Element:
+    """The total rate of the splits that divide every one of these sets of loci."""
+    return sum(x.rate for x in splits if all(map(x.divides, sets)))
+
+
+@dataclass(frozen=True)
+class Events(Generic[Number]):
+    """The rates of a process. Those of the ``fast`` splits are multiplied by ρ, the ``slow`` not.
+
+    The rates are SymPy expressions when they are read, and elements of an exact field in a proof.
     """
 
-    parameter: Parameter
-    before: Gametes
-    after: Gametes
+    thetas: tuple[Number, ...]
+    fast: tuple[Partition[Number], ...]
+    slow: tuple[Partition[Number], ...] = ()
 
-    def lost(self, side: int) -> int:
-        """By how many the margin at a locus falls."""
-        return self.before[side] + self.before[2] - self.after[side] - self.after[2]
-
-    def mutates(self, side: int) -> bool:
-        """Whether the lineage at a locus ends."""
-        return self.lost(side) > 0 == self.after[side] + self.after[2]
-
-
-Events = dict[Event, fmpq]
-
-
-def _refuse(*_: object) -> NoReturn:
-    raise NotUnderstoodError("the recursion asks for the value of a count")
+    def over(
+        self, thetas: Sequence[Element], convert: Callable[[Number], Element]
+    ) -> Events[Element]:
+        """The same splits with their rates converted, and with these mutation rates."""
+        fast, slow = (
+            tuple(Partition(x.parts, convert(x.rate)) for x in splits)
+            for splits in (self.fast, self.slow)
+        )
+        return Events(tuple(thetas), fast, slow)
 
 
-@dataclass(frozen=True, eq=False)
-class _Count:
-    """A polynomial in the counts, times deltas that say which others are zero."""
-
-    value: fmpq_mpoly
-    zeros: tuple[fmpq_mpoly, ...] = ()
-
-    def __add__(self, other: _Count | int) -> _Count:
-        other = _count(other)
-        if self.zeros or other.zeros:
-            raise NotUnderstoodError("the recursion adds Kronecker deltas")
-        return _Count(self.value + other.value)
-
-    def __mul__(self, other: _Count | int) -> _Count:
-        other = _count(other)
-        return _Count(self.value * other.value, self.zeros + other.zeros)
-
-    def __sub__(self, other: _Count | int) -> _Count:
-        return self + -1 * other
-
-    __radd__, __rmul__ = __add__, __mul__
-    __eq__ = __bool__ = _refuse  # type: ignore[assignment]
+def _refuse(event: Event, reason: str) -> NoReturn:
+    raise InputError(
+        f"no formula can be derived with the event {event!r}, since {reason}; series gives the "
+        "coefficients of any process at a given sample"
+    )
 
 
-def _count(value: _Count | int) -> _Count:
-    return value if isinstance(value, _Count) else _Count(_RING.constant(value))
+def _require_covered(event: Event, process: Process) -> None:
+    # A subclass of a built-in event could mean anything, so the type must be the very one.
+    if not (type(event) is Coalescence or type(event) is Mutation or type(event) is Split):
+        _refuse(event, "the calculus knows only Coalescence in one deme, Mutation and Split")
+    if isinstance(event, Coalescence) and event.deme != process.demes[0]:
+        _refuse(event, "the calculus has only one deme")
+    if isinstance(event, Mutation) and event.P and not is_parent_independent(event.P):
+        _refuse(event, "the rate of mutation to each allele must be the same from every parent")
+    if not isinstance(event, Split) and any(x.has(rho) for x in event.expressions):
+        _refuse(event, "only the rate of a split may depend on rho")
 
 
-def _delta(count: _Count, value: int) -> _Count:
-    return _Count(_RING.constant(1), ((count - value).value,))
+def coalescence_rate(process: Process) -> sympy.Expr:
+    """The rate for each ordered pair, by which all the other rates are divided."""
+    events = process.events_of(Coalescence)
+    if (rate := sympy.Add(*(x.rate for x in events))) != 0:
+        return rate
+    if events:
+        _refuse(events[0], "no lineages ever meet")
+    raise InputError("no formula can be derived without coalescence: add the event Coalescence()")
 
 
-def _events(term: Transition, weight: fmpq_mpoly, change: Gametes) -> Iterator[tuple[Event, fmpq]]:
-    """Write the powers in the weight as falling factorials."""
-    for powers, number in weight.terms():
-        for before in product(*(range(power + 1) for power in powers[:3])):
-            if ways := number * prod(map(fmpz.stirling_s2, powers, before)):
-                after = tuple(x + y for x, y in zip(before, change, strict=True))
-                yield Event(term.parameter, before, after), ways * term.factor
+def _mutation_rate(event: Mutation) -> sympy.Expr:
+    """θ, which with a matrix P is the sum of the rates α_i of changing to each allele."""
+    if event.P is None:
+        return event.rate
+    return event.rate * sum(event.P[i - 1][i] for i in range(len(event.P)))
 
 
-def _checked(terms: Iterator[tuple[Event, fmpq]]) -> Events:
-    events = collected(terms)
-    for event in events:
-        left = [event.after[side] + event.after[2] for side in (0, 1)]
-        had = [event.before[side] + event.before[2] for side in (0, 1)]
-        rates = [event.parameter == x for x in (Parameter.THETA_A, Parameter.THETA_B)]
-        if (
-            min(event.after) < 0
-            or any(x > min(y, 1) for x, y in zip(left, had, strict=True))
-            or rates != [event.mutates(0), event.mutates(1)]
-            or any(event.mutates(side) and had[side] > 1 for side in (0, 1))
-        ):
-            raise NotUnderstoodError(f"the recursion has a term of an unknown kind: {event}")
-    return events
-
-
-def _without_deltas(term: Transition, weight: _Count) -> fmpq_mpoly:
-    """The w with weight = w δ(margin, 1), for a mutation under infinite alleles."""
-    side = {Parameter.THETA_A: 0, Parameter.THETA_B: 1}.get(term.parameter)
-    if side is None:
-        if weight.zeros:
-            raise NotUnderstoodError("the recursion has a Kronecker delta outside a mutation")
-        return weight.value
-    only, linked = ("a", "row") if side == 0 else ("b", "column")
-    sums = (sum(x) for size in (1, 2) for x in combinations(weight.zeros, size))
-    chosen = _cell if term.move.c else (_a, _b)[side]
-    # The three ways for an allele to have one copy.
-    cases = [{only: x, linked: 1 - x, "cell": y} for x, y in ((1, 0), (0, 0), (0, 1))]
-    if (_a + _row, _b + _column)[side] - 1 in list(sums) and all(
-        all(x.subs(case).is_constant() for x in weight.zeros)
-        and weight.value * int(not any(x.subs(case) for x in weight.zeros)) == chosen.subs(case)
-        for case in cases
-    ):
-        return chosen
-    raise NotUnderstoodError("the recursion has a mutation that is not to a new allele")
-
-
-def of_samples() -> Events:
-    """Golding's recursion (2.5)."""
-    a, b, cell, row, column = map(_Count, _RING.gens())
-    total = _Count(_RING.constant(0), (_RING.constant(1),))  # a weight that uses it is rejected
-    counts = Counts([a], [b], [[cell]], [row], [column], (total, total, total), _delta)
-
-    def terms() -> Iterator[tuple[Event, fmpq]]:
-        for term in golding.golding(counts):
-            weight, move = _without_deltas(term, _count(term.weight)), term.move
-            # A term with one index may choose one linked gamete, whatever its other allele is.
-            most = (2, 2, 2, 0, 0) if move.c else (2, 0, 0, 1, 0) if move.a else (0, 2, 0, 0, 1)
-            if any(x > y for x, y in zip(weight.degrees(), most, strict=True)) or (
-                move.a and move.b and not move.c
-            ):
-                raise NotUnderstoodError(f"the recursion has the unknown weight {weight}")
-            change = tuple(sum(step[-1] for step in steps) for steps in move)
-            yield from _events(term, weight.compose(_a, _b, _cell, _cell, _cell), change)
-
-    return _checked(terms())
-
-
-def of_allele_counts() -> Events:
-    """Ethier and Griffiths' recursion (4.1), where a mutation also lowers k or l by one."""
-
-    def terms() -> Iterator[tuple[Event, fmpq]]:
-        for term in ethier_griffiths.ethier_griffiths(*map(_Count, (_a, _b, _cell))):
-            fewer = [-(term.parameter == x) for x in (Parameter.THETA_A, Parameter.THETA_B)]
-            if list(term.move[3:]) != fewer:
-                raise NotUnderstoodError("the recursion changes k or l without a mutation")
-            yield from _events(term, _count(term.weight).value, term.move[:3])
-
-    return _checked(terms())
+def events_of(process: Process) -> Events[sympy.Expr]:
+    """The rates of a process, or an ``InputError`` that names the event that is in the way."""
+    for event in process.events:
+        _require_covered(event, process)
+    unit = coalescence_rate(process)
+    fast, slow = [], []
+    for split in process.events_of(Split):
+        parts = tuple(frozenset(map(process.position, part)) for part in split.parts)
+        slope = sympy.cancel(split.rate.diff(rho))
+        constant = sympy.cancel(split.rate - rho * slope)
+        if slope.has(rho) or constant.has(rho) or sympy.posify(slope)[0].is_negative:
+            _refuse(split, "its rate is not a multiple of rho, or such a multiple plus a constant")
+        fast += [Partition(parts, slope / unit)] * (slope != 0)
+        slow += [Partition(parts, constant / unit)] * (constant != 0)
+    for (x, first), (y, second) in combinations(enumerate(process.loci), 2):
+        if sympy.cancel(rate_of_dividing(fast, frozenset({x, y}))) == 0:
+            raise InputError(
+                f"no formula can be derived, since the loci {first} and {second} stay linked as "
+                "rho grows: add a Split that separates them, at a rate that is a multiple of "
+                "symbolic_asf.rho"
+            )
+    thetas = tuple(_mutation_rate(x) / unit for x in process.mutations)
+    return Events(thetas, tuple(fast), tuple(slow))

@@ -1,168 +1,191 @@
-"""The two parts of the recursion, ρ D q = R q, as operators on combinations of diagrams.
+"""What each event does to a term, and so the two parts of the recursion ρ D q = R q.
 
-An event acts most simply on a diagram whose further gametes are typed at one locus alone. So each
-operator passes to that reading, acts, and passes back.
+The recursion says that Σ rate × (q(after a move) − q(now)) = 0. D is minus the part of that sum
+that has the factor ρ, and R is the rest. Each function here takes a sum of terms F, and gives the
+sum of terms that equals Σ rate × (F(after) − F(now)) at every sample.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, partial
 from itertools import product
 
-from flint import fmpq_mpoly
-
-from symbolic_asf.derivation.kernel.events import Event, Events
-from symbolic_asf.derivation.kernel.graphs import merged, relabelled, standard, union, with_vertices
-from symbolic_asf.formulas.diagrams import (
-    LINKED,
-    ONE,
-    SIDES,
-    SIZES,
-    THETAS,
+from symbolic_asf.algebra.domains import Element
+from symbolic_asf.derivation.kernel.events import Events, Partition, rate_of_dividing
+from symbolic_asf.derivation.kernel.terms import (
     Block,
-    Combination,
-    Diagram,
-    Graph,
-    collected,
+    Blocks,
+    Loci,
+    Term,
+    Terms,
+    block,
+    combined,
+    links_of,
+    loci_of,
+    renamed,
+    standard,
+    unused_name,
 )
-from symbolic_asf.recursions import base
-from symbolic_asf.recursions.base import Parameter
+from symbolic_asf.formulas.diagrams import collected
 from symbolic_asf.running.budget import within_budget
 
-Terms = Iterable[tuple[Diagram, fmpq_mpoly]]
-_FREE_EDGE = Graph((Block(),), (Block(),), ((0, 0),))
+Weighted = Iterator[tuple[Blocks, int]]
 
 
-def combined(terms: Terms) -> Combination:
-    """A sum of diagrams, with those that differ only in numbering added up."""
-    return collected((Diagram(x.base, standard(x.graph)), y) for x, y in within_budget(terms))
+def _each(rule: Callable[[Blocks], Weighted], terms: Terms) -> Terms:
+    """Replace the blocks of each term by a sum of others, with whole numbers as weights."""
+
+    def replaced() -> Iterator[tuple[Term, Element]]:
+        for (base, blocks), x in terms.items():
+            weights = Counter[Blocks]()
+            for new, weight in within_budget(rule(blocks)):
+                weights[standard(new)] += weight
+            yield from ((Term(base, new), x * weight) for new, weight in weights.items() if weight)
+
+    return collected(replaced())
 
 
-def joined(first: Block, second: Block) -> Block:
-    """Two blocks as one."""
-    return Block(first.mutated or second.mutated, first.others + second.others)
+def _groupings(loci: dict[int, Loci]) -> list[list[list[int]]]:
+    """Every way to put names in groups, such that no two names of a group share a locus."""
+    found: list[list[list[int]]] = [[]]
+    for name, own in loci.items():
+        found = [[*groups, [name]] for groups in found] + [
+            [*groups[:place], [*group, name], *groups[place + 1 :]]
+            for groups in found
+            for place, group in enumerate(groups)
+            if all(own.isdisjoint(loci[other]) for other in group)
+        ]
+    return found
 
 
-def with_fewer(graph: Graph[Block], side: int, vertex: int) -> Graph[Block]:
-    """The graph with one further gamete fewer in a block."""
-    mutated, others = graph.vertices(side)[vertex]
-    return relabelled(graph, side, vertex, Block(mutated, others - 1))
+def _coincidences(inverse: bool, blocks: Blocks) -> Weighted:
+    """A term as a sum of terms in which all names are different gametes, or the inverse of that.
+
+    The inverse is by inclusion and exclusion: a group of p names has weight (−1)^(p−1) (p − 1)!.
+    """
+    for groups in _groupings(loci_of(blocks)):
+        names, weight = {}, 1
+        for first, *others in groups:
+            for count, other in enumerate(others, start=1):
+                names[other], weight = first, weight * (-count if inverse else 1)
+        yield renamed(blocks, names) if names else blocks, weight
 
 
-def shifted(coefficient: fmpq_mpoly, lost: Iterable[int]) -> fmpq_mpoly:
-    """A coefficient at smaller margins."""
-    return coefficient.compose(*THETAS, *(x - y for x, y in zip(SIZES, lost, strict=True)), LINKED)
+def _before_merging(here: Blocks, locus: int, g: int, h: int) -> list[tuple[Blocks, int, set[int]]]:
+    """The blocks at one locus before g and h merged into g, each with a sign and who occurs."""
+    both, alone = {g, h}, {x: block(locus, [x]) for x in (g, h)}
+    own = next((x for x in here if g in x.gametes), None)
+    if own is None:
+        # Nothing changes, unless both are typed here. Then their two copies become one.
+        apart, together = (*here, alone[g], alone[h]), (*here, block(locus, both))
+        return [(here, 1, set()), (apart, -1, both), (together, 1, both)]
+    rest = tuple(x for x in here if x != own)
+    (with_h,), with_both = renamed([own], {g: h}), block(locus, {*own.gametes, h}, own.mutated)
+    return [
+        ((*rest, own), 1, {g}),  # The copy is g's ...
+        ((*rest, own, alone[h]), -1, both),  # ... and h is not typed here.
+        ((*rest, with_h), 1, {h}),  # The copy is h's ...
+        ((*rest, with_h, alone[g]), -1, both),  # ... and g is not typed here.
+        ((*rest, with_both), 1, both),  # The copy is the ancestor of one from each.
+    ]
 
 
-def _further_gametes(graph: Graph[Block], side: int) -> list[int]:
-    return [v for v, block in enumerate(graph.vertices(side)) for _ in range(block.others)]
+def _coalescences(loci: int, blocks: Blocks) -> Weighted:
+    """Σ over ordered pairs g, h of F(they merge) − F, where all names are different gametes.
+
+    The ancestor is one of the k named gametes, or has no name. A choice in which g or h occurs in
+    no block is F itself, and cancels against −F for the pairs that have an unnamed member. That
+    leaves −F for the k (k − 1) pairs of named gametes.
+    """
+    named, new = list(loci_of(blocks)), unused_name(blocks)
+    yield blocks, -len(named) * (len(named) - 1)
+    by_locus = [tuple(x for x in blocks if x.locus == locus) for locus in range(loci)]
+    for g in (*named, new + 1):
+        options = (_before_merging(here, x, g, new) for x, here in enumerate(by_locus))
+        for choice in product(*options):
+            result: Blocks = ()
+            sign, occurring = 1, set[int]()
+            for part, factor, gametes in choice:
+                result, sign, occurring = result + part, sign * factor, occurring | gametes
+            if len(occurring) == 2:
+                yield result, sign
 
 
-def _links(graph: Graph[Block], at_A: list[int], at_B: list[int]) -> Iterator[Graph[Block]]:
-    """Every way to link some of these further gametes, to each other or to unnamed ones."""
-    if not (at_A or at_B):
-        yield graph
-        return
-    side = 0 if at_A else 1
-    vertex = (at_A or at_B)[0]
-    rest = (at_A[1:], at_B) if at_A else (at_A, at_B[1:])
-    yield from _links(graph, *rest)
-    fewer, partners = with_fewer(graph, side, vertex), graph.vertices(1 - side)
-    edge = (len(partners), vertex) if side else (vertex, len(partners))
-    grown = with_vertices(fewer, 1 - side, (*partners, Block()))
-    yield from _links(grown._replace(edges=(*graph.edges, edge)), *rest)
-    for place, partner in enumerate(at_B if at_A else ()):
-        paired = with_fewer(fewer, 1, partner)._replace(edges=(*graph.edges, (vertex, partner)))
-        yield from _links(paired, rest[0], at_B[:place] + at_B[place + 1 :])
+def coalescence(events: Events, terms: Terms) -> Terms:
+    """The part of R that comes from coalescence."""
+    distinct = _each(partial(_coincidences, False), terms)
+    acted = _each(partial(_coalescences, len(events.thetas)), distinct)
+    return _each(partial(_coincidences, True), acted)
 
 
-def _reread(terms: Combination, sign: int) -> Combination:
-    """With sign 1, from further gametes of the margin to half-typed ones. With −1, back."""
-    return combined(
-        (Diagram(diagram.base, graph), x * sign ** (len(graph.edges) - len(diagram.graph.edges)))
-        for diagram, x in terms.items()
-        for graph in _links(diagram.graph, *(_further_gametes(diagram.graph, s) for s in SIDES))
-    )
+def mutation(events: Events, locus: int, terms: Terms) -> Terms:
+    """The part of R that comes from mutation at one locus.
+
+    Only a copy without a name can have mutated, and −θ F counts for every copy, named or not.
+    """
+
+    def acted() -> Iterator[tuple[Term, Element]]:
+        for (base, blocks), x in terms.items():
+            new, theta = (unused_name(blocks),), events.thetas[locus]
+            named = sum(len(y.gametes) for y in blocks if y.locus == locus)
+            yield Term(base, (*blocks, Block(locus, True, new))), x
+            yield Term(base, (*blocks, Block(locus, False, new))), -theta * x
+            yield Term(base, blocks), -named * theta * x
+
+    return combined(acted())
 
 
-def _before(event: Event, graph: Graph[Block]) -> Iterator[Graph[Block]]:
-    """Choose the event's gametes. Each that it leaves behind is unnamed, or is a named one."""
-    new = len(graph.rows), len(graph.columns)
-    rows, columns = (
-        (Block(event.mutates(s), event.before[s]),) * bool(event.before[s] + event.before[2])
-        for s in SIDES
-    )
-    grown = union([graph, Graph(rows, columns, ((0, 0),) * event.before[2])])
-    if event.after[2]:
-        yield grown
-        for place, edge in enumerate(graph.edges):
-            result = grown._replace(edges=grown.edges[:place] + grown.edges[place + 1 :])
-            for side in SIDES:
-                result = merged(result, side, [(edge[side], new[side])], joined)
-            yield result
-        return
-    for named in product(*([None, *_further_gametes(graph, s) * event.after[s]] for s in SIDES)):
-        result = grown
-        for side, vertex in enumerate(named):
-            if vertex is not None:
-                result = with_fewer(result, side, vertex)
-                result = merged(result, side, [(vertex, new[side])], joined)
-        yield result
+def _disjoint_choices(links: dict[int, Loci]) -> list[list[int]]:
+    """Every set of one or more links in which no two share a locus."""
+    found: list[list[int]] = [[]]
+    for name, own in links.items():
+        found += [[*x, name] for x in found if all(own.isdisjoint(links[y]) for y in x)]
+    return found[1:]
 
 
-def _times(factor: fmpq_mpoly, terms: Combination) -> Terms:
-    """Multiply by a polynomial. The c in it chooses one more linked gamete, or a named one."""
-    while factor:
-        factor, constant = divmod(factor, LINKED)
-        yield from ((diagram, x * constant) for diagram, x in terms.items())
-        terms = combined(
-            term
-            for (base_, graph), x in (terms.items() if factor else ())
-            for term in (
-                (Diagram(base_, union([graph, _FREE_EDGE])), x),
-                (Diagram(base_, graph), x * len(graph.edges)),
-            )
-        )
+def splitting(splits: Sequence[Partition], terms: Terms) -> Terms:
+    """The part of the recursion that comes from these splits.
+
+    A split keeps the margins. It undoes a choice of gametes if it strikes a gamete that holds a
+    link which it divides. One gamete may hold several links, and by inclusion and exclusion it is
+    counted once.
+    """
+    rate = cache(partial(rate_of_dividing, splits))
+
+    def acted() -> Iterator[tuple[Term, Element]]:
+        for (base, blocks), x in terms.items():
+            links = links_of(blocks)
+            for chosen in _disjoint_choices(links):
+                if weight := (-1) ** len(chosen) * rate(*(links[y] for y in chosen)):
+                    yield Term(base, renamed(blocks, dict.fromkeys(chosen, chosen[0]))), x * weight
+
+    return combined(acted())
 
 
-def up_to(edges: int, terms: Combination) -> Combination:
-    """The terms with at most so many edges. The rest vanish when c is no larger."""
-    return {diagram: x for diagram, x in terms.items() if len(diagram.graph.edges) <= edges}
+def total(parts: Iterable[Terms]) -> Terms:
+    """The sum of several sums."""
+    return collected(term for part in parts for term in part.items())
 
 
-def _right_less_left(
-    events: Events, rates: dict[Parameter, fmpq_mpoly], terms: Combination, unlinked: bool
-) -> Combination:
-    # At c = 0 only the one gamete that an event can link may be named by an edge.
-    typed = up_to(1, _reread(up_to(1, terms), 1)) if unlinked else _reread(terms, 1)
-    weights = base.diagonal(SIZES[0] - LINKED, SIZES[1] - LINKED, LINKED)
-    own = sum(rate * weights[parameter] for parameter, rate in rates.items())
-
-    def acted() -> Terms:
-        yield from _times(-own, typed)
-        for event, rate in events.items():
-            if event.parameter in rates:  # a mutated block carries its own θ
-                for diagram, x in typed.items():
-                    moved = rate * shifted(x, map(event.lost, SIDES))
-                    for graph in _before(event, diagram.graph):
-                        yield Diagram(diagram.base, graph), moved
-
-    result = combined(acted())
-    return up_to(0, result) if unlinked else _reread(result, -1)
+def D(events: Events, terms: Terms) -> Terms:
+    """Minus the part of the recursion that has the factor ρ."""
+    return {term: -x for term, x in splitting(events.fast, terms).items()}
 
 
-def D(events: Events, terms: Combination) -> Combination:
-    """c F − Σ c_ij F(split ij)."""
-    result = _right_less_left(events, {Parameter.RHO: ONE}, terms, unlinked=False)
-    return {diagram: -x for diagram, x in result.items()}
+def R(events: Events, terms: Terms) -> Terms:
+    """The part of the recursion without the factor ρ."""
+    mutations = (mutation(events, locus, terms) for locus in range(len(events.thetas)))
+    return total([coalescence(events, terms), *mutations, splitting(events.slow, terms)])
 
 
-def part(events: Events, parameter: Parameter, terms: Combination) -> Combination:
-    """The share of R that has coalescence, θA or θB."""
-    return _right_less_left(events, {parameter: (ONE, *THETAS)[parameter]}, terms, unlinked=False)
+def without_links(terms: Terms) -> Terms:
+    """The terms that are not 0 at a fully split sample."""
+    return {term: x for term, x in terms.items() if not links_of(term.blocks)}
 
 
-def R(events: Events, terms: Combination, *, unlinked: bool = False) -> Combination:
-    """The right-hand side less the left, without the terms in ρ. With ``unlinked``, at c = 0."""
-    rates = dict(zip(Parameter, (ONE, *THETAS), strict=False))
-    return _right_less_left(events, rates, terms, unlinked)
+def R_when_split(events: Events, terms: Terms) -> Terms:
+    """R at fully split samples. One move from there gives at most one gamete with two loci."""
+    near = {x: y for x, y in terms.items() if sum(map(len, links_of(x.blocks).values())) <= 2}
+    return without_links(R(events, near))

@@ -1,120 +1,110 @@
-"""Rewriting diagrams by what is known of their bases. Each rule holds at every sample.
+"""Rewriting terms by what is known of their bases. Both rules hold at every sample.
 
-1. A plain block of one further gamete only counts the gametes that are not yet named.
-2. Ewens' formula is an urn: (θ + n − 1) Q = (A_i − 1 + α_i) Q_i if allele i is present. So joining
-   a lineage to each other one in turn, plus mutating it, multiplies Q by θ + n − 1.
-3. u_m obeys its own recursion, R q_m = 0 at c = 0, also after any blocks have acted.
+1. *The urn.* Ewens' formula, and Wright's under parent-independent mutation, obey
+   (θ + n − 1) Q = (A_i − 1 + α_i) Q_i for an allele i that is present, where Q_i is Q with one copy
+   fewer of i. So joining a lineage to each of the other n − 1 in turn, plus mutating it, multiplies
+   Q by θ + n − 1. This removes a further gamete from any plain block that has another member.
+2. *The recursion of u_m.* At fully split samples R q_m = 0. That is a relation between values of
+   u_m, and it holds at the margins that are left after any blocks have acted. It removes a plain
+   block of two further gametes at the first locus.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-from symbolic_asf.derivation.kernel.graphs import merged, relabelled, union, without
-from symbolic_asf.derivation.kernel.operators import Terms, combined, joined, shifted, with_fewer
-from symbolic_asf.formulas.diagrams import (
-    ONE,
-    SIDES,
-    SIZES,
-    THETAS,
+from symbolic_asf.algebra.domains import Element
+from symbolic_asf.derivation.kernel.events import Events
+from symbolic_asf.derivation.kernel.terms import (
     Block,
-    Combination,
-    Diagram,
-    Graph,
+    Blocks,
+    Term,
+    Terms,
+    block,
+    combined,
+    links_of,
+    unused_name,
 )
 from symbolic_asf.running.budget import within_budget
 
-# For each m, a combination without edges that is zero at all margins, and fixes u_m.
-Relations = Mapping[int, Combination]
-_PAIR = Block(others=2)
+# For each m, a sum of terms without links that is zero at all margins, and that fixes u_m.
+Relations = Mapping[int, Terms]
+_Sum = Iterator[tuple[Term, Element]]
+_PAIR = (Block(0, False, (0, 1)),)
 
 
-def _plain(graph: Graph[Block], side: int) -> list[int]:
-    return [vertex for vertex, block in enumerate(graph.vertices(side)) if not block.mutated]
+def _without(blocks: Blocks, *dropped: Block) -> Blocks:
+    return tuple(x for x in blocks if x not in dropped)
 
 
-def _by_counting(diagram: Diagram, side: int, vertex: int) -> Terms:
-    rest = without(diagram.graph, side, vertex)
-    named = len(rest.edges) + sum(block.others for block in rest.vertices(side))
-    yield Diagram(diagram.base, rest), SIZES[side] - named
+def _lineages(blocks: Blocks, locus: int) -> list[Block]:
+    """The blocks that leave a copy in the margin of a locus."""
+    return [x for x in blocks if x.locus == locus and not x.mutated]
 
 
-def _by_the_urn(diagram: Diagram, side: int, vertex: int) -> Terms:
-    rest = with_fewer(diagram.graph, side, vertex)
-    lineages = SIZES[side] - sum(Diagram(0, rest).removals(side))
-    yield Diagram(0, rest), THETAS[side] + lineages - 1
-    mutated = rest.vertices(side)[vertex]._replace(mutated=True)
-    yield Diagram(0, relabelled(rest, side, vertex, mutated)), -ONE
-    for other in _plain(rest, side):
-        if other != vertex:
-            yield Diagram(0, merged(rest, side, [(vertex, other)], joined)), -ONE
+def _by_the_urn(blocks: Blocks, own: Block, further: int, theta: Element) -> _Sum:
+    """A lineage joins one without a name. That is θ + n − 1, less the urn's other moves."""
+    rest, locus = _without(blocks, own), own.locus
+    gametes = tuple(x for x in own.gametes if x != further)
+    lineage, others = block(locus, gametes), _lineages(rest, locus)
+    # In θ + n − 1, the lineages without a name are counted by a block of the further gamete alone.
+    yield Term(0, (*rest, lineage, block(locus, [further]))), 1
+    yield Term(0, (*rest, lineage)), theta + len(others)
+    yield Term(0, (*rest, block(locus, gametes, mutated=True))), -1
+    for other in others:
+        yield Term(0, (*_without(rest, other), block(locus, gametes + other.gametes))), -1
 
 
-def _choices(gametes: list[int], lineages: list[int]) -> Iterator[list[tuple[int, int]]]:
-    """Every way for some of the gametes to be distinct ones of these lineages."""
-    if not gametes:
-        yield []
-        return
-    yield from _choices(gametes[1:], lineages)
-    for lineage in lineages:
-        for rest in _choices(gametes[1:], [x for x in lineages if x != lineage]):
-            yield [(gametes[0], lineage), *rest]
+def _acting_after(first: Blocks, second: Blocks) -> list[Blocks]:
+    """The blocks of ``second``, which has no link, chosen among the lineages that ``first`` leaves.
+
+    Each gamete of ``second`` is a copy without a name, or what is left of a block of ``first``.
+    """
+    start = unused_name(first)
+    ways: list[tuple[Blocks, Blocks]] = [(first, ())]  # the blocks not yet chosen, and the new ones
+    for locus, mutated, gametes in second:
+        growing: list[tuple[Blocks, Blocks, tuple[int, ...]]] = [(*way, ()) for way in ways]
+        for gamete in gametes:
+            growing = [(old, new, (*members, start + gamete)) for old, new, members in growing] + [
+                (_without(old, chosen), new, members + chosen.gametes)
+                for old, new, members in growing
+                for chosen in _lineages(old, locus)
+            ]
+        ways = [(old, (*new, block(locus, members, mutated))) for old, new, members in growing]
+    return [old + new for old, new in ways]
 
 
-def _acting_after(first: Graph[Block], second: Graph[Block]) -> list[Graph[Block]]:
-    """The blocks of ``second``, which has no edge, chosen among the lineages left by ``first``."""
-    results = [union([first, second])]
-    for side in SIDES:
-        start = len(first.vertices(side))
-        gametes = [start + v for v, x in enumerate(second.vertices(side)) for _ in range(x.others)]
-        earlier, results = results, []
-        for pairs in _choices(gametes, _plain(first, side)):
-            for graph in earlier:
-                for vertex, _ in pairs:
-                    graph = with_fewer(graph, side, vertex)
-                results.append(merged(graph, side, pairs, joined))
-    return results
-
-
-def _by_the_recursion(diagram: Diagram, vertex: int, relation: Combination) -> Terms:
-    """Subtract a multiple of the relation, so as to cancel a pair that coalesces at A."""
-    rest = Diagram(diagram.base, without(diagram.graph, 0, vertex))
-    lost = [sum(rest.removals(side)) for side in SIDES]
-    scale = -1 / relation[Diagram(diagram.base, Graph((_PAIR,)))].leading_coefficient()
-    yield diagram, ONE
+def _by_the_recursion(term: Term, pair: Block, relation: Terms) -> _Sum:
+    """Subtract the multiple of the relation that cancels the term."""
+    scale = -1 / relation[Term(term.base, _PAIR)]
+    yield term, 1
     for (base, blocks), x in relation.items():
-        for graph in _acting_after(rest.graph, blocks):
-            yield Diagram(base, graph), scale * shifted(x, lost)
+        for result in _acting_after(_without(term.blocks, pair), blocks):
+            yield Term(base, result), scale * x
 
 
-def _rewritten(diagram: Diagram, relations: Relations) -> Terms | None:
-    graph = diagram.graph
-    blocks = [
-        (side, vertex, graph.vertices(side)[vertex], degrees[vertex])
-        for side in SIDES
-        for degrees in [graph.degrees(side)]
-        for vertex in _plain(graph, side)
-    ]
-    for side, vertex, block, degree in blocks:
-        if (degree, block.others) == (0, 1):
-            return _by_counting(diagram, side, vertex)
-    for side, vertex, block, degree in blocks:
-        if diagram.base == 0 and block.others:
-            return _by_the_urn(diagram, side, vertex)
-        if diagram.base in relations and (side, block, degree) == (0, _PAIR, 0):
-            return _by_the_recursion(diagram, vertex, relations[diagram.base])
+def _rewritten(term: Term, events: Events, relations: Relations) -> _Sum | None:
+    links = links_of(term.blocks)
+    for x in term.blocks:
+        further = [gamete for gamete in x.gametes if gamete not in links]
+        if x.mutated or not further:
+            continue
+        if term.base == 0 and len(x.gametes) > 1:
+            return _by_the_urn(term.blocks, x, further[0], events.thetas[x.locus])
+        if term.base in relations and x.locus == 0 and len(x.gametes) == len(further) == 2:
+            return _by_the_recursion(term, x, relations[term.base])
     return None
 
 
-def reduced(terms: Combination, relations: Relations) -> Combination:
-    """The same function, with no diagram to which a rule applies."""
+def reduced(events: Events, terms: Terms, relations: Relations) -> Terms:
+    """The same function of the sample, with no term to which a rule applies."""
     done = []
     while terms:
         pending = []
-        for diagram, x in within_budget(terms.items()):
-            if (replacement := _rewritten(diagram, relations)) is None:
-                done.append((diagram, x))
+        for term, x in within_budget(terms.items()):
+            if (replacement := _rewritten(term, events, relations)) is None:
+                done.append((term, x))
             else:
                 pending += [(other, x * y) for other, y in replacement]
         terms = combined(pending)
-    return dict(sorted(combined(done).items(), key=lambda term: term[0]))
+    return combined(done)

@@ -5,9 +5,8 @@ from __future__ import annotations
 import sympy
 
 from symbolic_asf.derivation import api as derivation
-from symbolic_asf.derivation import brackets, display, search
-from symbolic_asf.derivation.kernel import operators, relations, writing
-from symbolic_asf.derivation.kernel.events import Event
+from symbolic_asf.derivation import brackets, display, on_diagrams
+from symbolic_asf.derivation.kernel import writing
 from symbolic_asf.formulas import diagrams
 from symbolic_asf.formulas.diagrams import ONE, Combination, Diagram, Graph
 from symbolic_asf.formulas.paper import proof_expressions
@@ -17,7 +16,12 @@ from symbolic_asf.reports.layout import equation, equations, evidence
 from symbolic_asf.reports.tex import Tex
 from symbolic_asf.verification.results import Verification
 
-_KINDS = "typed at A", "typed at B", "linked"
+_EVENTS = [
+    ("any 2 that agree wherever both are typed", "1, typed wherever either was", "1"),
+    ("1 typed at A", "the same, no longer typed at A", r"$\alpha$ at A"),
+    ("1 typed at B", "the same, no longer typed at B", r"$\alpha$ at B"),
+    ("1 linked", "1 typed at A, 1 typed at B", r"$\rho$"),
+]
 
 
 def _at_A(edges: int, mutated: bool, others: int = 0) -> Combination:
@@ -47,17 +51,9 @@ def _in_indices(terms: Combination) -> str:
     return str(sympy.latex(writing.for_samples(terms)))
 
 
-def _event(event: Event, weight: object) -> list[str]:
-    def listed(counts: tuple[int, ...]) -> str:
-        return ", ".join(f"{x} {kind}" for x, kind in zip(counts, _KINDS, strict=True) if x)
-
-    rate = (str(weight), r"$\alpha$ at A", r"$\alpha$ at B", r"$\rho$")[event.parameter]
-    return [listed(event.before), listed(event.after) or "none", rate]
-
-
 def page(verification: Verification) -> Page:
     """The report."""
-    events, pair = search.theorem(0).events, _at_A(2, False)
+    pair = _at_A(2, False)
     left, right = proof_expressions.urn(
         *map(Tex.of, ("N", "A_i", r"\theta", "Q", "Q_i", r"\alpha_i"))
     )
@@ -97,13 +93,13 @@ def page(verification: Verification) -> Page:
         equations((in_blocks(x)[0][2:], _in_indices(x)) for x in examples),
         Heading("The recursion as events"),
         """Each weight in [the recursion](recursion.md) counts ways to choose gametes that share
-        their alleles. Reading the weights as falling factorials gives these events, for each
-        ordered choice:""",
-        Table(("Gametes before", "Gametes after", "Rate"), [_event(*x) for x in events.items()]),
+        their alleles. The weights come from these events, with a rate for each ordered
+        choice:""",
+        Table(("Gametes before", "Gametes after", "Rate"), _EVENTS),
         r"""An event turns a diagram into diagrams, since each gamete that it leaves is either one
         that the diagram names, or is not. For $D$, which holds the splits, the result is the
         diagram itself times its number of linked gametes. For example,""",
-        equation("D " + in_blocks(pair)[0][2:], in_blocks(operators.D(events, pair))),
+        equation("D " + in_blocks(pair)[0][2:], in_blocks(on_diagrams.D(pair))),
         r"""So $D q_m = R q_{m-1}$ is solved by dividing each diagram of $R q_{m-1}$ by that
         number.""",
         Heading("Ewens' formula as a rule"),
@@ -113,7 +109,7 @@ def page(verification: Verification) -> Page:
         derivation uses. At one locus, for example,""",
         equation(
             _one_side(joining, display.BLOCKS)[0][2:],
-            _one_side(relations.reduced(joining, {}), display.BLOCKS),
+            _one_side(on_diagrams.reduced(joining), display.BLOCKS),
         ),
         Heading("Brackets"),
         r"""A **bracket** is a cumulant of blocks. It is the sum over all ways to divide its

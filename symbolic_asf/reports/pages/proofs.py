@@ -8,8 +8,7 @@ import sympy
 
 from symbolic_asf import notation
 from symbolic_asf.derivation import api as derivation
-from symbolic_asf.derivation import display, search
-from symbolic_asf.derivation.kernel import operators, relations
+from symbolic_asf.derivation import display, on_diagrams, search
 from symbolic_asf.derivation.kernel.expressions.margin_functions import Factor
 from symbolic_asf.derivation.kernel.expressions.monomials import Reader
 from symbolic_asf.derivation.kernel.expressions.normal_form import Pattern, normal_form
@@ -28,15 +27,16 @@ from symbolic_asf.verification.results import Verification
 
 def _first_step() -> list[Block]:
     theorem = search.theorem(1)
-    raw = operators.R(theorem.events, theorem.formulas[0])
-    rewritten = {x: relations.reduced({x: y}, {}) for x, y in raw.items()}
+    raw = on_diagrams.R(theorem.formulas[0])
+    rewritten = {x: on_diagrams.reduced({x: y}) for x, y in raw.items()}
     changed = {x: terms for x, terms in rewritten.items() if terms != {x: raw[x]}}
-    step = theorem.identities[1][0]
     columns = {
         "Left as it is": {x: y for x, y in raw.items() if x not in changed},
-        "From the urn": operators.combined(x for terms in changed.values() for x in terms.items()),
-        "$R q_0$": step.right,
-        "$D q_1$": step.left,
+        "From the urn": on_diagrams.combined(
+            x for terms in changed.values() for x in terms.items()
+        ),
+        "$R q_0$": search.theorem(0).next_source(),
+        "$D q_1$": on_diagrams.D(theorem.formulas[1]),
     }
     return [
         Heading("Worked example: the step from $q_0$ to $q_1$"),

@@ -6,8 +6,7 @@ import sympy
 
 from symbolic_asf.derivation import api as derivation
 from symbolic_asf.derivation import brackets, display, search
-from symbolic_asf.derivation.kernel.operators import combined, part
-from symbolic_asf.derivation.kernel.relations import reduced
+from symbolic_asf.derivation.on_diagrams import combined, parts_of_R, reduced
 from symbolic_asf.errors import ComputationError
 from symbolic_asf.formulas import short_sigma
 from symbolic_asf.formulas.api import q0, q2, sigma
@@ -15,7 +14,6 @@ from symbolic_asf.formulas.diagrams import Diagram
 from symbolic_asf.formulas.paper import proof_expressions, unlinked_recursion
 from symbolic_asf.formulas.paper import sigma as appendix
 from symbolic_asf.model.states import Sample
-from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.reports import tex
 from symbolic_asf.reports.diagrams import in_brackets, side_by_side
 from symbolic_asf.reports.document import Block, Heading, Page, Table
@@ -35,8 +33,8 @@ def _derivation() -> list[Block]:
     theorem = search.theorem(2)
     names = "Coalescence", "Mutation at A", "Mutation at B"
     columns = {
-        name: brackets.shortened(reduced(part(theorem.events, parameter, theorem.formulas[1]), {}))
-        for name, parameter in zip(names, Parameter, strict=False)
+        name: brackets.shortened(reduced(part))
+        for name, part in zip(names, parts_of_R(theorem.formulas[1]), strict=True)
     }
     total = combined(term for terms in columns.values() for term in terms.items())
     divided = {diagram: x / len(diagram.graph.edges) for diagram, x in total.items()}

@@ -8,9 +8,9 @@ import sympy
 
 from symbolic_asf import notation as n
 from symbolic_asf.derivation import brackets, search
-from symbolic_asf.derivation.kernel import NotUnderstoodError, events, writing
+from symbolic_asf.derivation.kernel import NotUnderstoodError, writing
 from symbolic_asf.derivation.kernel.expressions.deciding import difference
-from symbolic_asf.derivation.kernel.induction import Theorem, extended
+from symbolic_asf.derivation.kernel.two_loci import Theorem, empty_theorem, extended
 from symbolic_asf.derivation.transcribing import (
     applied,
     at_margins,
@@ -72,8 +72,8 @@ def _checked(
     earlier: Theorem, formula: Combination, relation: Combination | None = None
 ) -> Outcome:
     theorem = extended(earlier, formula)
-    sums = sum(len(x.left.keys() | x.right.keys()) for x in theorem.identities[-1])
-    return Outcome(sums, int(relation is not None and relation != theorem.at_unlinked[-1]))
+    proved = theorem.relations.get(len(earlier.formulas), {})
+    return Outcome(theorem.diagrams_compared, int(relation is not None and relation != proved))
 
 
 def _short_sigma() -> Outcome:
@@ -84,7 +84,7 @@ def _short_sigma() -> Outcome:
 
 def _stored(order: int, of_counts: bool) -> Outcome:
     """The very diagrams that ``q3`` and its kin evaluate, from order 0 up."""
-    theorem = Theorem(events.of_allele_counts() if of_counts else events.of_samples())
+    theorem = empty_theorem(of_counts)
     for lower in range(order):
         theorem = extended(theorem, stored.coefficient(lower).terms)
     last = stored.coefficient(order)

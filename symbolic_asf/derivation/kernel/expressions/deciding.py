@@ -14,7 +14,7 @@ from symbolic_asf.derivation.kernel import NotUnderstoodError
 from symbolic_asf.derivation.kernel.expressions.allele_numbers import cases_left_over
 from symbolic_asf.derivation.kernel.expressions.monomials import Atom, Polynomial, Reader
 from symbolic_asf.derivation.kernel.expressions.normal_form import Pattern, normal_form
-from symbolic_asf.derivation.kernel.induction import Theorem
+from symbolic_asf.derivation.kernel.two_loci import Theorem
 from symbolic_asf.formulas.diagrams import collected
 
 _shared_reader, _lock = cache(Reader), RLock()  # its table of factors grows as it reads
