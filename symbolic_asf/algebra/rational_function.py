@@ -15,6 +15,7 @@ from typing import TypeAlias, TypeVar
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 from flint.utils.flint_exceptions import DomainError
 
+from symbolic_asf.running import timings
 from symbolic_asf.running.budget import checkpoint, require_memory, require_time, within_budget
 
 Polynomial: TypeAlias = fmpq_mpoly
@@ -22,7 +23,6 @@ Factored = dict[int, int]  # the position of a factor in its table, and its expo
 _NUMBERS = (int, fmpz, fmpq)
 _Operand: TypeAlias = "RationalFunction | int | fmpz | fmpq"
 _Item = TypeVar("_Item")
-_QUICK_PAIRS = 100_000  # of terms, in a product
 
 
 def balanced(
@@ -56,11 +56,11 @@ def times(first: Factored, second: Factored) -> Factored:
 
 def _product(first: Polynomial, second: Polynomial) -> Polynomial:
     """One call of FLINT cannot be stopped, so a long one is refused if it will not fit."""
-    if (pairs := len(first) * len(second)) > _QUICK_PAIRS:
+    if (pairs := len(first) * len(second)) > timings.QUICK_PAIRS_OF_TERMS:
         bits = sum(max(x.height_bits() for x in p.coeffs()) for p in (first, second))
         degrees = zip(first.degrees(), second.degrees(), strict=True)
         dense = math.prod(int(x + y + 1) for x, y in degrees)
-        require_time(1e-9 * min(dense * bits, pairs * (1 + bits // 128) ** 2))
+        require_time(timings.polynomial_product(pairs, dense, bits))
         require_memory(min(dense, pairs) * bits / 8)
     return first * second
 

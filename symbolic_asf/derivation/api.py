@@ -10,7 +10,7 @@ import sympy
 from symbolic_asf.arguments import whole_number
 from symbolic_asf.derivation import display, search
 from symbolic_asf.derivation.brackets import shortened
-from symbolic_asf.derivation.compiling import compiled
+from symbolic_asf.derivation.compiling import program_for
 from symbolic_asf.derivation.kernel import writing
 from symbolic_asf.errors import InputTypeError
 from symbolic_asf.formulas import stored
@@ -36,8 +36,7 @@ def coefficient(order: int) -> Coefficient:
     """The derived q_order, ready to be evaluated."""
     theorem = search.theorem(order)
     terms = theorem.formulas[order]
-    program = compiled(terms) if order <= stored.HIGHEST_ORDER else None
-    return Coefficient(order, terms, theorem.relations, program)
+    return Coefficient(order, terms, theorem.relations, program_for(order, terms))
 
 
 def stored_text() -> str:

@@ -7,10 +7,13 @@ every sum over alleles falls apart into the connected pieces of its graph.
 
 from __future__ import annotations
 
+import hashlib
+import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import product
 from math import lcm
+from pathlib import Path
 from typing import NamedTuple
 
 from flint import fmpq
@@ -20,6 +23,9 @@ from symbolic_asf.derivation.kernel.indexed import Index, in_indices
 from symbolic_asf.errors import ComputationError
 from symbolic_asf.formulas.diagrams import LINKED, SIDES, Combination, Graph, collected
 from symbolic_asf.formulas.evaluation.contraction import PINNED, Group, Node, Program, Removals
+
+KEPT_ORDER = 4
+KEPT_FILE = Path(__file__).with_name("order_4_program.json")
 
 
 class _Vertex(NamedTuple):
@@ -125,3 +131,30 @@ def compiled(terms: Combination) -> Program:
         common = lcm(*(int(x.q) for _, x in members))
         groups.append(Group(*key, common, [[int(x * common), *f] for f, x in sorted(members)]))
     return Program(list(nodes), roots, groups)
+
+
+def _fingerprint(terms: Combination) -> str:
+    """A hash of a formula, which does not depend on the order of its terms."""
+    lines = sorted(
+        json.dumps([diagram, [[*map(int, powers), str(x)] for powers, x in coefficient.terms()]])
+        for diagram, coefficient in terms.items()
+    )
+    return hashlib.sha256("".join(lines).encode()).hexdigest()
+
+
+def kept_text(terms: Combination) -> str:
+    """What ``KEPT_FILE`` should hold, given the derived formula of order 4."""
+    return json.dumps([_fingerprint(terms), compiled(terms)], separators=(",", ":")) + "\n"
+
+
+def program_for(order: int, terms: Combination) -> Program | None:
+    """The program of a derived formula, or ``None`` if the order is too high to have one.
+
+    Order 4 takes seconds to compile, so its program is kept in a file. The file is used only if
+    it was compiled from exactly these terms.
+    """
+    if order == KEPT_ORDER:
+        fingerprint, listed = json.loads(KEPT_FILE.read_bytes())
+        if fingerprint == _fingerprint(terms):
+            return Program.from_lists(*listed)
+    return compiled(terms) if order <= KEPT_ORDER else None

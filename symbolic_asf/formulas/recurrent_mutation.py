@@ -14,6 +14,7 @@ from symbolic_asf.algebra.linear import solve_linear
 from symbolic_asf.model.enumeration import compositions
 from symbolic_asf.model.mutation import TransitionMatrix, stationary_distribution
 from symbolic_asf.model.states import Multiplicities
+from symbolic_asf.running import timings
 from symbolic_asf.running.budget import require_time, within_budget
 
 
@@ -68,12 +69,8 @@ class RecurrentLocus:
 
     def _solve_up_to(self, size: int) -> None:
         states = comb(size + len(self.alleles) - 1, size)
-        per_state = (
-            3e-7 * min(states, 1e30) ** 3.5
-            if self.domain.generators
-            else 2e-9 * min(states, 1e30) ** 3
-        )
-        require_time(size * per_state / 20)
+        symbolic = bool(self.domain.generators)
+        require_time(timings.one_locus_systems(size, min(states, 1e30), symbolic))
         while self._solved_size < size:
             self._known |= self._solve(self._solved_size + 1)
             self._solved_size += 1

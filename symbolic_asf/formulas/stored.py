@@ -14,7 +14,7 @@ from flint import fmpq
 
 from symbolic_asf.formulas.diagrams import RING, Block, Combination, Diagram, Graph
 from symbolic_asf.formulas.evaluation.coefficient import Coefficient
-from symbolic_asf.formulas.evaluation.contraction import Group, Node, Program
+from symbolic_asf.formulas.evaluation.contraction import Program
 
 FILE = Path(__file__).with_name("derived.json")
 HIGHEST_ORDER = 3
@@ -59,13 +59,8 @@ def _lines() -> list[list]:
 @cache
 def coefficient(order: int) -> Coefficient:
     """q_order."""
-    terms, relation, (nodes, pieces, groups) = _lines()[order]
+    terms, relation, program = _lines()[order]
     relations = dict(coefficient(order - 1).relations if order else {})
     if relation:
         relations[order] = _combination(relation)
-    program = Program(
-        [Node(s, p, tuple(map(tuple, x)), tuple(map(tuple, y))) for s, p, x, y in nodes],
-        pieces,
-        list(map(Group._make, groups)),
-    )
-    return Coefficient(order, _combination(terms), relations, program)
+    return Coefficient(order, _combination(terms), relations, Program.from_lists(*program))

@@ -8,6 +8,13 @@ from __future__ import annotations
 
 # --- Arithmetic on FLINT ---
 
+QUICK_PAIRS_OF_TERMS = 100_000  # a product of polynomials with no more is never refused
+
+
+def polynomial_product(pairs: int, dense_terms: int, bits: int) -> float:
+    """The least time for a product, by FLINT's dense method or by taking each pair of terms."""
+    return 1e-9 * min(dense_terms * bits, pairs * (1 + bits // 128) ** 2)
+
 
 # --- Solvers ---
 
@@ -18,6 +25,27 @@ def characteristic_polynomial(size: int, bits: int) -> float:
 
 
 # --- Closed forms ---
+
+# A step is one pair of sample sizes (m, n). Past this many, the double sum is the quicker method.
+MOST_STEPS_BY_SIZES = 400
+# For a number, and not an exact value, alternating directions are quicker past this many steps.
+MOST_STEPS_IN_BALLS = 40_000
+
+
+def ewens_formula(gametes: float, stirling_terms: float, symbolic: bool) -> float:
+    """The least time for Ewens' formula. A Stirling number s(n, k) has min(k, n − k) terms."""
+    n, k = gametes, stirling_terms
+    return float(5e-8 * n**1.25 + 1e-8 * n**1.2 * k + symbolic * (5e-5 * n + 5e-10 * n**1.9 * k))
+
+
+def one_locus_systems(gametes: int, states: float, symbolic: bool) -> float:
+    """The least time to solve one locus under any mutation matrix, for every size up to this."""
+    return float(gametes * (3e-7 * states**3.5 if symbolic else 2e-9 * states**3) / 20)
+
+
+def unlinked_value(steps: float, symbols: int) -> float:
+    """The least time for an exact coefficient at c = 0, if 0, 1 or 2 of the θ are symbols."""
+    return float((2e-8 * steps**1.6, 2e-9 * steps**3, 2e-11 * steps**4.2)[symbols])
 
 
 # --- Derivations and proofs ---

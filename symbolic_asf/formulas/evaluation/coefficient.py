@@ -21,12 +21,11 @@ from symbolic_asf.formulas.evaluation.gamete_choices import (
 )
 from symbolic_asf.formulas.evaluation.loci import Locus, Urn
 from symbolic_asf.formulas.unlinked import by_sample_sizes
+from symbolic_asf.formulas.unlinked.by_submargins import by_submargins, is_within_reach
 from symbolic_asf.formulas.unlinked.enclosure import enclose
 from symbolic_asf.formulas.unlinked.source_terms import has_simple_source, source_of
+from symbolic_asf.running import timings
 from symbolic_asf.running.budget import require_time
-
-# Past this, the double sum is quicker.
-_MOST_STEPS_BY_SIZES = 400
 
 
 @dataclass(frozen=True)
@@ -66,19 +65,22 @@ class Coefficient:
         return demands(self._parts[1], [x.theta for x in loci], [x.margin for x in loci], cells)
 
     def solved(self, wanted: Demands, loci: Sequence[Locus]) -> Element:
-        """The value of such a sum."""
-        if not all(has_simple_source(*pair) for pair in self.relations.items()):
+        """The exact value of a weighted sum of unlinked values at smaller margins."""
+        if not is_within_reach(self.relations):
             return Plain(self.relations).total(wanted, loci)
         steps = min(loci[0].size * loci[1].size, 1e15) * bool(wanted)
         symbols = sum(not isinstance(locus.theta, fmpq) for locus in loci)
-        require_time((2e-8 * steps**1.6, 2e-9 * steps**3, 2e-11 * steps**4.2)[symbols])
-        source = source_of(wanted, self.relations, loci, fmpq(1))
+        require_time(timings.unlinked_value(steps, symbols))
+        simple = {m for m, relation in self.relations.items() if has_simple_source(m, relation)}
+        easy = {key: weight for key, weight in wanted.items() if key[0] in simple}
+        hard = {key: weight for key, weight in wanted.items() if key[0] not in simple}
+        total = by_submargins(hard, self.relations, loci)
+        source = source_of(easy, self.relations, loci, fmpq(1))
         if not source.pairs:
-            return 0
-        by_sizes = symbols or steps <= _MOST_STEPS_BY_SIZES
-        return (
-            by_sample_sizes.by_sizes(source) if by_sizes else by_sample_sizes.by_double_sum(source)
-        )
+            return total
+        if symbols or steps <= timings.MOST_STEPS_BY_SIZES:
+            return total + by_sample_sizes.by_sizes(source)
+        return total + by_sample_sizes.by_double_sum(source)
 
     def enclosed(self, wanted: Demands, loci: Sequence[Locus], bits: int) -> arb:
         """The same in a ball, for rational rates."""

@@ -56,6 +56,15 @@ class Program(NamedTuple):
     pieces: Sequence[int]
     groups: Sequence[Group]
 
+    @classmethod
+    def from_lists(cls, nodes: list[list], pieces: list[int], groups: list[list]) -> Program:
+        """A program that was written as JSON, which turns its tuples into lists."""
+        return cls(
+            [Node(s, p, tuple(map(tuple, x)), tuple(map(tuple, y))) for s, p, x, y in nodes],
+            pieces,
+            list(map(Group._make, groups)),
+        )
+
 
 @cache
 def _cumulant(removals: Removals) -> list[tuple[int, list[tuple[int, int]]]]:

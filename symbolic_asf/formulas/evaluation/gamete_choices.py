@@ -16,9 +16,11 @@ from symbolic_asf.formulas.diagrams import (
     SIDES,
     SIZES,
     THETAS,
+    Block,
     Combination,
     Diagram,
     Edge,
+    Graph,
     collected,
 )
 from symbolic_asf.running.budget import within_budget
@@ -91,6 +93,11 @@ def _further(
         )
 
     return collected((removal(known), ways) for ways, known, _ in choices)
+
+
+def removals_by(blocks: tuple[Block, ...], margin: Sequence[Element]) -> dict[Removal, Element]:
+    """The ways to choose gametes of a margin for blocks with no edges, by what is then removed."""
+    return _further(Diagram(0, Graph(blocks)), 0, margin, {})
 
 
 def _tally(

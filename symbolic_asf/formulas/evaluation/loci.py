@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import operator
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from functools import reduce
 from math import perm, prod
 
 from flint import fmpq, fmpz, fmpz_poly
@@ -39,15 +41,22 @@ class Locus(ABC):
         """
 
 
-def _hypergeometric(size: int, count: int, drawn: int, one: Element) -> list[Element]:
-    """The chance that m of ``size`` gametes hold ``drawn`` of an allele's ``count``, for each m."""
+def _hypergeometric(size: int, count: int, drawn: int, weight: Element) -> list[Element]:
+    """``weight`` times the chance that m of ``size`` gametes hold ``drawn`` copies of an allele.
+
+    The allele has ``count`` copies in all. There is an entry for each m from 0 to ``size``.
+    """
     checkpoint()
-    chances = [one * 0] * drawn + [one * perm(count, drawn) / perm(size, drawn)]
+    zero, chance = weight * 0, weight * perm(count, drawn) / perm(size, drawn)
+    chances = [zero] * drawn + [chance]
     for m in range(drawn, size - count + drawn):
-        chances.append(
-            chances[-1] * ((m + 1) * (size - count - m + drawn)) / ((m + 1 - drawn) * (size - m))
-        )
-    return chances
+        chance = chance * ((m + 1) * (size - count - m + drawn)) / ((m + 1 - drawn) * (size - m))
+        chances.append(chance)
+    return chances + [zero] * (count - drawn)
+
+
+def _added(vectors: Iterable[list[Element]]) -> list[Element]:
+    return reduce(lambda total, vector: list(map(operator.add, total, vector)), vectors)
 
 
 class Urn(Locus):
@@ -98,12 +107,13 @@ class Urn(Locus):
     def _one_allele(self, allele: int, count: int, gametes: int, one: Element) -> list[Element]:
         key = self.size, allele, count, gametes
         if key not in self._chances:
-            means = [one * 0] * (self.size + 1)
-            for drawn in range(gametes, (count if self.alphas else gametes) + 1):
-                weight = one * (perm(drawn, gametes) * self._factor(allele, drawn, gametes, 1))
-                for m, chance in enumerate(_hypergeometric(self.size, count, drawn, one)):
-                    means[m] = means[m] + weight * chance
-            self._chances[key] = means[2:]
+            # Under infinite alleles α is 0 unless the block takes the allele's last copies.
+            copies = range(gametes, (count if self.alphas else gametes) + 1)
+            weights = (perm(x, gametes) * self._factor(allele, x, gametes, 1) for x in copies)
+            self._chances[key] = _added(
+                _hypergeometric(self.size, count, drawn, one * weight)[2:]
+                for drawn, weight in zip(copies, weights, strict=True)
+            )
         return self._chances[key]
 
     def thinned(self, gametes: int, one: Element) -> list[Element]:

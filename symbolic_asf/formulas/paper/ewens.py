@@ -11,6 +11,7 @@ from typing import NamedTuple
 from flint import fmpq, fmpz
 
 from symbolic_asf.algebra.domains import Element, balanced
+from symbolic_asf.running import timings
 from symbolic_asf.running.budget import require_time, within_budget
 
 _MOST_REMOVED = 3
@@ -19,7 +20,7 @@ _MOST_REMOVED = 3
 def require_time_for(size: int, symbolic: bool, alleles: int = 0) -> None:
     """Refuse a hopeless locus; with ``alleles``, for that many among ``size`` gametes."""
     n, k = min(size, 1e15), min(alleles, max(size - alleles, 0), 1e15)
-    require_time(5e-8 * n**1.25 + 1e-8 * n**1.2 * k + symbolic * (5e-5 * n + 5e-10 * n**1.9 * k))
+    require_time(timings.ewens_formula(n, k, symbolic))
 
 
 def _over_rising(theta: Element, size: int) -> Element:

@@ -11,7 +11,7 @@ with r = 0 if m < 2 or n < 2. Each f and g is the mean of a factor of the source
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from flint import fmpq
@@ -51,15 +51,22 @@ def lifted(forcing: Forcing, theta: Element) -> Forcing:
     return [*changed, forcing[-1]]
 
 
+def solved_on_grid(
+    rates_A: Sequence[Element], rates_B: Sequence[Element], source: Iterable[Iterable[Element]]
+) -> Element:
+    """r(|a|, |b|), given x_m, y_n and the rows of the source, all from size 2 up."""
+    r = [0] * (len(rates_B) + 1)
+    for x, row in zip(rates_A, source, strict=True):
+        for n, (y, entry) in enumerate(within_budget(zip(rates_B, row, strict=True)), start=1):
+            r[n] = step(x, y, r[n], r[n - 1], entry) / (x + y)
+    return r[-1]
+
+
 def by_sizes(source: Source) -> Element:
     """r(|a|, |b|), in |a| |b| steps."""
     at_A, at_B = (list(zip(*part, strict=True)) for part in zip(*source.pairs, strict=True))
-    columns = list(zip(source.rates(1), at_B, strict=True))
-    r = [0] * (len(columns) + 1)
-    for x, f in zip(source.rates(0), at_A, strict=True):
-        for n, (y, g) in enumerate(within_budget(columns), start=1):
-            r[n] = step(x, y, r[n], r[n - 1], sum(map(operator.mul, f, g))) / (x + y)
-    return r[-1]
+    rows = ((sum(map(operator.mul, f, g)) for g in at_B) for f in at_A)
+    return solved_on_grid(source.rates(0), source.rates(1), rows)
 
 
 def mode_weights(size: int, theta: Element) -> Iterator[list[Element]]:

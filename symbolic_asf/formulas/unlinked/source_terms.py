@@ -7,13 +7,14 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cache
 
 from symbolic_asf.algebra.domains import Element
-from symbolic_asf.formulas.diagrams import SIDES, Combination, collected
+from symbolic_asf.formulas.diagrams import SIDES, Block, Combination, collected
 from symbolic_asf.formulas.evaluation.gamete_choices import Demands, Removal
 from symbolic_asf.formulas.evaluation.loci import Locus
 from symbolic_asf.formulas.unlinked.by_sample_sizes import Forcing, Source, lifted
 
-# A function of a margin: the weight of each size^power × (a mutated block of so many gametes).
-Factor = dict[tuple[int, int], Element]
+# What a term of a source does at one locus: it multiplies by a power of the size, and blocks act.
+Action = tuple[int, tuple[Block, ...]]
+Factor = dict[Action, Element]  # a weighted sum of actions
 
 
 def has_simple_source(order: int, relation: Combination) -> bool:
@@ -24,19 +25,30 @@ def has_simple_source(order: int, relation: Combination) -> bool:
     )
 
 
-def products(relation: Combination, thetas: Sequence[Element]) -> Iterator[tuple[Factor, Factor]]:
-    """A simple source as the fewest products of a factor for each locus."""
-    matrix = collected(
+def by_loci(
+    relation: Combination, base: int, thetas: Sequence[Element]
+) -> dict[tuple[Action, Action], Element]:
+    """The terms of a recursion on one base: the weight of each pair of actions at A and at B."""
+    return collected(
         (
-            tuple((int(powers[2 + s]), sum(x.others for x in graph.vertices(s))) for s in SIDES),
+            tuple((int(powers[2 + s]), diagram.graph.vertices(s)) for s in SIDES),
             number * thetas[0] ** int(powers[0]) * thetas[1] ** int(powers[1]),
         )
-        for (base, graph), coefficient in relation.items()
-        for powers, number in (coefficient.terms() if base == 0 else ())
+        for diagram, coefficient in relation.items()
+        for powers, number in (coefficient.terms() if diagram.base == base else ())
     )
+
+
+def _gametes(blocks: Sequence[Block]) -> int:
+    return sum(block.others for block in blocks)
+
+
+def products(relation: Combination, thetas: Sequence[Element]) -> Iterator[tuple[Factor, Factor]]:
+    """A simple source as the fewest products of a factor for each locus."""
+    matrix = by_loci(relation, 0, thetas)
     while matrix:
         # The largest blocks have constant coefficients, so the factors stay polynomials.
-        row, column = max(matrix, key=lambda key: key[0][1] + key[1][1])
+        row, column = max(matrix, key=lambda key: _gametes(key[0][1] + key[1][1]))
         left = {x: value / matrix[row, column] for (x, y), value in matrix.items() if y == column}
         right = {y: value for (x, y), value in matrix.items() if x == row}
         yield left, right
@@ -69,8 +81,9 @@ class _Side:
         """The means of a factor in the subsamples of a smaller margin, as if from the whole."""
         forcing = _weighted(
             [
-                (self.one * weight, [m**power * x for m, x in enumerate(self._thinned(key, h), 2)])
-                for (power, h), weight in factor.items()
+                (self.one * weight, [m**power * x for m, x in enumerate(means, start=2)])
+                for (power, blocks), weight in factor.items()
+                for means in [self._thinned(key, _gametes(blocks))]
             ]
         )
         while len(forcing) + 1 < self.locus.size:

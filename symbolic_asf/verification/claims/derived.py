@@ -5,7 +5,7 @@ A derived formula and its proof share the kernel. These claims share only the re
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import product
 
@@ -13,10 +13,12 @@ import sympy
 
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.derivation import api as derivation
+from symbolic_asf.derivation import compiling
 from symbolic_asf.formulas import stored
 from symbolic_asf.formulas.closed_forms import ClosedForms
 from symbolic_asf.formulas.evaluation import contraction
 from symbolic_asf.formulas.evaluation.by_definition import Plain
+from symbolic_asf.formulas.evaluation.coefficient import Coefficient
 from symbolic_asf.formulas.unlinked import by_sample_sizes
 from symbolic_asf.formulas.unlinked.source_terms import source_of
 from symbolic_asf.model import enumeration
@@ -48,6 +50,7 @@ def _against_series(
     states: Sequence[State],
     thetas: Sequence[sympy.Expr],
     model: Model = None,
+    formula: Callable[[int], Coefficient] | None = None,
 ) -> Outcome:
     domain, rates = domain_of(*thetas, also=model_entries(model))
     forms = ClosedForms(domain, rates, model)
@@ -55,7 +58,7 @@ def _against_series(
 
     def sides(state: State) -> Iterator[Comparison]:
         for order in orders:
-            value = forms.derived(stored.coefficient(order), state)
+            value = forms.derived((formula or stored.coefficient)(order), state)
             yield rows[state][order], value, f"order {order}"
 
     return compare(domain, states, sides)
@@ -83,6 +86,15 @@ def _every_term_is_reached() -> Outcome:
 def _is_current(_: int) -> Outcome:
     lines = stored.FILE.read_text().splitlines(), derivation.stored_text().splitlines()
     return Outcome(stored.HIGHEST_ORDER + 1, int(lines[0] != lines[1]))
+
+
+def _kept_program_is_current() -> Outcome:
+    text = compiling.kept_text(derivation.coefficient(compiling.KEPT_ORDER).terms)
+    return Outcome(1, int(text != compiling.KEPT_FILE.read_text()))
+
+
+def _q4(states: Sequence[State], model: Model) -> Outcome:
+    return _against_series([4], states, RATIONAL_THETAS, model, derivation.coefficient)
 
 
 def _by_sizes(size: int) -> Outcome:
@@ -163,6 +175,18 @@ CLAIMS = [
         "the stored formulas are those that derive finds",
         "orders 0 to 3, derived and compiled again",
         one_task(_is_current),
+    ),
+    Claim(
+        "q4",
+        "beyond Section 3",
+        "the fast code for order 4 is compiled from derive(4), and gives the recursion's values",
+        f"compiled again, then the seven samples of the claim contraction, {_AT}",
+        lambda _: [
+            _kept_program_is_current,
+            partial(_q4, [_FULL], _UNEVEN),
+            partial(_q4, _LARGER, None),
+        ],
+        thorough_only=True,
     ),
     Claim(
         "notation",
