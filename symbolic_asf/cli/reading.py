@@ -6,8 +6,8 @@ import re
 import reprlib
 from typing import TYPE_CHECKING, TypedDict
 
-from symbolic_asf.arguments import require_separate_numbers
-from symbolic_asf.errors import InputError, warn_of_input
+from symbolic_asf.errors import InputError
+from symbolic_asf.numerals import require_separate_numbers, warn_if_one_number
 
 if TYPE_CHECKING:
     from symbolic_asf.model.aliases import Rate
@@ -15,8 +15,6 @@ if TYPE_CHECKING:
     from symbolic_asf.model.states import State
 
 _WRAPPER = re.compile(r"(?:\w+\.)?(?:array|Matrix)(?=\()")
-# 10,100 is so usual a list that nobody means 10100 by it.
-_THOUSANDS = re.compile(r"(?!10?,100$)[1-9]\d?,\d{3}")
 _SYMBOLS = "theta", "theta_A", "theta_B", "rho"
 
 
@@ -39,12 +37,8 @@ def matrix(text: str, option: str) -> list[list[str]]:
 
 def numbers(texts: list[str], option: str) -> list[str]:
     """The values of an option that takes a list, and may be repeated."""
-    for text in filter(_THOUSANDS.fullmatch, texts):
-        require_separate_numbers(text, option)
-        warn_of_input(
-            f"{option} {text} is read as two numbers. Write {text.replace(',', '')} for one, or "
-            f"'{text.replace(',', ', ')}' for two"
-        )
+    for text in texts:
+        warn_if_one_number(text, option)
     return [x for text in texts for row in matrix(text, option) for x in row]
 
 

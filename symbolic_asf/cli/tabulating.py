@@ -54,6 +54,9 @@ def table(
     history: Annotated[
         Path | None, _option("FILE", "Sizes and times from SMC++'s CSV or MSMC. Needs --mu.")
     ] = None,
+    population: Annotated[
+        str | None, _option("NAME", "Which population of the history file, if it has several.")
+    ] = None,
     mu: Annotated[
         str | None,
         Option(
@@ -99,7 +102,17 @@ def table(
     if str(output) == "-":
         raise InputError("a table is written to a file, so that a run can resume: give its name")
     asked = request(
-        n, theta, rho_grid, sizes, times, history, mu, generation_time, output, format.value
+        n,
+        theta,
+        rho_grid,
+        sizes,
+        times,
+        history,
+        mu,
+        generation_time,
+        output,
+        format.value,
+        population,
     )
     streamed = descriptor(output) is not None
     messages = sys.stderr if streamed else sys.stdout

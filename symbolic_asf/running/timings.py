@@ -60,3 +60,16 @@ def derivation_at_least(order: int, loci: int) -> float:
 
 
 # --- Likelihood tables ---
+
+TABLE_WORKERS_START_SECONDS = 1.5  # a table that takes less is made in one process
+TABLE_FASTEST_MACHINE = 10  # a table is refused only if it is hopeless at this many times the speed
+
+
+def table_column_seconds(size: int, bits: int) -> float:
+    """One value of ρ for ``size`` haplotypes at a constant population size, on one core."""
+    return 4e-7 * size**3 * (1 + size / 200) * (0.5 + bits / 500)
+
+
+def table_history_seconds(digits: float, epochs: int) -> float:
+    """What a size history adds to that. Its ``digits`` are solved for twice, as a check."""
+    return 2 * (5e-9 * digits + 1e-4 * epochs)

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from symbolic_asf.arguments import whole_number
+from symbolic_asf.docstrings import with_shared_arguments
 from symbolic_asf.errors import InputError, warn_of_input
 from symbolic_asf.model.aliases import Rate, Rates
 from symbolic_asf.model.parameters import numeric_rate, theta_A
@@ -48,6 +49,7 @@ class Request:
     format: Format
 
 
+@with_shared_arguments
 def table(
     n: int,
     theta: Rate,
@@ -56,6 +58,7 @@ def table(
     sizes: Rates | None = None,
     times: Rates | None = None,
     history: str | os.PathLike[str] | None = None,
+    population: str | int | None = None,
     mu: Rate | None = None,
     generation_time: Rate | None = None,
     path: str | os.PathLike[str] | None = None,
@@ -64,19 +67,37 @@ def table(
     executor: Executor | None = None,
     budget: float | None = TABLE_BUDGET,
 ) -> LikelihoodTable:
-    """The exact log probability of every diallelic configuration of ``n`` haplotypes.
+    """An exact lookup table of two-locus likelihoods, as LDhat, LDhelmet and pyrho use.
 
-    Each lineage flips its allele at rate θ/2 at each site, as in LDhat. ``rho_grid`` is
-    ``"count,max"``, ``"start,step,end,step,end…"`` or a sequence.
+    The table has the log probability of every configuration of ``n`` haplotypes at two sites with
+    two alleles each, at every recombination rate ρ of a grid. A configuration is the four counts
+    of the haplotypes 00, 01, 10 and 11. The population's size is constant, unless ``sizes`` or
+    ``history`` is given.
 
-    The population's size is constant unless ``sizes`` are given: the present first, relative to
-    the N in θ and ρ, and changing at ``times`` in units of 2N generations. With the mutation rate
-    ``mu``, N is θ / (4μ), sizes are individuals, and times are generations, or years if there is a
-    ``generation_time``. ``history`` is a file of SMC++ or MSMC in their place, and needs ``mu``.
+    Args:
+        n: The number of haplotypes, which is twice the number of diploid individuals.
+        theta: The mutation rate θ = 4Nμ at each site. Each lineage flips its allele at rate θ/2,
+            as in LDhat.
+        rho_grid: The values of ρ: ``"count,max"`` for equal steps from 0,
+            ``"start,step,end,step,end…"``, or an increasing sequence. pyrho's format needs none.
+        sizes: The population's size in each epoch, the present first. Sizes are relative to the N
+            in θ and ρ, or are diploid individuals if ``mu`` is given. The last holds for ever.
+        times: When the size changes, back from the present: in units of 2N generations, or in
+            generations if ``mu`` is given.
+        history: A file from SMC++ (its CSV) or MSMC, in place of ``sizes`` and ``times``. It
+            needs ``mu``.
+        population: Which population of ``history`` to use, if it has several: a label of SMC++,
+            or 0 or 1 for MSMC. The second population of SMC++'s split model is joined to its
+            ancestor.
+        mu: The mutation rate μ per site and generation. It fixes N as θ / (4μ).
+        generation_time: The years in a generation. If it is given, times are read as years.
+        path: A file to write the table to. A run that is killed then resumes when it is repeated.
+        format: The format of that file: ``"ldhat"``, or ``"pyrho"``, which needs ``mu``.
+        jobs: How many processes share the work. Left out, all the cores that memory allows are
+            used, unless the table is very small.
 
-    With ``path``, the table is written there, and a run that is killed resumes when repeated.
-    ``format="pyrho"`` needs ``mu``, and brings its own grid. All the cores that memory allows are
-    used, unless ``jobs`` or ``executor`` is given or the table is very small.
+    Returns:
+        A ``LikelihoodTable``.
 
     >>> t = table(10, 0.01, "3,10")
     >>> t.rhos, t.log_probabilities.shape
@@ -84,7 +105,9 @@ def table(
     >>> t[5, 0, 0, 5].round(4)
     array([-16.7305, -19.2914, -20.3744])
     """
-    asked = request(n, theta, rho_grid, sizes, times, history, mu, generation_time, path, format)
+    asked = request(
+        n, theta, rho_grid, sizes, times, history, mu, generation_time, path, format, population
+    )
     return fulfil(asked, jobs, executor, budget)
 
 
@@ -99,6 +122,7 @@ def request(
     generation_time: Rate | None,
     path: str | os.PathLike[str] | None,
     format: Format,
+    population: str | int | None = None,
 ) -> Request:
     """Check the arguments of :func:`table`."""
     size, rate = whole_number(n, "n", minimum=2), numeric_rate(theta, theta_A, 30, "theta")
@@ -118,10 +142,10 @@ def request(
             f"mu = {float(exact_mu):g} must be far below theta = 4 N mu: it is per site and "
             "generation, as 1.25e-8 is"
         )
-    population = demography(exact_theta, exact_mu, sizes, times, history, generation_time)
+    past = demography(exact_theta, exact_mu, sizes, times, history, generation_time, population)
     file = None if path is None else Path(path)
     require_destination(file, format, grid, exact_mu)
-    return Request(size, exact_theta, grid, population, exact_mu, file, format)
+    return Request(size, exact_theta, grid, past, exact_mu, file, format)
 
 
 def fulfil(

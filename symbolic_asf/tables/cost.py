@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from symbolic_asf.arguments import whole_number
 from symbolic_asf.errors import warn_of_input
+from symbolic_asf.running import timings
 from symbolic_asf.running.budget import require_memory, require_time
 from symbolic_asf.running.memory import available_memory
 from symbolic_asf.running.parallel import core_count
@@ -16,19 +17,18 @@ from symbolic_asf.tables.method.transform import MOST_KEPT
 from symbolic_asf.tables.rows import row_count
 
 _LARGEST = 10**6  # any n above this is refused alike
-_SECONDS_TO_START_WORKERS = 1.5
+_LARGEST_PLANNED = 2000  # above this n, even planning the epochs is slow
 _BYTES_OF_A_WORKER = 1e8
 _BYTES_OF_NUMBA = 1.5e8
-_FASTEST_MACHINE = 10  # times as fast as the estimate
 
 
 def column_seconds(size: int, theta: Fraction, history: History) -> float:
     """Roughly the time of a column on one core."""
-    seconds = 4e-7 * size**3 * (1 + size / 200) * (0.5 + working_bits(size, theta) / 500)
-    if not history.times or size > 2000:
+    seconds = timings.table_column_seconds(size, working_bits(size, theta))
+    if not history.times or size > _LARGEST_PLANNED:
         return seconds
     steps = plan(size, theta, history, 1)
-    return seconds + 2 * (5e-9 * work(steps) + 1e-4 * len(steps))
+    return seconds + timings.table_history_seconds(work(steps), len(steps))
 
 
 def column_bytes(size: int, theta: Fraction, history: History) -> float:
@@ -61,10 +61,10 @@ def local_jobs(
     if jobs is not None:
         wanted = whole_number(jobs, "jobs", minimum=1)
     else:
-        wanted = core_count() if seconds > _SECONDS_TO_START_WORKERS else 1
+        wanted = core_count() if seconds > timings.TABLE_WORKERS_START_SECONDS else 1
     wanted = min(wanted, columns)
     count = max(min(wanted, int((available - held) // (each + _BYTES_OF_A_WORKER))), 1)
-    require_time(seconds / count / _FASTEST_MACHINE)
+    require_time(seconds / count / timings.TABLE_FASTEST_MACHINE)
     if jobs is not None and count < wanted:
         warn_of_input(
             f"using {count} of the {jobs} jobs, as each needs roughly "

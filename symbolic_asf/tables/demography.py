@@ -12,7 +12,9 @@ from symbolic_asf.tables.files.histories import read_history_file
 from symbolic_asf.tables.history import CONSTANT, History, positive, read_history
 
 _RANGE = 10**30
-_INDIVIDUALS = 500  # a history that is all above this is hardly relative, or all below it absolute
+# Sizes that are all above the first are hardly relative to N. Sizes that are all below it, with
+# one below the second, are hardly numbers of individuals.
+_INDIVIDUALS, _FEW_INDIVIDUALS = 500, 20
 _FEW_GENERATIONS, _LONG_AGO = 10, 100
 _GIVE_MU = "for individuals and generations, give mu (--mu)"
 
@@ -41,7 +43,7 @@ class Demography:
 
 def _warn_of_units(given: History, absolute: bool) -> None:
     doubt = None
-    if absolute and max(given.sizes) < _INDIVIDUALS:
+    if absolute and max(given.sizes) < _INDIVIDUALS and min(given.sizes) < _FEW_INDIVIDUALS:
         doubt = "with mu (--mu), sizes are numbers of individuals, but these look relative to N"
     elif absolute and given.times and given.times[-1] < _FEW_GENERATIONS:
         doubt = "with mu (--mu), times are generations, but these look like units of 2N"
@@ -60,19 +62,23 @@ def demography(
     times: Rates | None,
     file: str | os.PathLike[str] | None,
     generation_time: Rate | None,
+    population: str | int | None,
 ) -> Demography:
     """Read the arguments of ``table`` that have these names; ``file`` is its ``history``."""
     listed = sizes is not None or times is not None
     years = None if generation_time is None else positive(generation_time, "the generation time")
     if years and not (mu and (listed or file is not None)):
         raise InputError("a generation time is for a history in years, which needs mu (--mu) too")
+    if population is not None and file is None:
+        raise InputError("population (--population) names one of those in a history file")
     if file is not None:
         if listed:
             raise InputError("give either a history file or sizes and times, not both")
         if mu is None:
             raise InputError("a history file needs mu (--mu), the mutation rate per generation")
-        program, given = read_history_file(file, mu)
-        source = f"from {program}'s file {os.fspath(file)}"
+        name = None if population is None else str(population).strip()
+        program, given, notes = read_history_file(file, mu, name)
+        source = "\n".join([f"from {program}'s file {os.fspath(file)}", *notes])
         if program == "MSMC" and years:
             warn_of_input("MSMC's times are not in years, so the generation time is not used")
             years = None

@@ -8,10 +8,11 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import cast
 
-from symbolic_asf.arguments import is_listing, require_separate_numbers
+from symbolic_asf.arguments import is_listing
 from symbolic_asf.errors import InputError
 from symbolic_asf.model.aliases import Rate, Rates
 from symbolic_asf.model.parameters import numeric_rate, rho
+from symbolic_asf.numerals import require_separate_numbers
 
 _MOST_VALUES = 100_000
 _SPELLINGS = 'a grid is "count,max", or "start,step,end" with any further ",step,end"'

@@ -57,6 +57,13 @@ def test_ldhats_and_ldpops_layouts(table, tmp_path):
     assert np.array_equal(second.log_probabilities, table.log_probabilities)
 
 
+@pytest.mark.parametrize("name", ["heading_line.lk", "no_index.lk"])
+def test_the_layouts_of_ldhats_published_tables(name):
+    found = asf.read_table(ROOT / "tests" / "cases" / name)
+    assert found.rhos.tolist() == [0, 10]
+    assert found.log_probabilities.tolist() == [[-14.52, -15.10]] * 2
+
+
 def test_a_file_cut_anywhere_is_refused_with_the_line(text, tmp_path):
     for end in [*range(1, 90), *range(len(text) - 130, len(text) - 1)]:
         line = text[:end].rstrip().count("\n") + 1

@@ -24,7 +24,8 @@ _ROWS_AT_ONCE = 2000
 _DECIMALS = 12
 _COUNT = r"\s*([0-9]{1,12})"
 _SIZES = re.compile(rf"{_COUNT}\s{_COUNT}\s*")
-_ROW = re.compile(rf"\s*[0-9]+\s*#{_COUNT}\s{_COUNT}\s{_COUNT}\s{_COUNT}\s*:(.*)")
+_ROW = re.compile(rf"\s*(?:[0-9]+\s*)?#{_COUNT}\s{_COUNT}\s{_COUNT}\s{_COUNT}\s*:(.*)")
+_HEADINGS = re.compile(r"\s*Type\s.*\bRho\b.*", re.IGNORECASE)
 
 
 def _text(size: int, theta: Fraction, grid: list[Fraction], logs: np.ndarray) -> Iterator[str]:
@@ -55,7 +56,9 @@ def _header(text: Text) -> tuple[int, Fraction, list[Fraction]]:
         raise text.error(first.number, f"{problem}, not {reprlib.repr(first.text)}")
     size, count = int(sizes[1]), int(sizes[2])
     if count != (whole := rows.polymorphic_count(size)):
-        raise text.error(first.number, f"a table for n = {size} has {whole} rows, not {count}")
+        problem = f"a table for n = {size} has {whole} rows, not {count}"
+        hint = "; the file that LDhat's pairwise writes has only the rows of one data set"
+        raise text.error(first.number, problem + hint * (count < whole))
     if len(text.lines) < 3:
         raise text.error(text.lines[-1].number, "the file is cut short in its header")
     line = text.lines[1]
@@ -68,8 +71,18 @@ def _header(text: Text) -> tuple[int, Fraction, list[Fraction]]:
         raise text.error(line.number, str(error)) from None
 
 
-def _row(text: Text, line: Line, size: int, columns: int) -> tuple[list[int], list[float]]:
-    cut = "; is the file cut short?" if line is text.lines[-1] else ""
+def _body(text: Text) -> list[Line]:
+    """The lines of the rows. A row without an index begins with #, and so passes for a comment."""
+    lines = text.lines[3:]
+    if lines and _HEADINGS.fullmatch(lines[0].text):
+        del lines[0]
+    return sorted(lines + [x for x in text.comments if _ROW.fullmatch(x.text)])
+
+
+def _row(
+    text: Text, line: Line, size: int, columns: int, is_last: bool
+) -> tuple[list[int], list[float]]:
+    cut = "; is the file cut short?" * is_last
     if not (row := _ROW.fullmatch(line.text)):
         raise text.error(line.number, f"expected 'index # n00 n01 n10 n11 : values'{cut}")
     counts, fields = [int(x) for x in row.groups()[:4]], row[5].split()
@@ -97,9 +110,9 @@ def _ends_in_a_number(body: list[Line]) -> bool:
 
 def read(text: Text) -> tuple[int, Fraction, list[Fraction], np.ndarray]:
     """n, θ, the grid, and the rows in which both sites are polymorphic."""
-    (size, theta, grid), body, end = _header(text), text.lines[3:], text.lines[-1].number
-    count = rows.polymorphic_count(size)
-    parsed = (_row(text, line, size, len(grid)) for line in body)
+    (size, theta, grid), body = _header(text), _body(text)
+    count, end = rows.polymorphic_count(size), (body or text.lines)[-1].number
+    parsed = (_row(text, line, size, len(grid), line.number == end) for line in body)
     found = [(counts, np.array(values)) for counts, values in parsed]
     if len(body) < count:
         raise text.error(end, f"the file is cut short: it has {len(body)} of its {count} rows")
