@@ -150,7 +150,7 @@ def fit(
     thetas = reading.mutation(theta, theta_a, theta_b, None, None)
     draw = plot and _plotter(plot)
     if file is not None:
-        codes = missing and [code for text in missing for code in text.split(",")]
+        codes = reading.missing_codes(missing)
         sample, account = read_with_account(file, loci, count, codes, header)
         print(account, file=sys.stderr)
     elif loci or count or missing or header is not None:

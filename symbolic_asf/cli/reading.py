@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import re
 import reprlib
 from typing import TYPE_CHECKING, TypedDict
@@ -40,6 +41,19 @@ def numbers(texts: list[str], option: str) -> list[str]:
     for text in texts:
         warn_if_one_number(text, option)
     return [x for text in texts for row in matrix(text, option) for x in row]
+
+
+def missing_codes(texts: list[str] | None) -> list[str] | None:
+    """The labels given to --missing, between commas. A label that has a comma is quoted.
+
+    >>> missing_codes(["0,LNF", '"1,1"']), missing_codes([""]), missing_codes(None)
+    (['0', 'LNF', '1,1'], [], None)
+    """
+    return (
+        [x for text in texts for row in csv.reader(text.splitlines()) for x in row]
+        if texts
+        else None
+    )
 
 
 def _count(entry: str, option: str) -> int:

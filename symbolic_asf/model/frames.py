@@ -1,4 +1,8 @@
-"""Labelled tables of counts, as pandas has them, and the ways in which they mislead."""
+"""Counts that come as a pandas Series or DataFrame, whose rows and columns have labels.
+
+The labels let counts be matched up by allele. They also show when a table holds more than counts of
+alleles, such as the totals that ``crosstab`` can add. pandas itself is never imported.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +15,8 @@ from symbolic_asf.model.aliases import Label
 
 _TOTAL = re.compile(r"(all|(.* |sub)?(totals?|sums?)|margins?):?", re.IGNORECASE)
 _COUNT = re.compile(
-    r"(.*[ _.])?(counts?|freq(s|uency|uencies)?)|n|num(ber)?|size|total|weights?|copies|proportion",
+    r"(.*[ _.])?(counts?|freq(s|uency|uencies)?)|n|num(ber)?|size|total|weights?|copies|proportion"
+    r"|percent(age)?s?|pct|%",
     re.IGNORECASE,
 )
 

@@ -1,4 +1,8 @@
-"""The labels of alleles as data files have them: which are the same, and which mean not typed."""
+"""The labels of alleles as data have them: which are the same allele, and which mean "not typed".
+
+A label may arrive as text, bytes or a number of any type. ``allele`` brings each to one form, so
+that 14, 14.0 and " 14" are one allele.
+"""
 
 from __future__ import annotations
 
@@ -6,6 +10,7 @@ import numbers
 import re
 import reprlib
 from collections.abc import Hashable, Iterable
+from decimal import Decimal
 
 import numpy as np
 
@@ -15,11 +20,26 @@ from symbolic_asf.model.aliases import Label
 _PADDING = re.compile(r"^[\s\ufeff\u200b]+|[\s\ufeff\u200b]+$")
 _NOT_TYPED = "", "?", "nan"
 _WHOLE_FLOAT = re.compile(r"(-?(?:0|[1-9][0-9]*))\.0+")
+# As NumPy and spreadsheets write 14. The exponent has a sign, which a name such as 1E5 lacks.
+_SCIENTIFIC = re.compile(r"-?[0-9](?:\.([0-9]{1,30}))?[eE]\+([0-9]{2})")
+SPREADSHEET_ERROR = re.compile(r"#[A-Z][A-Z/0]*[!?]")
 _OFTEN_MISSING = re.compile(
-    r"n+|na|#?n/a|n\.a\.|<na>|\\n|null|none|missing|unknown|[-−–—.*?_/|]+|[-−]\d*\.?\d+",
+    r"n+|na|#?n/a|n\.a\.|<na>|\\n|null|none|missing|unknown|[-−–—.*?_/|]+|[-−]\d*\.?\d+|"
+    + SPREADSHEET_ERROR.pattern,
     re.IGNORECASE,
 )
 _GENOTYPE = re.compile(r"[^/|]+([/|][^/|]+)+")
+
+
+def _without_fraction(text: str) -> str:
+    """A whole number that was stored as a float, as digits alone. Other text stays as it is."""
+    if whole := _WHOLE_FLOAT.fullmatch(text):
+        return whole[1]
+    # With fewer decimals than the exponent, as in 1.2E+05, digits may have been rounded away.
+    if (found := _SCIENTIFIC.fullmatch(text)) and len(found[1] or "") >= int(found[2]):
+        number = Decimal(text)
+        return str(int(number)) if number == int(number) else text
+    return text
 
 
 def allele(label: object) -> Label:
@@ -37,8 +57,7 @@ def allele(label: object) -> Label:
         return str(int(label))
     if isinstance(label, str | float | np.floating):
         text = _PADDING.sub("", str.__str__(label) if isinstance(label, str) else str(label))
-        whole = _WHOLE_FLOAT.fullmatch(text)
-        return None if text.lower() in _NOT_TYPED else whole[1] if whole else text
+        return None if text.lower() in _NOT_TYPED else _without_fraction(text)
     if label is np.ma.masked:
         return None
     if not isinstance(label, Hashable):
@@ -51,6 +70,11 @@ def allele(label: object) -> Label:
     return allele(str(label)) if isinstance(label, numbers.Number) else label
 
 
+def is_typed(label: Label) -> bool:
+    """Whether a label is neither blank nor a common code for "not typed"."""
+    return allele(label) is not None and not often_missing([label])
+
+
 def missing_codes(missing: Label | Iterable[Label]) -> set[Label]:
     """One code for "not typed", or several, as :func:`allele` reads them."""
     if isinstance(missing, Iterable) and not isinstance(missing, str | bytes):
@@ -59,11 +83,11 @@ def missing_codes(missing: Label | Iterable[Label]) -> set[Label]:
 
 
 def often_missing(alleles: Iterable[Label]) -> list[str]:
-    """Those that data files often use for "not typed", though each may be an allele."""
+    """The labels that data files often use for "not typed", though each may be an allele."""
     return [x for x in dict.fromkeys(alleles) if isinstance(x, str) and _OFTEN_MISSING.fullmatch(x)]
 
 
 def genotypes(alleles: Iterable[Label]) -> list[str]:
-    """Those that look like the two alleles of a diploid, as 0|1 and A/G do."""
+    """The labels that look like the two alleles of a diploid, as 0|1 and A/G do."""
     texts = [x for x in dict.fromkeys(alleles) if isinstance(x, str)]
     return [x for x in texts if _GENOTYPE.fullmatch(x) and not _OFTEN_MISSING.fullmatch(x)]

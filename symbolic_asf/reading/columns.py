@@ -16,11 +16,11 @@ from itertools import chain, repeat, zip_longest
 
 from symbolic_asf.errors import InputError, warn_of_input
 from symbolic_asf.model import frames, labels
+from symbolic_asf.model.data.loci import LOCUS_HEADING
+from symbolic_asf.model.data.tally import COUNT
 from symbolic_asf.reading.text import SPACES, Row, Text, split
 
-COUNT = "count"
 _MOST_TITLES, _ROWS_COMPARED = 50, 5000
-_HEADING = re.compile(r"[AB]|.*(locus|allele|site|snp|marker|gene|hla|rs\d).*", re.IGNORECASE)
 _SETTLE = "Say whether there is a header with --header or --no-header (header=)"
 
 
@@ -32,10 +32,6 @@ def shape(field: str) -> str:
     ['A*9:9', 'A*9:9', 'A', 'A', 'locus9']
     """
     return "A" if re.fullmatch("[ACGTacgt]", field) else re.sub(r"\d+", "9", field)
-
-
-def _is_typed(field: str) -> bool:
-    return labels.allele(field) is not None and not labels.often_missing([field])
 
 
 def _length(fields: Sequence[str]) -> int:
@@ -82,11 +78,11 @@ class _Layout:
         own = self.rows[position].fields
         columns = zip(own, chain(self.below(position), repeat(set())), strict=False)
         # A repeat of the whole row is left out, as joined files repeat their header.
-        repeated = min(map(len, own)) > 1 and any(map(_HEADING.fullmatch, own))
+        repeated = min(map(len, own)) > 1 and any(map(LOCUS_HEADING.fullmatch, own))
         return [
             shape(field) not in {shape(x) for x in column if not (repeated and x == field)}
             for field, column in columns
-            if _is_typed(field)
+            if labels.is_typed(field)
         ]
 
     def named_header(self, names: Collection[str]) -> int | None:
@@ -117,7 +113,7 @@ class _Layout:
         if self._is_above_row_numbers(position):
             return position
         if strange and all(strange):
-            untyped = any(not (_is_typed(x) or frames.is_count_heading(x)) for x in given)
+            untyped = any(not (labels.is_typed(x) or frames.is_count_heading(x)) for x in given)
             if untyped or len(set(given)) == 1 < len(given) or all("*" in x for x in given):
                 raise self._doubt(position)
             return self._header_or_title(position)
@@ -139,7 +135,7 @@ class _Layout:
     def warn_of_second_header(self, position: int) -> None:
         """Of a row under the header that is unlike all the rest."""
         if len(self.rows) > position + 3 and all(strange := self.strange(position)) and strange[1:]:
-            shapes = [set(map(shape, filter(_is_typed, x))) for x in self.below(position)]
+            shapes = [set(map(shape, filter(labels.is_typed, x))) for x in self.below(position)]
             if all(len(x) == 1 for x in shapes):
                 warn_of_input(
                     f"{self.text.name}, line {self.rows[position].number} is unlike the rows below "
@@ -154,9 +150,9 @@ class _Layout:
         fields = self.rows[following].fields
         if not all(strange):
             return position
-        if all(_HEADING.fullmatch(x) for x in fields if x):
+        if all(LOCUS_HEADING.fullmatch(x) for x in fields if x):
             return following
-        shapes = [set(map(shape, filter(_is_typed, x))) for x in self.below(following)]
+        shapes = [set(map(shape, filter(labels.is_typed, x))) for x in self.below(following)]
         if all(x <= {"A"} or all("9" in form for form in x) for x in shapes):
             raise self.text.error(
                 self.rows[following].number,

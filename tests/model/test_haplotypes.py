@@ -1,5 +1,6 @@
 """Samples from data: labels, counts and labelled tables."""
 
+import pickle
 from collections import Counter
 
 import numpy as np
@@ -26,14 +27,22 @@ def test_not_typed(label):
     assert beside_zero(label) == beside_zero(label, missing="N") == PARTLY_TYPED
 
 
-@pytest.mark.parametrize("label", [" 0", "0\xa0", "\ufeff0", "0\r\n", 0, 0.0, "0.0", b"0"])
+@pytest.mark.parametrize(
+    "label", [" 0", "0\xa0", "\ufeff0", "0\r\n", 0, 0.0, "0.0", "0.0E+00", b"0"]
+)
 def test_one_allele_however_it_is_stored(label):
     assert beside_zero(label) == Sample(c=2)
 
 
-@pytest.mark.parametrize("labels", [("A", "a"), ("01", "1"), ("1.1", "1.10"), ("A 1", "A1")])
+@pytest.mark.parametrize("labels", [("A", "a"), ("1.1", "1.10"), ("1.1", "1.01"), ("A+", "A-")])
 def test_distinct_alleles(labels):
     assert Sample.from_haplotypes([("x", label) for label in labels]) == TWO_ALLELES
+
+
+@pytest.mark.parametrize("labels", [("01", "1"), ("A 1", "A1"), ("a1", "A1")])
+def test_two_spellings_stay_two_alleles_with_a_warning(labels):
+    with pytest.warns(InputWarning, match="written in two ways"):
+        assert Sample.from_haplotypes([("x", label) for label in labels]) == TWO_ALLELES
 
 
 @pytest.mark.parametrize("code", ["NA", "N", "n/a", "-", ".", "****", "./.", -1, "-9"])
@@ -70,7 +79,7 @@ def test_counts_repeat_the_pairs():
 @pytest.mark.parametrize(
     "haplotypes",
     [
-        pd.DataFrame({"haplotype": [0, 11], "count": [1, 1]}),
+        pd.DataFrame({"haplotype": [10, 11], "count": [1, 1]}),
         pd.DataFrame({"n": [5, 3], "haplotype": ["AC", "GT"]}),
         (X + Y).value_counts().reset_index(),
         [("AC", 5), ("GT", 3)],
@@ -124,3 +133,37 @@ def test_a_doubtful_table(table, cause):
 def test_an_honest_table_gets_no_warning():
     assert Sample(c=pd.crosstab(X, Y)).c == ((2, 1), (0, 2))
     assert Sample(c=pd.DataFrame([[3, 3], [3, 3]], ["A", "G"], ["A", "G"])).n == 12
+
+
+def test_the_columns_of_a_dataframe_are_chosen_as_those_of_a_file_are():
+    frame = pd.DataFrame({"id": list("pqr"), "x": list("AAG"), "y": list("CTT"), "n": [2, 1, 2]})
+    expected = Sample(c=[[2, 1], [0, 2]])
+    assert Sample.from_haplotypes(frame, loci=["x", "y"], counts="n") == expected
+    assert Sample.from_haplotypes(frame.iloc[:, 1:].rename(columns={"n": "Count"})) == expected
+    numbered = pd.DataFrame(frame.to_numpy())
+    assert Sample.from_haplotypes(numbered, loci=[1, 2], counts=numbered[3]) == expected
+    assert Sample.from_haplotypes(X + "~" + Y) == expected
+    with pytest.raises(asf.InputError, match=r"id, x, y, n: .* loci=.* counts="):
+        Sample.from_haplotypes(frame)
+
+
+def test_labels_are_shown_and_change_nothing_else():
+    labelled = Sample.from_haplotypes([("A2", "B7"), ("A1", "B7"), ("A1", "B8"), ("A1", None)])
+    bare = Sample(a=[0, 1], c=[[1, 0], [1, 1]])
+    assert (labelled.alleles_A, labelled.alleles_B) == (("A2", "A1"), ("B7", "B8"))
+    assert "<tr><th>A1</th><td>1</td><td>1</td><td>1</td></tr>" in labelled._repr_html_()
+    assert bare.alleles_A is bare._repr_html_() is None
+    for view in (hash, repr, vars, pickle.dumps, lambda x: asf.export(x, "json")):
+        assert view(labelled) == view(bare)
+    assert labelled == bare == pickle.loads(pickle.dumps(labelled))
+
+
+def test_labels_follow_their_alleles():
+    sample = Sample.from_haplotypes([("u", "x"), ("w", "x")], alleles_A="wvu")
+    assert (sample.alleles_A, sample.observed().alleles_A) == (tuple("wvu"), tuple("wu"))
+    assert Sample(c=pd.crosstab(X, Y)).alleles_B == ("C", "T")
+
+
+def test_labels_stay_text():
+    shown = Sample.from_haplotypes([("<b>&", "$x$")])._repr_html_()
+    assert "&lt;b&gt;&amp;" in shown and "<b>" not in shown and "$x$" not in shown

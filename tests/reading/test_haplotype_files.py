@@ -7,7 +7,7 @@ from symbolic_asf import Sample
 from symbolic_asf.reading import text
 
 pytestmark = pytest.mark.filterwarnings("error::symbolic_asf.InputWarning")
-ROWS = [("é1", "01"), ("é1", "01"), ("é1", "1"), ("é2", "1"), ("é2", "?"), ("é1", "01")]
+ROWS = [("é1", "02"), ("é1", "02"), ("é1", "1"), ("é2", "1"), ("é2", "?"), ("é1", "02")]
 EXPECTED = Sample(a=[0, 1], c=[[3, 1], [0, 1]])
 
 
@@ -15,7 +15,7 @@ def table(mark=",", head=("left", "right"), rows=ROWS, end="\n"):
     return "".join(mark.join(row) + end for row in [head, *rows] if row)
 
 
-COUNTED = [("é1", "01", "3"), ("é1", "1", "1"), ("é2", "1", "1.0"), ("é2", "NA", "1")]
+COUNTED = [("é1", "02", "3"), ("é1", "1", "1"), ("é2", "1", "1.0"), ("é2", "NA", "1")]
 SAVED = {
     **{f"separated by {x!r}": table(x) for x in (",", "\t", ";", " ", "   ", ", ")},
     **{f"ending in {x!r}": table(end=x) for x in ("\r\n", "\r", "\n\n", "\n,\n", ",\n")},
@@ -120,12 +120,12 @@ def test_a_refusal_names_the_cause(saved, content, message):
         ('"","G","T"\n"A",22,7\n"C",11,8\n', None, "matrix of counts"),
         ("haplotype,n\nA-G,22\nA-T,2\n", None, "If it holds counts"),
         ("  10 A\tG\n   5 C\tT\n   2 A\tT\n  7 C\tG\n", None, "'10 A' is read as one label"),
-        ("x,y\nrs1,rs2\nA,G\nA,G\nC,T\n", "x,y", "line 2 is unlike"),
+        ("x,y\nrs1,rs2\nA1,B1\nA1,B1\nA2,B2\n", "x,y", "line 2 is unlike"),
         ("x,y\n0,0\n1,1\n2,2\n1,1\n", None, "dosages"),
         ("x,y\nA,C\nR,C\nG,T\n", None, "IUPAC"),
         ("x,y\n120124,200200\n120124,200200\n", None, "Genepop"),
         ("A_1,A_2\nu,v\nv,v\n", None, "two alleles of one locus"),
-        ("x,y\nA,C\nG,C\na,T\n", None, "line 4: a is another allele than A"),
+        ("x,y\nA,C\nG,C\na,T\n", None, "line 4: .* 'A' and 'a'"),
     ],
 )
 def test_what_may_be_a_misreading_gets_a_warning(saved, content, loci, message):

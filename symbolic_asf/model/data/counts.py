@@ -1,0 +1,187 @@
+"""How many gametes each row of a table of haplotypes stands for.
+
+That is one, or the number in a column of counts, or none if the row is a total of the others. Two
+mistakes are looked for: counts or frequencies that are not read as counts, and a total that is
+read as a haplotype.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache
+
+from symbolic_asf import numerals
+from symbolic_asf.model import frames
+from symbolic_asf.model.aliases import Label
+from symbolic_asf.model.data.loci import Locus, Pair
+from symbolic_asf.model.data.sheet import Sheet
+
+_MOST_GAMETES = 10**18
+_ROUNDING = Fraction(1, 50)  # how far printed frequencies may be from summing to 1
+_SUMMARY = re.compile(r"(.* |sub)?totals?:?|mean|average", re.IGNORECASE)
+_PERCENT = re.compile(r".*(%|percent|pct).*", re.IGNORECASE)
+_AS_UNIQ_WRITES = re.compile(r"[0-9]+ \S+")
+_FROM_FREQUENCIES = (
+    "The likelihood depends on how many gametes were sampled, so counts are needed: multiply each "
+    "frequency by that number (two for each diploid individual), and round"
+)
+
+
+def _numbers(cells: Sequence[Label]) -> list[Fraction]:
+    """The cells as numbers, with 49% as 0.49. The list is empty unless all are numbers or blank."""
+    found: dict[Label, Fraction] = {"": Fraction(0)}
+    for cell in cells:
+        if cell not in found:
+            text = str(cell)
+            if not (values := numerals.readings(text.removesuffix("%").strip())):
+                return []
+            found[cell] = min(values) / (100 if text.endswith("%") else 1)
+    return [found[x] for x in cells]
+
+
+def _are_frequencies(numbers: Sequence[Fraction]) -> bool:
+    """Whether these are not all whole, and sum to 1 or to 100 percent."""
+    if all(x.denominator == 1 for x in numbers) or min(numbers) < 0:
+        return False
+    total = sum(numbers, Fraction(0))
+    return abs(total - 1) <= _ROUNDING or abs(total / 100 - 1) <= _ROUNDING
+
+
+def _count(sheet: Sheet, cells: Sequence[Label], cell: Label, mark: str | None) -> int:
+    text = str(cell)
+    values = numerals.readings(text, mark) or numerals.readings(text)
+    if len(values) == 1 and values[0].denominator == 1 and 0 <= values[0] < _MOST_GAMETES:
+        return int(values[0])
+    problem = "a count must be a whole number of gametes, "
+    problem += f"not {text[:40]!r}" if text else "but is empty"
+    if len(values) > 1:
+        problem = f"the count {text} may have a decimal mark or a thousands mark: leave it out"
+    elif text.endswith("%") or _are_frequencies(numbers := _numbers(cells)):
+        problem += f". These are frequencies. {_FROM_FREQUENCIES}"
+    elif values and 0 < values[0] < _MOST_GAMETES:
+        problem += (
+            f". {_FROM_FREQUENCIES}"
+            if numbers and max(numbers) < 1
+            else ". If these are the expected counts of a phasing program, round them; the doubt "
+            "about phase is then ignored"
+        )
+    raise sheet.error(cells.index(cell), problem)
+
+
+def in_column(sheet: Sheet, place: int) -> list[int]:
+    """The whole numbers in a column of counts."""
+    cells = sheet.columns[place]
+    mark = numerals.decimal_mark(map(str, cells)) if sheet.is_file else "."
+    read = {cell: _count(sheet, cells, cell, mark) for cell in dict.fromkeys(cells)}
+    counts = [read[x] for x in cells]
+    if _PERCENT.fullmatch(sheet.headings[place]):
+        problem = f"{sheet.title(place)} is read as counts, but may hold percentages"
+        sheet.warn(None, f"{problem}. {_FROM_FREQUENCIES}")
+    return counts
+
+
+def _ends_with_sum(cells: Sequence[Label]) -> bool:
+    """Whether the last cell is the sum of those above, as a spreadsheet would add them up."""
+    if not (last := _numbers(cells[-1:])) or not last[0]:
+        return False
+    number = cache(lambda cell: sum(_numbers([cell])))
+    return last[0] > number(cells[0]) and last[0] == sum(map(number, cells[:-1]))
+
+
+def without_total(sheet: Sheet, pair: Pair, counts: list[int] | None) -> int:
+    """The number of rows that are haplotypes: all, or all but a last one that totals the others.
+
+    The last row is left out if it both adds up and says that it is a total, by a word in any column
+    or by having no alleles. A row that does only one of the two is named.
+    """
+    last, loci = sheet.length - 1, [sheet.columns[x.place] for x in pair]
+    others = [x for x in (*sheet.columns, sheet.row_names) if x and all(x is not y for y in loci)]
+    leave_out = "start the line with # to leave it out" if sheet.is_file else "leave it out"
+    own = [x[last] for x in loci if x[last] != ""]
+    if counts is None:
+        adds_up = all(x[last] == "" or _ends_with_sum(x) for x in loci) and bool(own)
+    else:
+        adds_up = last > 0 and counts[last] == sum(counts[:last])
+    # In a column of its own, a word such as ALL or SUM may name a group of rows.
+    words = own + [x[last] for x in others if x[last] not in x[:last]]
+    length = last if adds_up and (not own or any(map(frames.is_total, words))) else last + 1
+    if length > last > 1 and adds_up:
+        is_new = [x[last] not in x[:last] for x in loci if x[last] != ""]
+        if counts is not None and is_new == [True]:
+            sheet.object_to(last, f"this may be the total of the counts above; {leave_out}")
+        elif counts is None and last > 2 and is_new == [True, True]:
+            sheet.warn(last, f"this is read as a haplotype, but may be a total; if so, {leave_out}")
+    for cells in loci:
+        for cell in filter(frames.is_total, dict.fromkeys(cells[:length])):
+            problem = f"this total is not that of all the counts above; {leave_out}"
+            sheet.object_to(cells.index(cell), problem)
+            return length
+    for cells in others:
+        for cell in (x for x in dict.fromkeys(cells[:length]) if _SUMMARY.fullmatch(str(x))):
+            problem = f"the row {cell!r} is read as a haplotype; if it is not one, {leave_out}"
+            sheet.warn(cells.index(cell), problem)
+            return length
+    return length
+
+
+def _could_count(numbers: Sequence[Fraction]) -> bool:
+    """Whether a column of numbers does more than mark rows with 0 and 1, or number them."""
+    if not numbers or min(numbers) < 0 or set(numbers) <= {0, 1}:
+        return False
+    return any(x != numbers[0] + k for k, x in enumerate(numbers))
+
+
+def _locus_looks_counted(sheet: Sheet, locus: Locus, other: Locus, length: int) -> bool:
+    """Whether a column that is read as a locus looks like the counts of what is in the other."""
+    cells, names = locus.cells[:length], other.cells[:length]
+    if frames.is_count_heading(sheet.headings[locus.place]) and locus.place != other.place:
+        return bool(_numbers(cells))
+    if length < 2 or len(set(names)) < length or not all(str(x).isdecimal() for x in cells):
+        return False
+    numbers = _numbers(cells)
+    are_words = all(len(x := str(name)) > 1 and not x.isdecimal() for name in names)
+    if sheet.is_table and _could_count(numbers) and max(numbers) > length:
+        return True
+    return are_words and _could_count(numbers)
+
+
+def name_unread(sheet: Sheet, pair: Pair, length: int) -> None:
+    """For a table that is read as one gamete a row, name a column that may hold counts after all.
+
+    Samples repeat their common haplotypes. So a table whose rows all differ, beside a column of
+    numbers, is more likely to list each haplotype once and say how often it was seen.
+    """
+    haplotypes = set(zip(pair[0].cells[:length], pair[1].cells[:length], strict=True))
+    distinct, how = len(haplotypes) == length > 1, f"name it with {sheet.option('count')}"
+    unused = [k for k in range(len(sheet.columns)) if k not in (pair[0].place, pair[1].place)]
+    doubts = []
+    for place in unused:
+        cells, heading = sheet.columns[place][:length], sheet.headings[place]
+        shown, is_named = repr(heading) if heading else place + 1, frames.is_count_heading(heading)
+        is_whole = all(str(x).isdecimal() for x in set(cells))
+        numbers = _numbers(cells) if distinct or is_named or not is_whole else []
+        suspect, sums_to_one = distinct or is_named, _are_frequencies(numbers)
+        if suspect and sums_to_one:
+            problem = f"the column {shown} holds frequencies, so a row is not one gamete"
+            raise sheet.error(None, f"{problem}. {_FROM_FREQUENCIES}")
+        if sums_to_one or (suspect and _could_count(numbers) and any(x % 1 for x in numbers)):
+            doubts.append(f"But the column {shown} may hold frequencies. {_FROM_FREQUENCIES}")
+        elif is_named or (distinct and _could_count(numbers)):
+            doubts.append(f"If the column {shown} says how many, {how}")
+    for locus, other in (pair, pair[::-1]):
+        if _locus_looks_counted(sheet, locus, other, length):
+            matrix = "-c" if sheet.is_file else "Sample(c=...)"
+            doubts.append(
+                f"{locus.name!r} is read as alleles. If it holds counts, give each locus a column "
+                f"and the counts as {sheet.option('count')}; a matrix of counts goes to {matrix}. "
+                "If it does not, give each row a count of 1"
+            )
+        elif distinct and all(_AS_UNIQ_WRITES.fullmatch(str(x)) for x in locus.cells[:length]):
+            doubts.append(
+                f"{locus.cells[0]!r} is read as one label: separate a count as the loci are "
+                "separated"
+            )
+    if doubts:
+        sheet.warn(None, f"each row is read as one gamete. {doubts[0]}")

@@ -1,0 +1,123 @@
+"""Labels at one locus that are read as alleles, but may be something else.
+
+A false allele changes the estimate of ρ, and nothing later would show it. Three rules look for one:
+
+- a label that data files commonly use for "not typed", such as -9;
+- a label unlike the rest of its column, such as LNF or 2? among numbers;
+- two labels that differ only in spelling, such as 01:01 and 1:01.
+
+No rule changes what is read. Each names the labels, and the user decides.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+
+from symbolic_asf.model import labels
+
+_NUMBER, _BASES = "9", "ACGT"
+# Digits, in fields as in 9.3 or 01:01:02. After fields, HLA's names may have a letter such as N.
+_NUMERAL = re.compile(r"[0-9]+(?:(?::[0-9]+)+[A-Za-z]?|\.[0-9]+)?")
+_WORD = re.compile(r"[^\W\d_]+")
+_SEQUENCE = re.compile("[ACGT]+|[ID]|ins|del", re.IGNORECASE)
+_SEPARATOR = re.compile(r"(?<=[^\W\d])[ _*-]+(?=\d)|(?<=\w)[ _-]+(?=[^\W\d])")
+_SHORTEST_LENGTH, _FEWEST_REPEATS = 100, 5
+
+
+def _form(label: str) -> str:
+    """What the alleles of a locus tend to share: a label without its particular numbers or words.
+
+    >>> [_form(x) for x in ("14", "9.3", "2?", "Cw6", "DRB1*15:01:01N", "G", "LNF")]
+    ['9', '9', '9?', 'a9', 'DRB9*9', 'ACGT', 'a']
+    """
+    if _SEQUENCE.fullmatch(label):
+        return _BASES
+    form = _NUMERAL.sub(_NUMBER, label)
+    return form if "*" in form else _WORD.sub("a", form)
+
+
+def _usual_form(gametes: Mapping[str, int], forms: Mapping[str, str]) -> str | None:
+    """The form of most of a column, if it has one. Free text, such as wt and mutant, has none."""
+    by_gamete: Counter[str] = Counter()
+    for label, count in gametes.items():
+        by_gamete[forms[label]] += count
+    # A failed typing can be commoner than all the alleles together, but has fewer labels.
+    if 2 * list(forms.values()).count(_NUMBER) > len(forms):
+        return _NUMBER
+    for form, count in by_gamete.most_common(1):
+        if 2 * count > by_gamete.total() and (_NUMBER in form or form == _BASES):
+            return form
+    return None
+
+
+def _zeros_and_nines(alleles: Collection[str]) -> tuple[list[str], list[str]]:
+    """Labels such as 0 or 999 that are far from the other numbers: the sure ones, and the rest."""
+    whole = [x for x in alleles if x.isdecimal() and len(x) < 20]
+    zeros = [x for x in whole if not x.strip("0")]
+    nines = [x for x in whole if not x.strip("9") and len(x) > 1]
+    sizes = [int(x) for x in whole if x not in zeros + nines]
+    if not sizes:
+        return [], []
+    nines = [x for x in nines if int(x) > 3 * max(sizes)]
+    if min(sizes) >= _SHORTEST_LENGTH:  # lengths of a microsatellite in bases
+        return zeros, nines
+    return [], zeros * (min(sizes) >= _FEWEST_REPEATS) + nines
+
+
+def missing_codes(alleles: Collection[str]) -> list[str]:
+    """The labels that most likely mean "not typed"."""
+    return labels.often_missing(alleles) + _zeros_and_nines(alleles)[0]
+
+
+def unlike_the_rest(gametes: Mapping[str, int]) -> list[str]:
+    """The labels that stand out in a column, given how many gametes have each label.
+
+    >>> unlike_the_rest({"13": 1, "14": 5, "0": 2, "LNF": 1, "9.3": 1})
+    ['0', 'LNF']
+    """
+    forms = {x: _form(x) for x in gametes}
+    usual = _usual_form(gametes, forms)
+    far = _zeros_and_nines(gametes)[1]
+    # Beside A and C, the letter B is no stranger: these may be names and not bases.
+    return [
+        x
+        for x, form in forms.items()
+        if x in far or (usual and form != usual and not (usual == _BASES and _is_letter(x)))
+    ]
+
+
+def _is_letter(label: str) -> bool:
+    return len(label) == 1 and label.isalpha()
+
+
+def _spelling(label: str, keep_case: bool) -> str:
+    """A label without what people and spreadsheets change: case, separators and needless zeros.
+
+    >>> {_spelling(x, False) for x in ("HLA-A*01:01", "a 1:01", "A01:01:00")}
+    {'a1:1'}
+    """
+    text = _SEPARATOR.sub("", label.removeprefix("HLA-"))
+    text = re.sub(r"(?<![0-9.])0+(?=[0-9])", "", re.sub(r"(?<=:\d\d):00$", "", text))
+    return text if keep_case and text.isalpha() and len(text) < 3 else text.casefold()
+
+
+def spelled_twice(alleles: Collection[str]) -> Iterator[tuple[str, str]]:
+    """Pairs of labels that may be one allele: spelled in two ways, or typed to two depths.
+
+    >>> list(spelled_twice(["01:01", "1:01", "02:01:01", "02:01", "A", "a"]))
+    [('01:01', '1:01'), ('02:01', '02:01:01')]
+    """
+    # A and a are two alleles in Mendel's notation, but one if the column is of bases.
+    upper = {x.upper() for x in alleles}
+    keep_case = not (len(upper) > 1 and upper <= set(_BASES))
+    first: dict[str, str] = {}
+    for label in alleles:
+        if (other := first.setdefault(_spelling(label, keep_case), label)) != label:
+            yield other, label
+    for spelling, label in first.items():
+        while ":" in spelling:
+            if (spelling := spelling.rpartition(":")[0]) in first:
+                yield first[spelling], label
+                break
