@@ -1,4 +1,8 @@
-"""``export``, which writes any result in any format."""
+"""``export``, which writes any result as plain text, LaTeX, Mathematica code or JSON.
+
+SymPy expressions, samples, series and derived formulas are written here. Any other result has a
+method ``_export_``, described by ``Exportable``.
+"""
 
 from __future__ import annotations
 
@@ -12,8 +16,9 @@ from sympy.core.function import AppliedUndef
 
 from symbolic_asf.algebra.global_settings import unlimited_digits
 from symbolic_asf.arguments import whole_number
+from symbolic_asf.derivation.api import Formula
 from symbolic_asf.errors import InputError, InputTypeError
-from symbolic_asf.exporting import mathematica
+from symbolic_asf.exporting import latex, mathematica, mathematica_package
 from symbolic_asf.exporting.data import as_data
 from symbolic_asf.exporting.decimals import decimal
 from symbolic_asf.model.states import AlleleCounts, Sample
@@ -21,6 +26,11 @@ from symbolic_asf.solvers.series_result import Series
 
 FORMATS = ("text", "latex", "mathematica", "json")
 JSON_FORMAT = 1
+# In these formats a derived formula comes with the definitions that make it usable on its own.
+_FORMULA_WRITERS = {
+    "latex": latex.derived_formula,
+    "mathematica": mathematica_package.derived_formula,
+}
 
 
 @runtime_checkable
@@ -32,6 +42,9 @@ class Exportable(Protocol):
 
 
 def _checked(value: object, format: str, digits: int | None) -> object:
+    """Finished text or data, or else something that ``_rendered`` and ``as_data`` can write."""
+    if type(value) is Formula and format in _FORMULA_WRITERS:
+        return _FORMULA_WRITERS[format](value)
     if isinstance(value, Exportable):
         value = value._export_(format)
         if isinstance(value, dict if format == "json" else str):
@@ -49,7 +62,7 @@ def _checked(value: object, format: str, digits: int | None) -> object:
 def _printer(format: str) -> Callable[[object], str]:
     if format == "mathematica":
         return mathematica.MathematicaPrinter().doprint  # type: ignore[no-any-return]
-    return sympy.latex if format == "latex" else str  # type: ignore[no-any-return]
+    return latex.latex if format == "latex" else str
 
 
 def _named_parts(value: object) -> Iterator[sympy.Basic]:
@@ -92,12 +105,29 @@ def _rendered(value: object, format: str) -> str:
 
 
 def export(value: object, format: str = "text", *, digits: int | None = None) -> str:
-    r"""All of a result, however large, as "text", "latex", "mathematica" or "json".
+    r"""Write a result in full, for a paper or for another program.
 
-    ``value`` is any result of this package, a SymPy expression or an mpf, or a list of them.
-    ``digits`` rounds an mpf. Mathematica's names for θA and θB are thetaA and thetaB, and one that
-    may be built in there gets a prefix, as in symN. Two symbols that would be written alike are
-    refused.
+    A large result is displayed only as a summary. Its export is never shortened.
+
+    A formula from ``derive`` is written with all that is needed to use it. Its LaTeX is broken
+    into lines and pages, and goes outside math mode. Its Mathematica code is a package that defines
+    a function such as ``q3``. The LaTeX of any other result is one expression, for math mode.
+
+    Mathematica's names for θA and θB are ``thetaA`` and ``thetaB``. A name that may be built into
+    Mathematica gets a prefix, so that ``N`` is written ``symN``.
+
+    Args:
+        value: Any result of this package, a SymPy expression, an ``mpmath.mpf``, or a list of
+            these.
+        format: One of ``"text"``, ``"latex"``, ``"mathematica"`` and ``"json"``.
+        digits: The significant digits to which an ``mpf`` is rounded. Left out, the number keeps
+            all of its precision.
+
+    Returns:
+        The text, without a line break at its end.
+
+    Raises:
+        InputError: If two different symbols would be written alike.
 
     >>> from symbolic_asf import q0
     >>> export(q0(Sample(c=2)), "mathematica")

@@ -1,4 +1,8 @@
-"""The JSON form of a result."""
+"""The JSON form of a result, as plain lists and dicts. ``docs/results.md`` lists the keys.
+
+A rational function is given both as text and as exact polynomials, so that a program can read it
+without parsing a formula.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""An mpf among the things that SymPy prints."""
+"""Decimal numbers from mpmath, wrapped so that SymPy's printers write exactly their digits."""
 
 from __future__ import annotations
 

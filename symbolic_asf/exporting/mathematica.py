@@ -1,4 +1,8 @@
-"""Numbers and names that Mathematica reads as they are meant."""
+"""Writing SymPy expressions as Mathematica code.
+
+SymPy's own printer lets through names that mean something else there, such as ``theta_A`` (a
+pattern) and ``N`` (a built-in function), and numbers such as ``1e-9``. This one rewrites them.
+"""
 
 from __future__ import annotations
 

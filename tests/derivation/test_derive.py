@@ -40,7 +40,7 @@ def test_a_formula_is_shown_pickled_and_exported():
     assert max(map(len, repr(asf.derive(3)).splitlines())) <= 100
     assert r"[s{\star}] \otimes [s{\star}]" in formula._repr_latex_()
     assert r"Q^{A}_{i k}" in asf.export(formula, "latex")
-    assert "QA[i, k]" in asf.export(formula, "mathematica")
+    assert "fewer[marginA, {i, k}]" in " ".join(asf.export(formula, "mathematica").split())
     assert json.loads(asf.export(formula, "json"))["value"] == asf.export(formula)
     expression = formula.as_expr()
     assert pickle.loads(pickle.dumps(expression)) == expression
