@@ -100,3 +100,9 @@ def test_a_wrong_formula_stops_the_reports(monkeypatch, tmp_path):
     with pytest.raises(asf.ComputationError, match="q1-proof"):
         asf.report(tmp_path)
     assert not contents(tmp_path)
+
+
+@pytest.mark.parametrize("path", REPORTS, ids=lambda path: path.name)
+def test_every_kronecker_delta_has_its_comma(path):
+    subscripts = re.findall(r"\\delta_\{((?:[^{}]|\{[^{}]*\})*)\}", path.read_text("utf-8"))
+    assert [x for x in subscripts if "," not in x] == []
