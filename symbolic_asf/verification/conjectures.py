@@ -1,10 +1,12 @@
-"""Testing a user's own formula against the recursion."""
+"""``check``: comparing a user's own formula with the recursion's series, on every small state.
+
+The comparison is exact, but it covers only the states tried. ``proving`` covers them all.
+"""
 
 from __future__ import annotations
 
-import html
 import inspect
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,7 +17,14 @@ import sympy
 
 from symbolic_asf.algebra.domains import Element, domain_of
 from symbolic_asf.arguments import is_listing, whole_number
-from symbolic_asf.derivation.wellformed import is_about_counts, well_formed
+from symbolic_asf.derivation.kernel.expressions.hypothesis import EVERY_SAMPLE
+from symbolic_asf.derivation.wellformed import (
+    as_formula,
+    hypothesis_of,
+    is_about_counts,
+    well_formed,
+)
+from symbolic_asf.docstrings import with_shared_arguments
 from symbolic_asf.errors import InputError, InputTypeError, TooLargeError
 from symbolic_asf.model import enumeration
 from symbolic_asf.model.aliases import Rate
@@ -28,6 +37,7 @@ from symbolic_asf.solvers.api import rates_free_of_rho
 from symbolic_asf.solvers.exact.jobs import series_values
 from symbolic_asf.verification import labellings
 from symbolic_asf.verification.equality import Comparer
+from symbolic_asf.verification.hypotheses import obeys
 from symbolic_asf.verification.interpreting import Interpreter, UndefinedError
 from symbolic_asf.verification.outcomes import Counterexample, Outcome
 
@@ -40,12 +50,22 @@ Case = Sequence[State]  # the labellings of one state
 
 @dataclass(frozen=True, repr=False)
 class CheckResult(Outcome):
-    """The outcome of :func:`check`. It is true if the formula holds.
+    """The outcome of :func:`check`. It is true if the formula was right at every state tried.
 
-    ``labellings`` says in which orders of its alleles each sample was tried, if in several.
+    Attributes:
+        cases: How many states were tried.
+        failures: At how many of them the formula was wrong.
+        counterexample: The smallest state at which it was wrong, with both values, or ``None``.
+        labellings: In which orders of its alleles each sample was tried, if in several.
+        where: The hypothesis, such as ``"K = 1, L = 1"``, if ``where`` was a dict.
+
+    >>> result = check(0, order=1, max_size=2)
+    >>> result.holds, result.counterexample.state
+    (False, Sample(c=2))
     """
 
     labellings: str = ""
+    where: str = ""
 
     @property
     def holds(self) -> bool:
@@ -56,9 +76,10 @@ class CheckResult(Outcome):
         return self.holds
 
     def _headline(self) -> str:
+        cases = f"{self.cases:,} cases{self.where and f' with {self.where}'}"
         if self.holds:
-            return f"Holds exactly in all {self.cases:,} cases (a sweep, not a proof)"
-        return f"Fails in {self.failures:,} of {self.cases:,} cases"
+            return f"Holds exactly in all {cases} (a sweep, not a proof)"
+        return f"Fails in {self.failures:,} of {cases}"
 
     def _tried(self, start: str) -> str:
         return self.labellings and f"{start}Labellings tried: {self.labellings}"
@@ -70,9 +91,7 @@ class CheckResult(Outcome):
     def _repr_markdown_(self) -> str:
         if self.counterexample is None:
             return f"{self._headline()}{self._tried('. ')}."
-        shown = self.counterexample._repr_latex_()
-        shown = shown or f"<code>{html.escape(repr(self.counterexample))}</code>"
-        return f"**{self._headline()}.** The smallest:\n\n{shown}"
+        return f"**{self._headline()}.** The smallest:\n\n{self.counterexample.as_markdown()}"
 
 
 def _signature(formula: Conjecture) -> list[inspect.Parameter]:
@@ -169,6 +188,7 @@ def outcome_of(
     return outcome
 
 
+@with_shared_arguments
 def check(
     formula: Conjecture,
     order: int,
@@ -178,24 +198,37 @@ def check(
     theta_B: Rate | None = None,
     model: Model = None,
     states: type[State] | Iterable[State] | None = None,
-    where: Callable[..., object] | None = None,
+    where: Mapping[sympy.Symbol | str, int] | Callable[..., object] | None = None,
     jobs: int | None = None,
     executor: Executor | None = None,
     budget: float | None = DEFAULT_BUDGET,
 ) -> CheckResult:
-    """Test exactly whether a formula is the coefficient of ρ^-order.
+    """Test whether your own formula is a term of the series in 1/ρ, on every small sample.
 
-    The formula is a function of a state, or an expression in ``symbolic_asf.notation``. A function
-    that has a keyword ``theta_A``, ``theta_B`` or ``model`` is passed the value given here.
+    The formula is compared exactly with the coefficient that the recursion gives. A formula that
+    passes may still be wrong at a larger sample: :func:`prove` settles every size.
 
-    The states are all samples whose margins total at most ``max_size`` at each locus, each with
-    its alleles in several orders. With ``states=AlleleCounts``, or a formula that is about them,
-    they are all allele counts with a + b + c ≤ ``max_size``. ``states`` may also be a list, which
-    is taken as it is, and ``where`` keeps only some. Having no state left is an error.
+    Args:
+        formula: An expression in ``symbolic_asf.notation``, or a function of a state. A function
+            that has a keyword ``theta_A``, ``theta_B`` or ``model`` is passed the value given here.
+        order: The formula is claimed to be the coefficient of ρ^-order.
+        max_size: The most gametes typed at each locus. For allele counts, the most gametes in all.
+            Each sample is tried with its alleles in several orders.
+        states: ``Sample`` or ``AlleleCounts``, for all small states of that kind, or a list of the
+            states to try. Left out, the kind is the one that the formula is about.
+        where: Tests only a special case. Give a dict of values for ``K``, ``L``, ``total_a``,
+            ``total_b`` or ``total_c``, as for :func:`prove`, or a function that is true of the
+            states to keep. Having no state left is an error.
 
-    >>> assert check(lambda s: 0, 1, where=lambda s: s.totals[2] < 2)
-    >>> check(lambda s: 0, 1).counterexample.state
+    Returns:
+        A ``CheckResult``, which is true if the formula was right at every state tried, and
+        otherwise has the smallest ``counterexample``.
+
+    >>> from symbolic_asf.notation import total_c
+    >>> check(0, order=1, max_size=2).counterexample.state
     Sample(c=2)
+    >>> assert check(0, order=1, max_size=3, where={total_c: 1})
+    >>> assert check(lambda s: 0, order=1, max_size=3, where=lambda s: s.totals[2] < 2)
     """
     order, max_size = whole_number(order, "order"), whole_number(max_size, "max_size")
     require_model(model)
@@ -203,6 +236,14 @@ def check(
         rates_free_of_rho(theta_A, theta_B, model),
         _kind(formula) if states is None else states,
     )
+    hypothesis = EVERY_SAMPLE
+    if isinstance(where, Mapping):
+        states = states if isinstance(states, type) or not is_listing(states) else list(states)
+        kinds = map(type, states) if isinstance(states, list | set) else [states]
+        hypothesis = hypothesis_of(where, AlleleCounts in kinds)
+        where = partial(obeys, hypothesis, model) if hypothesis else None
+    elif where is not None and (not callable(where) or isinstance(where, sympy.Basic)):
+        raise InputTypeError("where must be a dict such as {K: 1, L: 1}, or a function of a state")
     with budgeted(budget, _INSTEAD):
         if not (cases := _cases(states, max_size, model, where)):
             raise InputError(
@@ -218,7 +259,8 @@ def check(
             }
             formula = partial(formula, **keywords)
         else:
-            formula = well_formed(formula, isinstance(cases[0][0], AlleleCounts))
+            formula = as_formula(formula)
+            well_formed(formula, isinstance(cases[0][0], AlleleCounts), hypothesis)
         task, outcome = partial(outcome_of, formula, order, thetas, model), Outcome()
         with workers(jobs, executor) as pool:
             if pool is None:
@@ -230,4 +272,4 @@ def check(
                         outcome += part
                         advance()
     tried = labellings.TRIED if any(case[1:] for case in cases) else ""
-    return CheckResult(**vars(outcome), labellings=tried)
+    return CheckResult(**vars(outcome), labellings=tried, where=str(hypothesis))

@@ -1,6 +1,8 @@
-"""The value of an expression in the notation at one state, found by doing what it says.
+"""The value of a formula in the notation at one state, found by doing each sum term by term.
 
-This shares nothing with the prover. ``unlinked`` comes from the recursion, by matching powers.
+``check`` compares this value with the recursion's, and so does ``prove`` as a second check on its
+proofs. So this module shares nothing with the prover, and takes the formula exactly as the user
+wrote it. The value of ``unlinked`` comes from the recursion.
 """
 
 from __future__ import annotations
@@ -30,9 +32,9 @@ class UndefinedError(InputError):
 
 @dataclass
 class _Place:
-    """The values of the symbols, indices included, and of the arrays of counts."""
+    """The values of the indices, of the other symbols by name, and of the arrays of counts."""
 
-    values: dict[sympy.Basic, Element]
+    values: dict[sympy.Basic | str, Element]
     counts: dict[sympy.IndexedBase, Sequence]
     margins: Sequence[Multiplicities] = ()
 
@@ -66,14 +68,14 @@ class Interpreter:
         self._value = self._compiled(expression, {})
 
     def __call__(self, state: State) -> Element:
-        symbols = n.theta_A, n.theta_B, n.total_a, n.total_b, n.total_c
+        symbols = "theta_A", "theta_B", "total_a", "total_b", "total_c"
         place = _Place(dict(zip(symbols, (*self.thetas, *state.totals), strict=True)), {})
         if isinstance(state, AlleleCounts):
-            place.values |= {n.k: state.k, n.l: state.l}
+            place.values |= {"k": state.k, "l": state.l}
         else:
             place.margins = state.margins
             K, L = (len(x) if self.model or any(x) else 0 for x in place.margins)
-            place.values |= {n.K: K, n.L: L}
+            place.values |= {"K": K, "L": L}
             arrays = state.a, state.b, state.c, state.c_A, state.c_B
             place.counts = dict(zip((n.a, n.b, n.c, n.row, n.column), arrays, strict=True))
         try:
@@ -99,16 +101,17 @@ class Interpreter:
         return self._series[self._with_margins(state)][order]
 
     def _compiled(self, x: sympy.Basic, sides: dict[sympy.Basic, int]) -> _Value:
-        """``sides`` has the locus of each index."""
+        """A function that gives the value of x. ``sides`` has the locus of each bound index."""
         if x.is_Rational:
             number = int(x) if x.is_Integer else fmpq(x.p, x.q)
             return lambda _: number
         if isinstance(x, sympy.Sum):
-            return self._sum(x, sides)
+            return self._sum(x, x.limits, sides)
         if isinstance(x, sympy.Indexed):
             return self._count(x, [self._compiled(index, sides) for index in x.indices])
         if isinstance(x, sympy.Symbol | sympy.Idx):
-            return lambda place: place.values[x]
+            key = x if x in sides else str(x)
+            return lambda place: place.values[key]
         if x.is_Mul:
             return self._product(x, sides)
         if isinstance(x, sympy.Piecewise):
@@ -178,12 +181,13 @@ class Interpreter:
 
         return value
 
-    def _sum(self, x: sympy.Sum, sides: dict[sympy.Basic, int]) -> _Value:
-        *inner, (index, start, end) = x.limits
+    def _sum(self, x: sympy.Sum, limits: Sequence[tuple], sides: dict[sympy.Basic, int]) -> _Value:
+        if not limits:
+            return self._compiled(x.function, sides)
+        *inner, (index, start, end) = limits
         first, last = self._compiled(start, sides), self._compiled(end, sides)
-        at_B = any(y == n.L or sides.get(y) for y in (start + 2 * end).free_symbols)
-        body = sympy.Sum(x.function, *inner) if inner else x.function
-        summand = self._compiled(body, sides | {index: int(at_B)})
+        at_B = any(str(y) == "L" or sides.get(y) for y in start.free_symbols | end.free_symbols)
+        summand = self._sum(x, inner, sides | {index: int(at_B)})
 
         def value(place: _Place) -> Element:
             low, high = _whole(first(place), x), _whole(last(place), x) + 1

@@ -1,7 +1,11 @@
-"""What comparing the two sides of a statement finds."""
+"""The result of comparing the two sides of a statement at many states.
+
+``verify``, ``check`` and ``prove`` all report a failure in the same way, as a ``Counterexample``.
+"""
 
 from __future__ import annotations
 
+import html
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
@@ -21,7 +25,16 @@ Case = TypeVar("Case", bound=State)
 class Counterexample:
     """A state where a formula's ``actual`` value is not the ``expected`` one.
 
-    ``difference`` is expected − actual. For an equation, these are its left and right sides.
+    Attributes:
+        state: The sample, or the allele counts.
+        expected: The recursion's value there. For an equation, its left side.
+        actual: The formula's value there. For an equation, its right side.
+        difference: ``expected - actual``.
+        note: Anything else that is needed to repeat the comparison, such as the rates.
+
+    >>> import symbolic_asf as asf
+    >>> asf.check(0, order=1, max_size=2, theta_A=1, theta_B=1).counterexample
+    at Sample(c=2): difference 1/4; expected 1/4, got 0
     """
 
     state: State
@@ -37,9 +50,23 @@ class Counterexample:
         )
 
     def as_data(self) -> dict[str, object]:
-        """The JSON form."""
+        """The counterexample as plain data, for JSON.
+
+        >>> import symbolic_asf as asf
+        >>> asf.check(0, order=1, max_size=2).counterexample.as_data()["actual"]
+        '0'
+        """
         values = {name: str(getattr(self, name)) for name in ("expected", "actual", "difference")}
         return {"state": vars(self.state), **values, "note": self.note}
+
+    def as_markdown(self) -> str:
+        """The counterexample as a table that must stand in a paragraph of its own.
+
+        >>> import symbolic_asf as asf
+        >>> "expected" in asf.check(0, order=1, max_size=2).counterexample.as_markdown()
+        True
+        """
+        return self._repr_latex_() or f"<code>{html.escape(repr(self))}</code>"
 
     def _repr_latex_(self) -> str | None:
         values = {"expected": self.expected, "got": self.actual, "difference": self.difference}

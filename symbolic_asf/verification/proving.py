@@ -1,12 +1,17 @@
-"""``prove``: a proof for every sample, or a counterexample, or the reason for neither."""
+"""``prove``: a proof for every sample, or a counterexample, or the reason for neither.
+
+The kernel compares the user's formula with the derived one. If they are equal, the formula is also
+evaluated at a few samples and compared with the recursion's series, as a guard against a fault in
+the kernel. If they are not shown to be equal, the same comparison searches for a counterexample.
+"""
 
 from __future__ import annotations
 
 import html
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import sympy
 
@@ -15,126 +20,234 @@ from symbolic_asf.derivation import api as derivation
 from symbolic_asf.derivation import search
 from symbolic_asf.derivation.kernel import NotUnderstoodError
 from symbolic_asf.derivation.kernel.expressions.deciding import Difference, difference
-from symbolic_asf.derivation.wellformed import is_about_counts, well_formed
-from symbolic_asf.errors import InputError, TooLargeError
+from symbolic_asf.derivation.kernel.expressions.hypothesis import EVERY_SAMPLE, Hypothesis
+from symbolic_asf.derivation.wellformed import (
+    as_formula,
+    hypothesis_of,
+    is_about_counts,
+    well_formed,
+)
+from symbolic_asf.docstrings import with_shared_arguments
+from symbolic_asf.errors import ComputationError, InputError, TooLargeError
 from symbolic_asf.model.parameters import theta_A, theta_B
+from symbolic_asf.model.states import AlleleCounts, Sample, State
 from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, seconds_left
 from symbolic_asf.verification.conjectures import Case, outcome_of
+from symbolic_asf.verification.hypotheses import nearest
 from symbolic_asf.verification.outcomes import Counterexample
 from symbolic_asf.verification.suspects import suspects
 
-# The search runs at rates that no formula is likely to single out.
-_SEARCH_RATES = sympy.Rational(43, 101), sympy.Rational(223, 97)
-_SEARCH_SECONDS, _SYMBOLIC_SECONDS = 30, 10
+# Rates that no formula is likely to single out.
+_RATES = sympy.Rational(43, 101), sympy.Rational(223, 97)
+_SEARCH_SECONDS, _SYMBOLIC_SECONDS, _CONFIRMING_SECONDS = 30, 10, 10
+# The states of the second check, the cheapest first. Between them they have an untyped locus,
+# half-typed gametes, a large count, and alleles with one copy and with several.
+_CONFIRMING_SAMPLES = [
+    Sample(c=2),
+    Sample(b=[2, 1]),
+    Sample(a=1, b=2, c=5),
+    Sample(a=[0, 1], b=[1, 0], c=[[1, 2], [0, 1]]),
+    Sample(a=[0, 0, 1], c=[[1], [3], [1]]),
+]
+_CONFIRMING_COUNTS = [
+    AlleleCounts(0, 0, 2, 1, 2),
+    AlleleCounts(0, 3, 0, 0, 2),
+    AlleleCounts(1, 2, 5, 3, 1),
+    AlleleCounts(2, 0, 3, 2, 3),
+]
 
 
 @dataclass(frozen=True, repr=False)
 class Proof:
     """The outcome of :func:`prove`. It is true only if the verdict is "proved".
 
-    ``reason`` says what the verdict rests on. ``counterexample`` is there if it is "refuted".
+    Attributes:
+        verdict: ``"proved"``, ``"refuted"`` or ``"undecided"``.
+        order: The formula was claimed to be the coefficient of ρ^-order.
+        reason: What was proved, or why nothing was.
+        counterexample: If it is refuted, a state at which the recursion gives another value.
+        where: The hypothesis, such as ``"K = 1, L = 1"``. It is empty if there was none.
+
+    >>> from symbolic_asf.notation import total_c
+    >>> proof = prove(0, order=1, where={total_c: 2})
+    >>> proof.verdict, proof.where, proof.counterexample.state
+    ('refuted', 'total_c = 2', Sample(c=2))
     """
 
     verdict: Literal["proved", "refuted", "undecided"]
     order: int
     reason: str
     counterexample: Counterexample | None = None
+    where: str = ""
 
     def __bool__(self) -> bool:
         return self.verdict == "proved"
 
+    def _headline(self) -> str:
+        # The reason for "proved" states the hypothesis itself.
+        return self.verdict.capitalize() + (f" for {self.where}" if self.where and not self else "")
+
     def __repr__(self) -> str:
         if self.counterexample:
-            return f"Refuted {self.counterexample}"
-        return f"{self.verdict.capitalize()}: {self.reason}"
+            return f"{self._headline()}{',' * bool(self.where)} {self.counterexample}"
+        return f"{self._headline()}: {self.reason}"
 
     def _repr_markdown_(self) -> str:
-        shown = self.counterexample and self.counterexample._repr_latex_()
-        shown = shown or f"<code>{html.escape(str(self.counterexample or self.reason))}</code>"
-        if self.verdict == "proved":
-            shown = self.reason
-        return f"**{self.verdict.capitalize()}:** {shown}"
+        if self.counterexample:
+            return f"**{self._headline()}:** {self.reason}.\n\n{self.counterexample.as_markdown()}"
+        shown = self.reason if self else f"<code>{html.escape(self.reason)}</code>"
+        return f"**{self._headline()}:** {shown}"
 
     def _export_(self, format: str) -> str | dict[str, object]:
         if format == "json":
             example = self.counterexample and self.counterexample.as_data()
-            return vars(self) | {"counterexample": example}
+            data = {name: x for name, x in vars(self).items() if name != "where" or x}
+            return data | {"counterexample": example}
         if format != "text":
             raise InputError('the outcome of a proof is exported as "text" or "json"')
         return repr(self)
 
 
-def left_over(expression: sympy.Expr, order: int, of_counts: bool) -> Difference:
+class Statement(NamedTuple):
+    """That a formula is the coefficient of ρ^-order of q, or with ``of_counts`` of p."""
+
+    formula: sympy.Expr
+    order: int
+    of_counts: bool = False
+    hypothesis: Hypothesis = EVERY_SAMPLE
+
+    def counterexample(
+        self, rates: Sequence[sympy.Expr], cases: Sequence[Case], undefined: list[str]
+    ) -> Counterexample | None:
+        """The smallest of these states at which the recursion's series has another value."""
+        outcome = outcome_of(self.formula, self.order, rates, None, cases, undefined=undefined)
+        return outcome.counterexample
+
+
+def left_over(
+    expression: sympy.Expr, order: int, of_counts: bool, hypothesis: Hypothesis = EVERY_SAMPLE
+) -> Difference:
     """The kernel's comparison of an expression with the derived coefficient."""
     known = derivation.expression(order, of_counts)
-    return difference(expression, known, search.theorem(order, of_counts), of_counts)
+    return difference(expression, known, search.theorem(order, of_counts), of_counts, hypothesis)
 
 
-def _search(
-    expression: sympy.Expr, order: int, of_counts: bool, remainder: Difference | None
-) -> Counterexample | str:
-    """A state at which the recursion contradicts the expression, or how the search ended."""
+def disagreement(statement: Statement) -> Counterexample | str | None:
+    """The second check on a proof: where the formula differs from the series, or has no value.
+
+    A hypothesis can make every state large. Then the first is checked, and the rest as time allows.
+    """
+
+    def at(state: State) -> Counterexample | str | None:
+        undefined: list[str] = []
+        found = statement.counterexample(_RATES, [[state]], undefined)
+        if undefined:  # perhaps only at these rates
+            undefined.clear()
+            found = statement.counterexample((theta_A, theta_B), [[state]], undefined)
+        return found or next(iter(undefined), None)
+
+    listed = _CONFIRMING_COUNTS if statement.of_counts else _CONFIRMING_SAMPLES
+    first, *rest = dict.fromkeys(nearest(statement.hypothesis, state) for state in listed)
+    if found := at(first):
+        return found
+    if not statement.hypothesis:
+        return next(filter(None, map(at, rest)), None)
+    with suppress(TooLargeError), budgeted(min(_CONFIRMING_SECONDS, seconds_left()) or 1e-9, ""):
+        found = next(filter(None, map(at, rest)), None)
+    return found
+
+
+def refutation(statement: Statement, left: Difference | None = None) -> Counterexample | str:
+    """A state at which the recursion contradicts the statement, or how the search for one ended."""
     undefined: list[str] = []
-
-    def example(rates: Sequence[sympy.Expr], cases: Sequence[Case]) -> Counterexample | None:
-        return outcome_of(expression, order, rates, None, cases, undefined=undefined).counterexample
-
     found, ending = None, "a search found no counterexample"
     try:
         with budgeted(min(_SEARCH_SECONDS, seconds_left()) or 1e-9, ""):
-            groups = suspects(expression, of_counts, remainder.patterns if remainder else None)
-            found = next(filter(None, (example(_SEARCH_RATES, cases) for cases in groups)), None)
+            groups = suspects(statement.formula, statement.of_counts, statement.hypothesis, left)
+            examples = (statement.counterexample(_RATES, cases, undefined) for cases in groups)
+            found = next(filter(None, examples), None)
     except TooLargeError:
         ending = "the search for a counterexample ran out of time"
     if not found:
         return f"the formula has no value at some states: {undefined[0]}" if undefined else ending
     with suppress(TooLargeError), budgeted(min(_SYMBOLIC_SECONDS, seconds_left()) or 1e-9, ""):
-        if symbolic := example((theta_A, theta_B), [[found.state]]):
+        if symbolic := statement.counterexample((theta_A, theta_B), [[found.state]], undefined):
             return symbolic
-    return replace(found, note="with theta_A = {} and theta_B = {}".format(*_SEARCH_RATES))
+    return replace(found, note="with theta_A = {} and theta_B = {}".format(*_RATES))
 
 
-def refutation(
-    expression: sympy.Expr, order: int, of_counts: bool, remainder: Difference | None = None
-) -> Counterexample | None:
-    """A counterexample, if a short search finds one."""
-    found = _search(expression, order, of_counts, remainder)
-    return None if isinstance(found, str) else found
+def _what_is_proved(statement: Statement) -> str:
+    if statement.hypothesis:
+        states = "all allele counts" if statement.of_counts else "every sample"
+        scope = f"{states} with {statement.hypothesis}"
+    else:
+        scope = "all a, b, c, k and l" if statement.of_counts else "any K and L and all counts"
+    return f"this is {'p' if statement.of_counts else 'q'}{statement.order}, for {scope}"
 
 
+@with_shared_arguments
 def prove(
-    expression: sympy.Expr | int, order: int, *, budget: float | None = DEFAULT_BUDGET
+    expression: sympy.Expr | int,
+    order: int,
+    *,
+    where: Mapping[sympy.Symbol | str, int] | None = None,
+    budget: float | None = DEFAULT_BUDGET,
 ) -> Proof:
-    """Decide whether an expression in ``symbolic_asf.notation`` is the coefficient of ρ^-order.
+    """Prove or refute that your own formula is a term of the series in 1/ρ, at samples of any size.
 
-    "proved" means for any K and L and all counts, under infinite alleles. "refuted" comes with a
-    state at which the recursion itself gives another value. An expression in ``PA`` and ``PB`` is
-    taken to be about p.
+    Mutation is to infinitely many alleles. A proof is an identity between rational functions of θA
+    and θB, so it holds at all positive rates at which the formula does not divide by zero.
 
-    >>> from symbolic_asf.notation import QA, QB
-    >>> prove(QA() * QB(), order=0).verdict
-    'proved'
+    Args:
+        expression: The formula, written in ``symbolic_asf.notation``. One that has ``PA`` and
+            ``PB`` is about p, the probability of the numbers of alleles. Any other is about q, the
+            probability of the sample.
+        order: The formula is claimed to be the coefficient of ρ^-order.
+        where: A special case, as a dict of values for ``K``, ``L``, ``total_a``, ``total_b`` or
+            ``total_c``. Once ``K`` or ``L`` is given, an index at that locus may be a number, as in
+            ``QA(1)`` or ``c[1, 2]``.
+
+    Returns:
+        A ``Proof``, which is true only if its ``verdict`` is "proved". If the verdict is "refuted",
+        ``counterexample`` is a state that obeys ``where``, at which the recursion gives another
+        value. If it is "undecided", ``reason`` says what stood in the way.
+
+    Raises:
+        ComputationError: The proof closed, and yet the formula differs from ``series`` at one of a
+            few samples. That is a fault in this package.
+
+    >>> from sympy import binomial
+    >>> from symbolic_asf.notation import QA, QB, K, L, total_c
+    >>> prove(QA() * QB(), order=0)
+    Proved: this is q0, for any K and L and all counts
+    >>> one_allele = binomial(total_c, 2) * (QA() - QA(1)) * (QB() - QB(1))
+    >>> prove(one_allele, order=1, where={K: 1, L: 1})
+    Proved: this is q1, for every sample with K = 1, L = 1
     >>> prove(0, order=1).counterexample.state
     Sample(c=2)
     """
-    order, remainder = whole_number(order, "order"), None
+    order, left = whole_number(order, "order"), None
     if isinstance(expression, derivation.Formula):
         expression = expression.as_expr(budget=budget)
-    expression = well_formed(expression)
-    of_counts = is_about_counts(expression)
+    of_counts = is_about_counts(expression := as_formula(expression))
+    hypothesis = hypothesis_of(where, of_counts)
+    statement, stated = Statement(expression, order, of_counts, hypothesis), str(hypothesis)
+    in_our_symbols = well_formed(expression, of_counts, hypothesis)
     with search.within_reach(order, budget):
         try:
-            remainder = left_over(expression, order, of_counts)
+            left = left_over(in_our_symbols, order, of_counts, hypothesis)
         except NotUnderstoodError as error:
             reason = str(error)
         else:
-            kind = "cases" if of_counts else "sums"
-            if not remainder.failures:
-                scope = "all a, b, c, k and l" if of_counts else "any K and L and all counts"
-                name = f"{'p' if of_counts else 'q'}{order}"
-                return Proof("proved", order, f"this is {name}, for {scope}")
-            reason = f"{remainder.failures:,} of {remainder.cases:,} {kind} do not cancel"
-        found = _search(expression, order, of_counts, remainder)
+            reason = f"{left.failures:,} of {left.cases:,} {left.unit} do not cancel"
+        if left and not left.failures:
+            if fault := disagreement(statement):
+                raise ComputationError(
+                    f"the proof was withheld, since the formula disagrees with series ({fault}). "
+                    "This is a fault in symbolic-asf's prover: please report it, with the formula"
+                )
+            return Proof("proved", order, _what_is_proved(statement), where=stated)
+        found = refutation(statement, left)
     if isinstance(found, str):
-        return Proof("undecided", order, f"{reason}, and {found}")
-    return Proof("refuted", order, "the recursion gives another value", found)
+        return Proof("undecided", order, f"{reason}, and {found}", where=stated)
+    return Proof("refuted", order, "the recursion gives another value", found, stated)

@@ -15,8 +15,8 @@ from symbolic_asf import Sample
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.derivation import brackets, on_diagrams, search
 from symbolic_asf.derivation.kernel import NotUnderstoodError, operators, two_loci, writing
-from symbolic_asf.derivation.kernel.expressions.monomials import Reader
 from symbolic_asf.derivation.kernel.expressions.normal_form import normal_form
+from symbolic_asf.derivation.kernel.expressions.reading import Reader
 from symbolic_asf.derivation.kernel.graphs import standard, subgraph
 from symbolic_asf.derivation.kernel.induction import UnprovedError
 from symbolic_asf.derivation.kernel.two_loci import as_diagrams, as_terms, empty_theorem, extended

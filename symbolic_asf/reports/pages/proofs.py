@@ -10,8 +10,8 @@ from symbolic_asf import notation
 from symbolic_asf.derivation import api as derivation
 from symbolic_asf.derivation import display, on_diagrams, search
 from symbolic_asf.derivation.kernel.expressions.margin_functions import Factor
-from symbolic_asf.derivation.kernel.expressions.monomials import Reader
 from symbolic_asf.derivation.kernel.expressions.normal_form import Pattern, normal_form
+from symbolic_asf.derivation.kernel.expressions.reading import Reader
 from symbolic_asf.derivation.kernel.graphs import union
 from symbolic_asf.derivation.kernel.writing import index_name
 from symbolic_asf.derivation.transcribing import transcribed

@@ -25,7 +25,7 @@ from symbolic_asf.formulas.paper import first_orders, proof_expressions, sigma, 
 from symbolic_asf.verification.claims import ewens_code
 from symbolic_asf.verification.claims.base import Claim, Evidence, Task
 from symbolic_asf.verification.outcomes import Outcome
-from symbolic_asf.verification.proving import left_over, refutation
+from symbolic_asf.verification.proving import Statement, disagreement, left_over, refutation
 
 
 def _attempt(task: Task) -> Outcome:
@@ -36,9 +36,13 @@ def _attempt(task: Task) -> Outcome:
 
 
 def _coefficient(expression: sympy.Expr, order: int, of_counts: bool = False) -> Outcome:
-    left = left_over(expression, order, of_counts)
-    example = refutation(expression, order, of_counts, left) if left.failures else None
-    return Outcome(left.cases, left.failures, example)
+    statement, left = (
+        Statement(expression, order, of_counts),
+        left_over(expression, order, of_counts),
+    )
+    found = refutation(statement, left) if left.failures else disagreement(statement)
+    example = None if isinstance(found, str) else found
+    return Outcome(left.cases, left.failures or int(found is not None), example)
 
 
 def _equal(first: sympy.Expr, second: sympy.Expr) -> Outcome:

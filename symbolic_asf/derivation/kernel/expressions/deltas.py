@@ -1,4 +1,9 @@
-"""Removing Kronecker deltas from a monomial, until only those that fix a margin are left."""
+"""Removing the Kronecker deltas from a monomial, until only those that fix a margin are left.
+
+A delta of two indices joins their sums into one. Deltas of counts, such as δ(a_i, 0) δ(c_i·, 2),
+often fix the margin A_i of their allele between them. Each count of that allele then has only a few
+possible values, and on those a delta equals a polynomial.
+"""
 
 from __future__ import annotations
 
@@ -16,6 +21,7 @@ from symbolic_asf.derivation.kernel.expressions.monomials import (
     Polynomial,
     monomial,
     plus,
+    renamed,
     times,
 )
 from symbolic_asf.formulas.diagrams import collected
@@ -23,22 +29,14 @@ from symbolic_asf.formulas.diagrams import collected
 _MOST_VALUES = 12
 
 
-def _renamed(factors: Monomial, old: Allele, new: Allele) -> Monomial:
-    def renamed(atom: Atom) -> Atom:
-        if atom.kind == "zero":
-            return atom._replace(data=tuple((_renamed(x, old, new), y) for x, y in atom.data))
-        return atom._replace(alleles=tuple(new if x == old else x for x in atom.alleles))
-
-    return monomial((renamed(atom), power) for atom, power in factors)
-
-
-def _without_equal_indices(factors: Monomial) -> Monomial:
+def without_equal_indices(factors: Monomial) -> Monomial:
+    """The monomial with the first allele of each atom "same" replaced by the second."""
     for atom, _ in factors:
         if atom.kind == "same":
             old, new = atom.alleles
             gone = (atom, Atom("sum", (old,))) if old != new else (atom,)
             rest = tuple(pair for pair in factors if pair[0] not in gone)
-            return _without_equal_indices(_renamed(rest, old, new))
+            return without_equal_indices(renamed(rest, old, new))
     return factors
 
 
@@ -78,7 +76,7 @@ def _values(polynomial: Polynomial, sizes: dict[Allele, int]) -> set[fmpq]:
 
 def without_deltas(factors: Monomial) -> Polynomial:
     """The monomial with rational coefficients, and no "same" or "zero"."""
-    factors = _without_equal_indices(factors)
+    factors = without_equal_indices(factors)
     zeros = [
         collected((key, fmpq(*number)) for key, number in atom.data)
         for atom, _ in factors

@@ -1,7 +1,8 @@
-"""A basis for the functions of one margin A ≥ 1 that Ewens' formula produces.
+"""A standard way to write a function of one allele's margin A ≥ 1, its number of copies.
 
-It has the powers A^p, the poles 1/(A − k)^p, taken to be 0 at A = k, and the deltas δ(A, v). A
-function is its partial fractions, plus deltas that put right a few small values.
+Ratios of Ewens' formula at nearby samples are such functions. The basis in which they are written
+has the powers A^p, the poles 1/(A − k)^p, taken to be 0 at A = k, and the deltas δ(A, v). A
+function is its partial fractions, plus deltas that correct its values at a few small margins.
 """
 
 from __future__ import annotations

@@ -1,5 +1,6 @@
-"""A normal form for sums over any number of alleles, under infinite alleles.
+"""A standard way to write sums over any number of alleles, so that equal sums cancel.
 
+Mutation is to infinitely many alleles. The *margin* A_i of an allele is its number of copies.
 A *piece* is a connected bipartite multigraph with a function of the margin at each vertex. It is
 the sum, over an allele for each vertex, of those functions times a c_ij for each edge. An
 expression becomes a polynomial in pieces, by steps that each hold at every sample:
@@ -16,7 +17,7 @@ If every coefficient is then zero, so is the expression.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import product
 from math import prod
@@ -29,11 +30,13 @@ from symbolic_asf.derivation.kernel import NotUnderstoodError
 from symbolic_asf.derivation.kernel.expressions.deltas import without_deltas
 from symbolic_asf.derivation.kernel.expressions.margin_functions import Factor, Product, in_basis
 from symbolic_asf.derivation.kernel.expressions.monomials import (
+    FIRST_SUMMED,
     Allele,
     Monomial,
     Polynomial,
-    Reader,
 )
+from symbolic_asf.derivation.kernel.expressions.ordered_sums import without_order
+from symbolic_asf.derivation.kernel.expressions.reading import Reader
 from symbolic_asf.derivation.kernel.graphs import components, relabelled, set_partitions
 from symbolic_asf.derivation.kernel.indexed import coincidences, moebius
 from symbolic_asf.formulas.diagrams import SIDES, Graph, collected
@@ -43,10 +46,14 @@ _MOST_INDICES = 8
 
 
 class Vertex(NamedTuple):
-    """A function of the margin, and how many copies the allele loses in the base u_m."""
+    """A function of the margin, and how many copies the allele loses in the base u_m.
+
+    A vertex with a ``name`` stands for that one allele, and not for a sum over all of them.
+    """
 
     function: Product = ()
     taken: int = 0
+    name: int = 0
 
 
 Pieces = tuple[Graph[Vertex], ...]
@@ -61,30 +68,35 @@ class Pattern(NamedTuple):
 
 
 _Term = tuple[tuple[Graph[Vertex], tuple[int, ...]], fmpq]  # with the powers of 1/θA and 1/θB
-_MARGIN = Vertex((Factor("power"),))
-_TOTALS = Graph((_MARGIN,)), Graph((), (_MARGIN,)), Graph((Vertex(),), (Vertex(),), ((0, 0),))
+MARGIN = Vertex((Factor("power"),))
+# The pieces Σ A_i, Σ B_j and Σ c_ij.
+TOTALS = Graph((MARGIN,)), Graph((), (MARGIN,)), Graph((Vertex(),), (Vertex(),), ((0, 0),))
 
 
-def _joined(first: Vertex, second: Vertex) -> Vertex:
-    return Vertex(tuple(sorted(first.function + second.function)), first.taken + second.taken)
+def joined(first: Vertex, second: Vertex) -> Vertex:
+    """Two vertices that stand for the same allele, as one."""
+    function = first.function + second.function
+    if first.name and second.name and first.name != second.name:
+        function = (Factor("delta", 0),)  # which is zero, since no margin is
+    return Vertex(tuple(sorted(function)), first.taken + second.taken, first.name or second.name)
 
 
 def _rewritten(piece: Graph[Vertex]) -> list[_Term] | None:
     """Step 2 or step 3 at one vertex, if either applies."""
     vertices = [(s, v, label) for s in SIDES for v, label in enumerate(piece.vertices(s))]
-    for side, vertex, (function, taken) in vertices:
+    for side, vertex, (function, taken, name) in vertices:
         if [basis for basis, _, _ in in_basis(function)] != [function]:
             return [
                 (
                     (
-                        relabelled(piece, side, vertex, Vertex(basis, taken)),
+                        relabelled(piece, side, vertex, Vertex(basis, taken, name)),
                         (k * (1 - side), k * side),
                     ),
                     x,
                 )
                 for basis, x, k in in_basis(function)
             ]
-    for side, vertex, (function, taken) in vertices:
+    for side, vertex, (function, taken, _) in vertices:
         if function and function[0].kind == "delta":
             size, edges = (
                 function[0].point,
@@ -93,7 +105,7 @@ def _rewritten(piece: Graph[Vertex]) -> list[_Term] | None:
             if size < taken:
                 return []
             if size < len(edges):
-                others = coincidences(piece, edges[: size + 1], _joined)
+                others = coincidences(piece, edges[: size + 1], joined)
                 return [
                     ((x, (0, 0)), fmpq(-y)) for x, y in others if len(x.edges) < len(piece.edges)
                 ]
@@ -134,7 +146,8 @@ def _removals(
 
 def _graphs(factors: Monomial) -> Iterator[tuple[Graph[Vertex], int]]:
     """A monomial without deltas as graphs, less its factors θ + n − k."""
-    labels = {atom.alleles[0]: Vertex() for atom, _ in factors if atom.kind == "sum"}
+    alleles = sorted({allele for atom, _ in factors for allele in atom.alleles})
+    labels = {x: Vertex(name=x[1] if x[1] < FIRST_SUMMED else 0) for x in alleles}
     edges: list[list[Allele]] = []
     ratios = []
     for atom, power in factors:
@@ -158,15 +171,15 @@ def _graphs(factors: Monomial) -> Iterator[tuple[Graph[Vertex], int]]:
         else:
             raise NotUnderstoodError(f"the prover has no rule for a factor of kind {atom.kind}")
         for allele in atom.alleles:
-            labels[allele] = _joined(labels[allele], added)
+            labels[allele] = joined(labels[allele], added)
     for choice in product(*ratios):
         own, leader = dict(labels), {allele: allele for allele in labels}
         for groups, functions, _ in choice:
             for group, function in zip(groups, functions, strict=True):
                 first, *rest = {leader[allele] for allele in group}
-                own[first] = _joined(own[first], Vertex(function))
+                own[first] = joined(own[first], Vertex(function))
                 for other in rest:
-                    own[first] = _joined(own[first], own.pop(other))
+                    own[first] = joined(own[first], own.pop(other))
                 leader = {x: first if y in rest else y for x, y in leader.items()}
         rows, columns = ([allele for allele in own if allele[0] == side] for side in SIDES)
         placed = tuple((rows.index(leader[i]), columns.index(leader[j])) for i, j in edges)
@@ -176,7 +189,7 @@ def _graphs(factors: Monomial) -> Iterator[tuple[Graph[Vertex], int]]:
         yield graph, prod(weight for _, _, weight in choice)
 
 
-def _multiplied_out(pieces: Pieces) -> dict[tuple[Pieces, int, int], fmpq]:
+def multiplied_out(pieces: Pieces) -> dict[tuple[Pieces, int, int], fmpq]:
     """A product of pieces in reduced ones, with the powers of 1/θA and 1/θB."""
     terms: dict[tuple[Pieces, int, int], fmpq] = {((), 0, 0): fmpq(1)}
     for piece in within_budget(pieces):
@@ -188,13 +201,30 @@ def _multiplied_out(pieces: Pieces) -> dict[tuple[Pieces, int, int], fmpq]:
     return terms
 
 
+def with_totals(
+    reader: Reader, terms: Iterable[tuple[Pattern, int, int, Element]]
+) -> dict[Pattern, Element]:
+    """Step 4, on terms with a pattern, powers of 1/θA and 1/θB, and a coefficient."""
+    theta_A, theta_B, a, b, c = reader.scalars
+    totals, over_A, over_B = (a + c, b + c, c), 1 / theta_A, 1 / theta_B
+
+    def absorbed() -> Iterator[tuple[Pattern, Element]]:
+        for pattern, p, q, scalar in terms:
+            factors = [totals[TOTALS.index(piece)] for piece in pattern.pieces if piece in TOTALS]
+            rest = tuple(piece for piece in pattern.pieces if piece not in TOTALS)
+            value = prod(factors + [over_A] * p + [over_B] * q, start=scalar)
+            yield pattern._replace(pieces=rest), value
+
+    return collected(absorbed())
+
+
 def normal_form(reader: Reader, polynomial: Polynomial) -> dict[Pattern, Element]:
     """What is left of the polynomial. Its coefficients are functions of the θ and the totals."""
-    theta_A, theta_B, a, b, c = reader.scalars
-    thetas, totals, over_A, over_B = (theta_A, theta_B), (a + c, b + c, c), 1 / theta_A, 1 / theta_B
+    *thetas, a, b, c = reader.scalars
+    totals = a + c, b + c
 
     def products() -> Iterator[tuple[Pattern, Element]]:
-        for factors, scalar in within_budget(polynomial.items()):
+        for factors, scalar in within_budget(without_order(polynomial).items()):
             bases = [(atom, k) for atom, k in factors if atom.kind in ("QA", "QB", "U")]
             A, B = (sum(k for atom, k in bases if atom.kind == x) for x in ("QA", "QB"))
             unlinked = tuple(x for atom, k in bases if atom.kind == "U" for x in atom.data * k)
@@ -207,12 +237,11 @@ def normal_form(reader: Reader, polynomial: Polynomial) -> dict[Pattern, Element
                 for graph, y in within_budget(_graphs(plain)):
                     yield Pattern((A, B), unlinked, components(graph)), scalar * (x * y)
 
-    def reduced() -> Iterator[tuple[Pattern, Element]]:
-        for pattern, scalar in collected(products()).items():
-            for (pieces, p, q), x in _multiplied_out(pattern.pieces).items():
-                factors = [totals[_TOTALS.index(piece)] for piece in pieces if piece in _TOTALS]
-                rest = tuple(piece for piece in pieces if piece not in _TOTALS)
-                value = prod(factors + [over_A] * p + [over_B] * q, start=scalar * x)
-                yield pattern._replace(pieces=rest), value
-
-    return collected(reduced())
+    return with_totals(
+        reader,
+        (
+            (pattern._replace(pieces=pieces), p, q, scalar * x)
+            for pattern, scalar in collected(products()).items()
+            for (pieces, p, q), x in multiplied_out(pattern.pieces).items()
+        ),
+    )
