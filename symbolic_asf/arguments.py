@@ -1,4 +1,8 @@
-"""Checks of plain arguments, which every layer uses."""
+"""Checking and tidying the plain arguments of public functions: whole numbers, lists and arrays.
+
+Users pass Python, NumPy, pandas and SymPy objects alike. These helpers turn them into Python's own
+types, or raise an error that names the argument.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Matrices, states, rates and models, as people type or paste them."""
+"""Turning the text of command-line options into matrices, samples, rates and mutation models.
+
+People type a matrix as 2,1;0,1, or paste it from Python or Mathematica. All of those are read here,
+without evaluating the text.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The command table."""
+"""The command ``symbolic-asf table``, which writes a likelihood table for LDhat or pyrho."""
 
 import sys
 from contextlib import nullcontext

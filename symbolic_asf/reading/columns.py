@@ -1,8 +1,8 @@
-"""Which line of a table is its header, and what its columns are called.
+"""Finding the header of a table in a text file, and so what its columns are called.
 
 A header cannot be told from a row of text labels with certainty. The evidence used is the *shape*
-of a field: a heading has a shape that nothing below it has. Where that leaves doubt, the file is
-refused with the way to settle it.
+of a field, which is its text without the particular digits: a heading has a shape that nothing
+below it has. Where that leaves doubt, the file is refused with the way to settle it.
 """
 
 from __future__ import annotations

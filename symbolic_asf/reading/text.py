@@ -40,7 +40,15 @@ _NOT_TEXT = {
 }
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 _WIDE_SPACE = re.compile("[\xa0\u2007\u2009\u202f\u3000]")
-_BLANK = re.compile(r"""(?:[\s,;|]|"")*""")
+_FULL_WIDTH = {
+    code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
+}  # as East Asian keyboards type
+# A byte that is not UTF-8 is read as cp1252, or as Latin-1 for the five bytes that cp1252 lacks.
+_STRAY_BYTES = {
+    0xDC00 + x: bytes([x]).decode("cp1252", "ignore") or chr(x) for x in range(0x80, 0x100)
+}
+# An empty row, or the fence round a table that was copied from Markdown.
+_BLANK = re.compile(r"""(?:[\s,;|]|"")*|```\w*\s*""")
 # A spreadsheet quotes a comment that holds a comma. Its own #N/A and #REF! are values.
 _COMMENT = re.compile(r'\s*(?:#(?!N/?A\b|[A-Z/0]+[!?])|"#\s)')
 _DECLARATION = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
@@ -181,14 +189,15 @@ def _decoded(content: bytes, name: str) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"cannot read {name}: it is not text, or is cut short") from None
-        # Line by line, since a UTF-8 file may have been added to on Windows.
-        text = "".join(map(_decoded_line, content.splitlines(keepends=True)))
+        # Byte by byte, since a UTF-8 file may have been added to on Windows.
+        text = content.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"cannot read {name}: it is not text")
     if text.isascii():
         return text
-    return unicodedata.normalize("NFC", _WIDE_SPACE.sub(" ", _INVISIBLE.sub("", text)))
+    text = _WIDE_SPACE.sub(" ", _INVISIBLE.sub("", text)).translate(_FULL_WIDTH)
+    return unicodedata.normalize("NFC", text)
 
 
 def _wide_encoding(content: bytes) -> str | None:
@@ -200,12 +209,3 @@ def _wide_encoding(content: bytes) -> str | None:
     if max(even, odd) > len(content[:2000]) / 4 > 10 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
-
-
-def _decoded_line(line: bytes) -> str:
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return line.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return line.decode("latin-1")  # keeps apart the five bytes that cp1252 lacks

@@ -1,4 +1,9 @@
-"""Making a table: columns in parallel, with checkpoints."""
+"""The function ``table``, which makes a lookup table of two-locus likelihoods.
+
+The arguments are all checked first (``request``), so that a mistake costs no computing. Then
+``fulfil`` computes the columns in parallel, one for each value of ρ. If the table is for a file,
+each finished column is saved beside that file, so that a run that is killed can resume.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The time and memory of a table, and how many of its columns to compute at once."""
+"""Estimates of the time and memory that a table needs, made before any of it is computed.
+
+They refuse a table that cannot be finished, and choose how many processes to use. A *column* is the
+part of a table for one value of ρ, and is the unit of work that a process is given.
+"""
 
 from __future__ import annotations
 

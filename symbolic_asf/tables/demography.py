@@ -1,4 +1,9 @@
-"""A history from the arguments or the file that give it, with the units that it came in."""
+"""The history of population size for a table, from the user's arguments or from a file.
+
+Users give sizes relative to N or as individuals, and times in units of 2N generations, in
+generations or in years. This module scales them all to the first of these, warns where the numbers
+look as if they were in other units, and can print how they were understood.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Grids of ρ, in the spellings of ldpop and LDhelmet."""
+"""The values of the recombination rate ρ at which a table is computed, called its grid.
+
+A grid is spelled as in the programs ldpop and LDhelmet: "count,max" for equal steps from 0, or
+"start,step,end,step,end…". Values are kept as exact fractions, so that ten steps of 0.1 end at 1.
+"""
 
 from __future__ import annotations
 

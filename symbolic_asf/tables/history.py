@@ -1,4 +1,4 @@
-"""A population size that is constant within each of a number of epochs."""
+"""A history of population size: a few stretches of time, called epochs, each of constant size."""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The rows of a table that make up the probability of a sample."""
+"""Finding the probability of a sample in a table.
+
+A table's rows are for n fully typed haplotypes. A sample that is smaller or partly typed could be
+completed in several ways, and its probability is the sum over the rows of those completions.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A finished table."""
+"""``LikelihoodTable``, which ``table`` and ``read_table`` return: look samples up, or save it."""
 
 from __future__ import annotations
 
@@ -20,7 +20,10 @@ from symbolic_asf.tables.lookup import completions, row_of
 
 
 class LikelihoodTable:
-    """Natural logs of the probabilities of ordered samples of ``n`` haplotypes.
+    """A lookup table of two-locus likelihoods, as ``table`` and ``read_table`` return it.
+
+    It holds the natural log of the probability of each ordered sample of ``n`` haplotypes, at two
+    sites with two alleles each. A *configuration* is the counts of the haplotypes 00, 01, 10, 11.
 
     ``log_probabilities[r, k]`` is for ``configurations[r]`` = (n00, n01, n10, n11) at ``rhos[k]``.
     These are the rows of LDhat's file. ``table[n00, n01, n10, n11]`` gives the values for any
@@ -29,6 +32,16 @@ class LikelihoodTable:
 
     ``sizes`` and ``times`` are the history, relative to N and in units of 2N generations. They,
     ``theta`` and ``mu`` are ``None`` in a table that was read from a file that does not give them.
+
+    Args:
+        n: The number of haplotypes.
+        theta: The mutation rate at each site, if it is known.
+        grid: The values of ρ.
+        logs: The log probabilities, with a row for each configuration and a column for each ρ.
+
+    >>> import symbolic_asf as asf
+    >>> asf.table(4, 0.01, "2,10")[2, 0, 0, 2].shape
+    (2,)
     """
 
     # Defaults on the class, since a table that was pickled without them is for a constant size.
@@ -45,7 +58,12 @@ class LikelihoodTable:
 
     @property
     def log_probabilities(self) -> np.ndarray:
-        """A row for each configuration, and a column for each value of ρ."""
+        """The table as an array: a row for each configuration, and a column for each value of ρ.
+
+        >>> import symbolic_asf as asf
+        >>> asf.table(4, 0.01, "2,10").log_probabilities.shape
+        (7, 2)
+        """
         return self._logs[: len(self.configurations)]
 
     def __getitem__(self, configuration: Sample | CountsByAllele) -> np.ndarray:
@@ -73,10 +91,23 @@ class LikelihoodTable:
     def write(
         self, path: str | os.PathLike[str], *, format: Format = "ldhat", mu: Rate | None = None
     ) -> None:
-        """Write the table, whole or not at all.
+        """Save the table for LDhat, LDhelmet or pyrho. The file appears whole or not at all.
 
-        LDhat's format is gzipped if the name ends in .gz. ``format="pyrho"`` needs pyrho's grid,
-        and the mutation rate ``mu`` if the table was made without one.
+        Args:
+            path: The file. LDhat's format is gzipped if the name ends in .gz.
+            format: ``"ldhat"`` for text, or ``"pyrho"`` for HDF5, which needs pyrho's grid of ρ.
+            mu: The mutation rate per site and generation, which pyrho's format needs. Left out, it
+                is the rate that the table was made with.
+
+        Returns:
+            Nothing.
+
+        >>> import tempfile
+        >>> import symbolic_asf as asf
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     asf.table(4, 0.01, "2,10").write(f"{folder}/n4.txt")
+        ...     Path(folder, "n4.txt").read_text().splitlines()[:3]
+        ['4 7', '1 0.01', '2 10.0']
         """
         rate = self.mu if mu is None else positive(mu, "mu")
         require_destination(Path(path), format, self._grid, rate)

@@ -1,7 +1,10 @@
-"""The configurations of a table, in LDhat's order.
+"""Which sample each row of a table is for, in the order that LDhat uses.
 
-A row is (n00, n01, n10, n11). With i = n01 + n11 and j = n10 + n11, rows run over i = 1 … n/2,
-j = 1 … i and n11 = j … 0. LDhat has no row for j = 0, so we keep those after the others.
+A row is a *configuration* (n00, n01, n10, n11): the counts of the four haplotypes. Renaming the
+alleles or swapping the sites does not change a probability, so one row stands for all such twins.
+Let i = n01 + n11 and j = n10 + n11 count the rarer allele at each site. The rows run over
+i = 1 … n/2, j = 1 … i and n11 = j … 0. LDhat has no row in which a site has only one allele
+(j = 0), so we keep those rows after the others.
 """
 
 from __future__ import annotations
@@ -23,7 +26,7 @@ def polymorphic_count(size: int) -> int:
 
 
 def configurations(size: int) -> np.ndarray:
-    """Every row."""
+    """The counts (n00, n01, n10, n11) of every row of a table for ``size`` haplotypes."""
     half = size // 2
     cells = np.array([(j, n11) for j in range(1, half + 1) for n11 in range(j, -1, -1)])
     lengths = [i * (i + 3) // 2 for i in range(1, half + 1)]
@@ -33,7 +36,7 @@ def configurations(size: int) -> np.ndarray:
 
 
 def row_count(size: int) -> int:
-    """The number of all rows."""
+    """The number of rows, with those in which a site has only one allele."""
     return polymorphic_count(size) + size // 2 + 1
 
 

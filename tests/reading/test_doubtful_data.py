@@ -154,8 +154,6 @@ def test_frequencies_are_not_counts(read, shares, count):
         ("A,B,HF\n1,1,60\n2,2,40\n", None, "'HF' says how many"),
         ("A,B,percent\n1,1,60\n2,2,40\n", "percent", "may hold percentages"),
         ("id,A,B\np,1,1\nq,1,2\nr,2,2\nGesamt,4,5\n", None, "may be a total"),
-        ("id,A,B\np,1,1\nq,1,1\nTotal,2,3\n", None, "'Total' is read as a haplotype"),
-        ("id,A,B\np,1,1\nq,1,1\nr,2,2\nMean,1.3,1.3\n", None, "'Mean' is read as a haplotype"),
     ],
 )
 def test_rows_that_may_not_be_one_gamete_each(read, text, count, message):
@@ -171,6 +169,12 @@ def test_fractional_counts_have_a_way_forward(read):
 def test_a_total_is_left_out(read):
     assert read(case("total_row.tsv"), loci="A,B") == Sample(c=[[2, 1], [0, 1]])
     assert read("group,A,B\nALL,1,1\nALL,1,1\nALL,2,2\n", loci="A,B").n == 3
+
+
+@pytest.mark.parametrize("last", ["Total,2,3", "Mean,1.3,1.3"])
+def test_a_summary_that_does_not_add_up_is_named(read, last):
+    with pytest.raises((asf.InputError, asf.InputWarning), match="may sum up others"):
+        read(f"id,A,B\np,1,1\nq,1,1\nr,2,2\n{last}\n", loci="A,B")
 
 
 def test_a_column_of_joined_loci(read):

@@ -21,6 +21,13 @@ SAVED = {
     **{f"ending in {x!r}": table(end=x) for x in ("\r\n", "\r", "\n\n", "\n,\n", ",\n")},
     **{x: table().encode(x) for x in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")},
     "decomposed accents": table().replace("é", "e\u0301", 2),
+    "full-width digits": table().replace("02", "０２", 1),
+    "a code fence": f"```csv\n{table()}```\n",
+    "a stray byte": table()
+    .replace("02", "é02")
+    .replace(",1", ",é1")
+    .encode()
+    .replace(b",\xc3\xa9", b",\xe9", 1),
     "gzip": gzip.compress(table().encode(), mtime=0),
     "no header": table(head=()),
     "no last line end": table()[:-1],

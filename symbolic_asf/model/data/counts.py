@@ -120,8 +120,9 @@ def without_total(sheet: Sheet, pair: Pair, counts: list[int] | None) -> int:
             return length
     for cells in others:
         for cell in (x for x in dict.fromkeys(cells[:length]) if _SUMMARY.fullmatch(str(x))):
-            problem = f"the row {cell!r} is read as a haplotype; if it is not one, {leave_out}"
-            sheet.warn(cells.index(cell), problem)
+            problem = f"the row {cell!r} may sum up others; if it is no haplotype, {leave_out}"
+            complain = sheet.object_to if cells.count(cell) == 1 else sheet.warn
+            complain(cells.index(cell), problem)
             return length
     return length
 
@@ -160,9 +161,10 @@ def name_unread(sheet: Sheet, pair: Pair, length: int) -> None:
     for place in unused:
         cells, heading = sheet.columns[place][:length], sheet.headings[place]
         shown, is_named = repr(heading) if heading else place + 1, frames.is_count_heading(heading)
-        is_whole = all(str(x).isdecimal() for x in set(cells))
-        numbers = _numbers(cells) if distinct or is_named or not is_whole else []
-        suspect, sums_to_one = distinct or is_named, _are_frequencies(numbers)
+        suspect = distinct or is_named
+        # Most other columns pass 100 percent within a few rows, and need not be read further.
+        numbers = _numbers(cells) if suspect or sum(_numbers(cells[:500])) <= 102 else []
+        sums_to_one = _are_frequencies(numbers)
         if suspect and sums_to_one:
             problem = f"the column {shown} holds frequencies, so a row is not one gamete"
             raise sheet.error(None, f"{problem}. {_FROM_FREQUENCIES}")

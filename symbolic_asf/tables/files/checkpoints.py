@@ -1,7 +1,7 @@
-"""Finished columns on disk, so that a run that is killed can resume.
+"""Saving each finished column of a table (one value of ρ), so that a run that is killed can resume.
 
-A column's file is named after a hash of everything that the column depends on, and has that
-text inside as well. One that is damaged or fails the column's checks is computed again.
+A column's file is named after a hash of everything that the column depends on, and has that text
+inside as well. A column that is damaged, or fails the checks of a fresh one, is computed again.
 """
 
 from __future__ import annotations

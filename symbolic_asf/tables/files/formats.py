@@ -1,4 +1,7 @@
-"""Whether a table can be written as asked, which is settled before any work is done."""
+"""The formats in which a table can be written, and what each of them needs.
+
+This is checked before a table is computed, so that hours of work do not end in a refusal to write.
+"""
 
 from __future__ import annotations
 

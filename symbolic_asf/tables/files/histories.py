@@ -128,11 +128,12 @@ def _names(fields: tuple[str, ...]) -> tuple[str, ...]:
 def _sheet(text: Text) -> tuple[str, _Sheet]:
     """The program and the rows, from the first line that names the columns of either program."""
     usual = text.delimiter()
+    # MSMC's tabs often end up mixed with spaces. Where they have not, a field may hold a space.
+    is_regular = len({len(split(x.text, usual)) for x in text.lines}) == 1
     for line in sorted(text.lines + text.comments):
         bare = line.text.lstrip("# ")
-        # MSMC's tabs often end up mixed with spaces.
         for program, columns, delimiter in (
-            ("MSMC", {_LEFT, _RIGHT}, SPACES),
+            ("MSMC", {_LEFT, _RIGHT}, usual if is_regular else SPACES),
             ("MSMC", {_LEFT, _RIGHT}, usual),
             *(("SMC++", {"x", "y"}, mark) for mark in (usual, ",")),
         ):
@@ -213,6 +214,8 @@ def _chosen(sheet: _Sheet, groups: list[list[Row]], population: str | None) -> i
 
 
 def _smcpp(sheet: _Sheet, population: str | None) -> tuple[list[_Epoch], tuple[str, ...]]:
+    for row in sheet.rows:  # so that a row of units or totals is not taken for a population
+        sheet.number(row, "x")
     curves = groupby(sheet.rows, lambda x: (sheet.cell(x, "label"), sheet.cell(x, "plot_num")))
     groups = [list(rows) for _, rows in curves]
     place = _chosen(sheet, groups, population)

@@ -1,4 +1,9 @@
-"""LDhat's text format, which ldpop writes too."""
+"""Reading and writing a likelihood table in LDhat's text format, which ldpop writes too.
+
+Three lines give n and the number of rows, then θ, then the grid of ρ. Each row after them is
+``index # n00 n01 n10 n11 : values``: the counts of the four haplotypes, and the log of their
+probability at each ρ. Some of LDhat's own files leave the index out, or add a line of headings.
+"""
 
 from __future__ import annotations
 

@@ -1,7 +1,7 @@
 """pyrho's format: a pandas frame in HDF5, with a column for each rate per generation.
 
-pyrho takes the last column for ρ = 100, and stores neither θ nor μ. We add those and the history
-as an attribute, which it ignores.
+pyrho takes the last column for ρ = 100, and stores neither θ nor μ. We add those and the history as
+an attribute, which it ignores.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""Opening a table's file, whichever program wrote it."""
+"""The function ``read_table``, which tells the format of a table's file and reads it."""
 
 from __future__ import annotations
 
@@ -50,11 +50,23 @@ def _text(path: Path) -> Text:
 
 
 def read_table(path: str | os.PathLike[str]) -> LikelihoodTable:
-    """The table in a file of this package, LDhat, ldpop or pyrho. Text may be gzipped.
+    """Open a likelihood table that this package, LDhat, ldpop or pyrho wrote.
 
-    The format is told by the content. A file has rows only for samples in which each site shows
-    both alleles. pyrho's needs the extra ``pyrho``; open only one that you trust, since PyTables
-    unpickles parts of it.
+    A file has rows only for samples in which each site shows both alleles. pyrho's format needs the
+    extra ``pyrho``; open only such a file that you trust, since PyTables unpickles parts of it.
+
+    Args:
+        path: The file, whose format is told by its content. Text may be gzipped.
+
+    Returns:
+        A ``LikelihoodTable``.
+
+    >>> import tempfile
+    >>> import symbolic_asf as asf
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = asf.table(4, 0.01, "2,10", path=f"{folder}/n4.txt")
+    ...     read_table(f"{folder}/n4.txt")
+    <table for n = 4 and theta = 0.01: 7 configurations at 2 values of rho from 0 to 10>
     """
     if not isinstance(path, str | os.PathLike):
         raise InputTypeError(f"expected the path of a file, not {type(path).__name__}")

@@ -1,12 +1,14 @@
-"""exp(−H) as a Chebyshev series in the resolvent R = s / (s + H).
+"""A short series for the matrix exponential exp(−H), which carries moments through one epoch.
 
-H is stiff, so a polynomial in H itself would need a degree that grows with its norm. In R the
-degree is at most about 0.8 for each bit, however long the epoch. The variable of the series is
+``generator`` defines H. Its rates span many orders of magnitude, so a polynomial in H itself would
+need a degree that grows with the largest rate. We use Chebyshev polynomials in the *resolvent*
+R = s / (s + H) instead, where s is a number that is chosen from the precision. In R the degree is
+at most about 0.8 for each bit, however long the epoch. The variable of the series is
 
     X = (2 + g/2) R − (1 + g/2),
 
-which maps 0 ≤ H ≤ 4s/g onto [−1, 1]. So g = 0 serves any H, and a short epoch takes a large g
-and few terms.
+which maps 0 ≤ H ≤ 4s/g onto [−1, 1]. So g = 0 serves any H, and a short epoch takes a large g and
+few terms.
 """
 
 from __future__ import annotations

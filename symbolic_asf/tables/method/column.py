@@ -1,4 +1,8 @@
-"""One column of a table: the log probability of every row at one value of ρ."""
+"""One column of a likelihood table: the log probability of every sample at one value of ρ.
+
+This module chooses the precision, gets the moments (see ``spins``), turns them into probabilities,
+and checks them. A column that fails a check raises an error, and is never returned.
+"""
 
 from __future__ import annotations
 

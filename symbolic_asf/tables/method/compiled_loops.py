@@ -1,9 +1,10 @@
-"""The compiled loops that sum a Chebyshev series in the resolvent, on vectors of ``digits``.
+"""The inner loops, compiled by Numba, that carry the moments through one epoch of a size history.
 
-(s + H) x = s y is solved one digit at a time. Doubles give the next digit of x, and the exact
-residual is what the later digits still owe. The products in that residual overflow a word, but the
-residual itself is small, so it is right when computed modulo 2^64. The time is therefore linear in
-the precision.
+They sum the series of ``chebyshev``, on vectors in the form of ``fixed_point``. Each term of the
+series needs the solution x of a linear system (s + H) x = s y, which is found one 40-bit digit at a
+time. Ordinary floating point gives the next digit of x, and the exact residual is what the later
+digits still owe. The products in that residual overflow a word, but the residual itself is small,
+so it is right when computed modulo 2^64. The time is therefore linear in the precision.
 
 Indices are unsigned, which spares a test for negative ones and lets the loops be vectorised.
 Importing this imports Numba, so only a table with a size history does.

@@ -1,8 +1,10 @@
-"""The moments under a size history: stationary in the oldest epoch, then carried to the present.
+"""Carrying the moments (see ``spins``) through a history of population size, to the present.
 
-Few of a sample's lineages reach an old epoch. Its high moments then have no bearing on the table,
-and the others need fewer digits. :func:`plan` estimates both. The estimate is not trusted:
-``column`` accepts a result only if a second plan, finer in every respect, gives the same.
+The moments start at equilibrium in the oldest epoch, and each later epoch changes them by a matrix
+exponential. Few of a sample's lineages reach back to an old epoch. The moments of many lineages
+then have no bearing on the table, and the other moments need fewer digits. :func:`plan` estimates
+how many lineages and digits each epoch needs. The estimate is not trusted: ``column`` accepts a
+result only if a second plan, finer in every respect, gives the same.
 """
 
 from __future__ import annotations

@@ -1,5 +1,6 @@
-"""Vectors of fixed-point numbers of any precision, in machine words.
+"""Vectors of numbers with hundreds of bits, as NumPy arrays that compiled loops can work on.
 
+Each number is split into *digits* of 40 bits, and the point is at a fixed place among the digits.
 Row k of an array holds digit k of every entry. Digits are signed, so a small number begins with
 zeros, and row k has the weight 2^(WHOLE_BITS − DIGIT_BITS × (k + 1)).
 """

@@ -1,12 +1,14 @@
-"""The recursion of ``spins`` as arrays: how the moments change while the size stays the same.
+"""How the moments change with time while the population's size stays the same, as sparse arrays.
 
-Over a time t at relative size η they are multiplied by exp(−H), where
+This restates the recursion of ``spins``, which defines the moments M(a, b, c) and their levels. A
+*state* is one (a, b, c). Over a time t at relative size η the moments are multiplied by exp(−H),
+where
 
     H = t/(2η) × coalescence + tθ × mutation + tρ/2 × recombination,
 
 and each of the three operators has small whole entries. The states run over the even margins
-A = a + c and B = b + c ≤ A, and then over c. So those with margins up to any bound come first,
-and depend on no others.
+A = a + c and B = b + c ≤ A, and then over c. So those with margins up to any bound come first, and
+depend on no others.
 """
 
 from __future__ import annotations

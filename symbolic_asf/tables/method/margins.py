@@ -1,7 +1,9 @@
-"""The distribution at one locus, which a column's margins must have. It shares no code with them.
+"""The distribution of allele counts at one site, as an independent check on a table.
 
-At one locus, n individuals under Moran's model are distributed exactly as a sample of n. That
-chain is small, and its exponential is a sum of positive terms, so doubles keep every digit.
+Summing a table over one site must give this distribution at the other, and the two computations
+share no code. At one site, a population of n under Moran's model is distributed exactly as a sample
+of n. That Markov chain is small, and its exponential is a sum of positive terms, so ordinary
+floating point loses no digits.
 """
 
 from __future__ import annotations

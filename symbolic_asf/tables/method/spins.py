@@ -1,17 +1,22 @@
-"""The moments of the symmetric diallelic model, in fixed-point integers.
+"""The moments of the haplotype frequencies at equilibrium, from which a table is computed.
 
-Write alleles as ±1, and let u, v and w be the population's means of A's allele, of B's, and of
-their product. The moments M(a, b, c) = E[u^a v^b w^c] obey Golding's recursion with two changes:
-a mutation only flips a sign, and two lineages that coalesce cancel each other's signs. So
+The model has two alleles at each site, and a mutation flips the allele. The moments are held as
+whole numbers times a fixed power of 2.
+
+Write alleles as ±1 (like spins in physics), and let u, v and w be the population's means of A's
+allele, of B's, and of their product. The moments M(a, b, c) = E[u^a v^b w^c] obey Golding's
+recursion with two changes: a mutation only flips a sign, and two lineages that coalesce cancel each
+other's signs. So
 
     [n(n − 1) + 2θ(a + b + 2c) + ρc] M(a, b, c)
         = a(a − 1) M(a−2, b, c) + b(b − 1) M(a, b−2, c) + c(c − 1) M(a, b, c−2)
         + 2ac M(a−1, b+1, c−1) + 2bc M(a+1, b−1, c−1)
         + 2ab M(a−1, b−1, c+1) + ρc M(a+1, b+1, c−1).
 
-M is zero unless a + c and b + c are even, and is symmetric in a and b: that leaves an eighth of
-the unknowns of ``recursions.moments``. The last line makes each level tridiagonal in c. Every
-moment is a weighted mean of others, so rounding errors add up but do not grow.
+M is zero unless a + c and b + c are even, and is symmetric in a and b: that leaves an eighth of the
+unknowns of ``recursions.moments``. A *level* is the moments with the same a + c and the same b + c.
+The last line of the equation stays within a level, and makes it tridiagonal in c. Every moment is a
+weighted mean of others, so rounding errors add up but do not grow.
 """
 
 from __future__ import annotations

@@ -1,10 +1,11 @@
-"""From moments to the probabilities of configurations, exactly, by integer matrix products.
+"""From the moments to the probability of every sample, by exact products of integer matrices.
 
-The four haplotype frequencies are (P ± Q)/4 and (P′ ± Q′)/4, where P, P′ = 1 ± u and
-Q, Q′ = v ± w. Multiplying out (x + y)^(n−k) (x − y)^k is a product with a Krawtchouk matrix, so
-two rounds of those give first the moments of P, P′, Q and Q′ and then every probability. The
-coefficients of a probability add up to at most 1 in absolute value, so its absolute error is at
-most that of the moments.
+``spins`` defines the moments, and the population's means u, v and w that they are moments of. The
+four haplotype frequencies are (P ± Q)/4 and (P′ ± Q′)/4, where P, P′ = 1 ± u and Q, Q′ = v ± w.
+Multiplying out (x + y)^(n−k) (x − y)^k is a product with a Krawtchouk matrix, so two rounds of
+those give first the moments of P, P′, Q and Q′ and then every probability. The coefficients of a
+probability add up to at most 1 in absolute value, so its absolute error is at most that of the
+moments.
 """
 
 from __future__ import annotations
