@@ -21,4 +21,10 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
           cache: pip
+      - name: Install pdflatex, for the test of the LaTeX export
+        run: sudo apt-get update && sudo apt-get install -y --no-install-recommends texlive-latex-base
       - run: bash .ci/run
+      - uses: actions/upload-artifact@v4
+        with:
+          name: site-${{ matrix.python }}
+          path: build/site
