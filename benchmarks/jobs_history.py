@@ -52,7 +52,10 @@ def _hdf(program: str, arguments: str) -> np.ndarray:
     """The table that a command writes. Its arguments end in the option for the history."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "table.hdf")
-        line = [*arguments.split(), os.environ["ACB_POP_SIZES"], "-o", path]
+        # pyrho reads SMC++'s path rows as step rows. Both programs read step rows alike.
+        history = Path(folder, "sizes.csv")
+        history.write_text(Path(os.environ["ACB_POP_SIZES"]).read_text().replace("path", "step"))
+        line = [*arguments.split(), history, "-o", path]
         subprocess.run([sys.executable, "-c", program, *line], check=True, capture_output=True)
         return asf.read_table(path).log_probabilities
 

@@ -23,7 +23,7 @@ _NUMERAL = re.compile(r"[0-9]+(?:(?::[0-9]+)+[A-Za-z]?|\.[0-9]+)?")
 _WORD = re.compile(r"[^\W\d_]+")
 _SEQUENCE = re.compile("[ACGT]+|[ID]|ins|del", re.IGNORECASE)
 _SEPARATOR = re.compile(r"(?<=[^\W\d])[ _*-]+(?=\d)|(?<=\w)[ _-]+(?=[^\W\d])")
-_SHORTEST_LENGTH, _FEWEST_REPEATS = 100, 5
+_SHORTEST_LENGTH, _FEWEST_REPEATS = 100, 6
 
 
 def _form(label: str) -> str:
@@ -63,7 +63,9 @@ def _zeros_and_nines(alleles: Collection[str]) -> tuple[list[str], list[str]]:
     nines = [x for x in nines if int(x) > 3 * max(sizes)]
     if min(sizes) >= _SHORTEST_LENGTH:  # lengths of a microsatellite in bases
         return zeros, nines
-    return [], zeros * (min(sizes) >= _FEWEST_REPEATS) + nines
+    # Simulators number alleles from 0 and lose some, so a gap above 0 must be wider than the rest.
+    is_far = min(sizes) >= _FEWEST_REPEATS and min(sizes) > max(sizes) - min(sizes)
+    return [], zeros * is_far + nines
 
 
 def missing_codes(alleles: Collection[str]) -> list[str]:
