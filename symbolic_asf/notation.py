@@ -3,6 +3,11 @@
 Use SymPy's own ``Sum``, ``binomial``, ``ff`` and ``KroneckerDelta``. A sum from 1 to ``K`` runs
 over the alleles present at A, and one from 1 to ``L`` over those at B. Any symbol can be its index.
 
+``a[i]`` gametes are typed at A alone and have allele i, ``b[j]`` are typed at B alone, and
+``c[i, j]`` are typed at both loci. ``row[i]`` and ``column[j]`` are the sums of ``c``, and
+``total_a``, ``total_b`` and ``total_c`` count all gametes of each kind. The *margin* at A lists the
+copies ``a[i] + row[i]`` of each allele. Give a formula in these to ``prove`` or to ``check``.
+
 >>> from sympy import Sum, binomial, latex
 >>> print(latex(QB() * Sum(binomial(row[i], 2) * QA(i), (i, 1, K))))
 Q^{B} \\sum_{i=1}^{K} Q^{A}_{i} {\\binom{c_{i \\cdot}}{2}}
@@ -76,21 +81,39 @@ class _Subscripted(sympy.Function):
 
 
 class QA(_Subscripted):
-    """Ewens' probability of the margin at A, less one copy of each allele given."""
+    """Ewens' probability of the alleles at locus A, ignoring locus B. ``QA()`` is the paper's Q^A.
+
+    Each argument is an allele that loses one copy first, so ``QA(i, i)`` has two copies fewer of
+    allele i. The value is 0 if there are not so many.
+
+    >>> from symbolic_asf import check
+    >>> assert check(QA() * QB(), order=0, max_size=2)
+    """
 
     letter = "Q^{A}"
 
 
 class QB(_Subscripted):
-    """Ewens' probability of the margin at B, less one copy of each allele given."""
+    """Ewens' probability of the alleles at locus B, ignoring locus A. ``QB()`` is the paper's Q^B.
+
+    Each argument is an allele that loses one copy first, as for ``QA``.
+
+    >>> sympy.latex(QB(j, l))
+    'Q^{B}_{j l}'
+    """
 
     letter = "Q^{B}"
 
 
 class unlinked(sympy.Function):
-    """``unlinked(m)`` is q_m(a + c_A, b + c_B, 0).
+    """The coefficient of ρ^-m for the same alleles with every gamete typed at one locus only.
 
-    Further arguments are alleles, of either locus, that lose a copy: ``unlinked(2, i, j)``.
+    ``unlinked(m)`` is the paper's q_m(a + c_A, b + c_B, 0). Further arguments are alleles, of
+    either locus, that lose a copy first: ``unlinked(2, i, j)``. Each must be the index of a sum up
+    to K or L, which says at which locus the allele is.
+
+    >>> from symbolic_asf import check
+    >>> assert check(unlinked(2), order=2, max_size=2, where={total_c: 0})
     """
 
     def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
@@ -99,7 +122,11 @@ class unlinked(sympy.Function):
 
 
 class PA(sympy.Function):
-    """``PA(n, k)`` is the probability of k alleles among n gametes at A, (2.4)."""
+    """``PA(n, k)`` is the probability of k alleles among n gametes at A, (2.4).
+
+    >>> from symbolic_asf import check
+    >>> assert check(PA(total_a + total_c, k) * PB(total_b + total_c, l), order=0, max_size=2)
+    """
 
     nargs = 2
 
@@ -108,7 +135,11 @@ class PA(sympy.Function):
 
 
 class PB(sympy.Function):
-    """``PB(n, l)`` is the probability of l alleles among n gametes at B."""
+    """``PB(n, l)`` is the probability of l alleles among n gametes at B.
+
+    >>> sympy.latex(PB(3, l))
+    'p^{B}\\\\left(3; l\\\\right)'
+    """
 
     nargs = 2
 
@@ -117,7 +148,14 @@ class PB(sympy.Function):
 
 
 class unlinked_p(sympy.Function):
-    """``unlinked_p(m, a, b, k, l)`` is p_m(a, b, 0; k, l)."""
+    """The coefficient of ρ^-m in the probability of k and l alleles, when no gamete is linked.
+
+    ``unlinked_p(m, a, b, k, l)`` is the paper's p_m(a, b, 0; k, l), for a gametes typed at A alone
+    and b at B alone.
+
+    >>> from symbolic_asf import check
+    >>> assert check(unlinked_p(2, total_a, total_b, k, l), 2, max_size=2, where={total_c: 0})
+    """
 
     nargs = 5
 

@@ -1,7 +1,9 @@
-"""The paper's formulas, which are written in Python, as expressions in the notation.
+"""Turning the paper's formulas, which are written in Python, into expressions for the prover.
 
-The same Python also runs on numbers. So that both runs mean the same, a count here refuses to be
-compared or tested: SymPy would quietly answer ``c == 5`` with False.
+A formula such as ``q1`` is one Python function, which users run on numbers. Here the same function
+is run on symbols, so that what is proved is the code that users run. For both runs to mean the
+same, a symbolic count refuses to be compared or tested: SymPy would quietly answer ``c == 5`` with
+False.
 """
 
 from __future__ import annotations
@@ -77,7 +79,7 @@ class _Lookup:
 
 
 def notation() -> Notation:
-    """The notation of every sample at once."""
+    """The counts, probabilities and sums that a Python formula takes, as symbols."""
     depth = [0, 0]
 
     def over(side: int, summand: Callable[[Value], Value]) -> Opaque:
@@ -95,7 +97,7 @@ def notation() -> Notation:
 
 
 def transcribed(formula: Callable[[Notation], Value]) -> sympy.Expr:
-    """A formula for q."""
+    """A Python formula for q, the probability of a sample, as an expression."""
     return revealed(formula(notation()))
 
 
@@ -107,7 +109,7 @@ def at_margins(expression: sympy.Expr) -> sympy.Expr:
 
 
 def transcribed_for_counts(formula: Callable[..., Value]) -> sympy.Expr:
-    """A formula for p."""
+    """A Python formula for p, the probability of k and l alleles, as an expression."""
 
     def law(function: type, size: sympy.Expr, alleles: sympy.Symbol, fewer: object) -> Opaque:
         return Opaque(function(size - revealed(fewer), alleles))

@@ -1,4 +1,8 @@
-"""A user's value against an exact one. A verdict is never wrong: what is not decided is refused."""
+"""Deciding whether the value of a user's formula equals the recursion's exact value.
+
+With rational or symbolic rates that is plain arithmetic. With rates such as √2 or π, two spellings
+may be one number. A verdict is never guessed: what cannot be decided raises an error.
+"""
 
 from __future__ import annotations
 

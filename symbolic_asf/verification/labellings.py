@@ -1,4 +1,8 @@
-"""Other orders of the alleles of a sample, which has the same probability in all of them."""
+"""The same sample with its alleles numbered in other orders.
+
+A sample has one probability however its alleles are numbered, but a wrong formula may not. So
+``check`` and the search for a counterexample try each sample in several orders.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +15,7 @@ TRIED = (
 
 
 def labellings(sample: Sample) -> list[Sample]:
-    """Those that ``TRIED`` names, each once, and the sample itself first."""
+    """The sample in each order that ``TRIED`` names, without repeats, and as given first."""
     rows, columns = list(range(sample.K)), list(range(sample.L))
     orders = [
         (rows, columns),

@@ -1,4 +1,4 @@
-"""The verdicts of ``verify``, and how they look in a terminal and in a notebook."""
+"""What ``verify`` returns: a verdict on each claim, as a table for a terminal or a notebook."""
 
 from __future__ import annotations
 
@@ -22,9 +22,26 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 
 @dataclass(frozen=True, repr=False)
 class ClaimResult:
-    """What testing one claim found. ``scope`` says which cases were tested.
+    """What testing one claim found. It is true if the outcome is the expected one.
 
     ``holds`` is about the statement. ``ok`` is also true of a known misprint that was refuted.
+
+    Attributes:
+        id: The claim's name, as given to :func:`verify`.
+        where: Its place in the paper.
+        statement: What is claimed.
+        evidence: "proved for all sizes", "exact on the listed cases" or "numerical".
+        scope: Which cases were tested.
+        misprint: Whether the statement is a misprint, which is expected to be refuted.
+        cases: How many states were compared, or how many terms had to cancel in a proof.
+        failures: How many of those failed.
+        counterexample: The smallest state at which the statement is false, or ``None``.
+        seconds: How long the test took.
+
+    >>> import symbolic_asf as asf
+    >>> result = asf.verify("q0-proof")["q0-proof"]
+    >>> result.verdict, result.evidence
+    ('holds', 'proved for all sizes')
     """
 
     id: str
@@ -59,6 +76,8 @@ class ClaimResult:
         if self.counterexample is not None:
             counts = f"{self.failures:,} of {self.cases:,} cases"
             return f"refuted in {counts}; the smallest is {self.counterexample}"
+        if self.failures and not self.evidence.startswith("proved"):
+            return f"it fails in {self.failures:,} of {self.cases:,} cases"
         if self.failures:
             return f"the proof does not close: {self.failures:,} terms or cases are left over"
         if not self.cases:
@@ -66,7 +85,12 @@ class ClaimResult:
         return "this misprint should have been refuted, and was not" if self.misprint else ""
 
     def cells(self) -> tuple[str, ...]:
-        """The entries of this claim's line."""
+        """This claim's line in the table: id, place, statement, evidence, cases and verdict.
+
+        >>> import symbolic_asf as asf
+        >>> asf.verify("q0-proof")[0].cells()[:2]
+        ('q0-proof', 'Prop 3.1')
+        """
         return self.id, self.where, self.statement, self.evidence, f"{self.cases:,}", self.verdict
 
     def __bool__(self) -> bool:
@@ -80,7 +104,18 @@ class ClaimResult:
 
 
 class Verification(Sequence[ClaimResult]):
-    """The result of each claim, by position or by id. True if nothing failed."""
+    """The results of :func:`verify`, looked up by position or by a claim's id.
+
+    It is true if nothing failed, so ``assert verify()`` is a complete test.
+
+    Args:
+        results: A ``ClaimResult`` for each claim that was tested.
+
+    >>> import symbolic_asf as asf
+    >>> results = asf.verify(["q0-proof", "q1-proof"])
+    >>> results.ok, results["q1-proof"].verdict, results.failures
+    (True, 'holds', [])
+    """
 
     def __init__(self, results: Iterable[ClaimResult]) -> None:
         self.results = list(results)
@@ -111,12 +146,21 @@ class Verification(Sequence[ClaimResult]):
         return self.ok
 
     def summary(self) -> str:
-        """The verdicts, counted."""
+        """How many claims hold, how many of those are proved, and how many failed.
+
+        If a test of the prover itself failed, no claim counts as proved.
+
+        >>> import symbolic_asf as asf
+        >>> asf.verify("q0-proof").summary()
+        'Claims that hold: 1 (1 proved for all sizes). Known misprints refuted: 0. Failures: 0.'
+        """
         held = [result for result in self if result.verdict == HOLDS]
-        proved = sum(result.evidence.startswith("proved") for result in held)
+        proved = f"{sum(x.evidence.startswith('proved') for x in held)} proved for all sizes"
+        if any(result.id.startswith("kernel-") for result in self.failures):
+            proved = "none proved, since the prover failed its own tests"
         misprints = sum(result.verdict == MISPRINT for result in self)
         return (
-            f"Claims that hold: {len(held)} ({proved} proved for all sizes). "
+            f"Claims that hold: {len(held)} ({proved}). "
             f"Known misprints refuted: {misprints}. Failures: {len(self.failures)}."
         )
 

@@ -1,4 +1,4 @@
-"""Running claims."""
+"""``verify`` and ``claims``: testing the paper's statements, and this package's own, by name."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from concurrent.futures import Executor
 from functools import partial
 
 from symbolic_asf.arguments import is_listing
+from symbolic_asf.docstrings import with_shared_arguments
 from symbolic_asf.errors import InputError
 from symbolic_asf.running.parallel import completed, workers
 from symbolic_asf.running.progress import progress
@@ -19,7 +20,10 @@ from symbolic_asf.verification.results import ClaimResult, Verification
 
 
 def claims() -> list[Claim]:
-    """Every claim that ``verify`` knows.
+    """List the statements that :func:`verify` can test.
+
+    Returns:
+        Each ``Claim``, in the order of the paper, with its ``id``, its place and its statement.
 
     >>> claims()[0]
     <claim ewens-unordered, Prop 2.1, (2.1): Ewens' formula for an unordered sample>
@@ -48,6 +52,7 @@ def _timed(task: Task) -> tuple[Outcome, float]:
     return task(), time.perf_counter() - start
 
 
+@with_shared_arguments
 def verify(
     claims: str | Iterable[str] | None = None,
     *,
@@ -55,10 +60,16 @@ def verify(
     jobs: int | None = None,
     executor: Executor | None = None,
 ) -> Verification:
-    """Test the paper's claims, or those named. The result is true if none fails.
+    """Test each formula and each step of the paper against the recursion, and run the proofs.
 
-    ``thorough`` widens the sweeps and adds the paper's numerical check. The work is done in this
-    process, or in ``jobs`` processes, or on any ``concurrent.futures.Executor``.
+    Args:
+        claims: The id of a claim, or a list of ids, as :func:`claims` shows them. Left out, all
+            claims are tested but a few slow ones.
+        thorough: Whether to try larger samples, and to add the slow claims, such as the paper's
+            own numerical check.
+
+    Returns:
+        A ``Verification``, with a verdict for each claim. It is true if none fails.
 
     >>> result = verify(["q1-proof", "sigma-as-printed"])
     >>> result.ok, result["sigma-as-printed"].counterexample.state

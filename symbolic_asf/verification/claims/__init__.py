@@ -3,6 +3,7 @@
 from symbolic_asf.verification.claims import (
     derived,
     extensions,
+    kernel,
     misprints,
     one_locus,
     particles,
@@ -18,6 +19,7 @@ CLAIMS = (
     *theorems.CLAIMS,
     *sweep.CLAIMS,
     *proved.CLAIMS,
+    *kernel.CLAIMS,
     *steps_q.CLAIMS,
     *steps_p.CLAIMS,
     *extensions.CLAIMS,

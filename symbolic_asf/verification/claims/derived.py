@@ -1,6 +1,7 @@
-"""The code that evaluates derived formulas, against the recursion's own series.
+"""Claims that compare the derived formulas, as users evaluate them, with the recursion's series.
 
-A derived formula and its proof share the kernel. These claims share only the recursion with it.
+A derived formula and its proof both come from the kernel. These claims share only the recursion
+with the kernel, so they would show a fault that the search and the proof have in common.
 """
 
 from __future__ import annotations
@@ -28,6 +29,7 @@ from symbolic_asf.model.states import AlleleCounts, Sample, State
 from symbolic_asf.solvers.exact.jobs import series_values
 from symbolic_asf.verification.claims.base import Claim, Task, one_task
 from symbolic_asf.verification.claims.extensions import RATIONAL_THETAS
+from symbolic_asf.verification.claims.proved import attempted
 from symbolic_asf.verification.conjectures import outcome_of
 from symbolic_asf.verification.outcomes import Comparison, Outcome, compare
 
@@ -43,6 +45,8 @@ _LARGER = [
     Sample(c=[[2, 0, 0], [0, 2, 0], [0, 0, 2]]),
     Sample(c=[[4, 0], [1, 0], [0, 1]]),
 ]
+# A term of order 4 names up to eight linked gametes.
+_FOURTH_ORDER = [Sample(a=1, c=8), Sample(a=[1, 0], b=[0, 1], c=[[2, 1], [0, 1]])]
 
 
 def _against_series(
@@ -175,6 +179,13 @@ CLAIMS = [
         "the stored formulas are those that derive finds",
         "orders 0 to 3, derived and compiled again",
         one_task(_is_current),
+    ),
+    Claim(
+        "kernel-order-4",
+        "the prover",
+        "order 4, derived afresh, is the recursion's fourth coefficient",
+        f"a sample with eight linked gametes, and one with two alleles at each locus, {_AT}",
+        lambda _: [partial(attempted, partial(_q4, _FOURTH_ORDER, None))],
     ),
     Claim(
         "q4",

@@ -1,4 +1,8 @@
-"""The claims that are proved for every sample size. They use the prover that ``prove`` does."""
+"""The claims that are proved for every sample size, by the kernel that ``prove`` uses.
+
+Each takes the Python code of one of the paper's formulas, or the stored diagrams that users
+evaluate, and shows that it is the coefficient. The claims in ``kernel`` test the kernel itself.
+"""
 
 from __future__ import annotations
 
@@ -10,6 +14,7 @@ from symbolic_asf import notation as n
 from symbolic_asf.derivation import brackets, search
 from symbolic_asf.derivation.kernel import NotUnderstoodError, writing
 from symbolic_asf.derivation.kernel.expressions.deciding import difference
+from symbolic_asf.derivation.kernel.expressions.hypothesis import EVERY_SAMPLE, Hypothesis
 from symbolic_asf.derivation.kernel.two_loci import Theorem, empty_theorem, extended
 from symbolic_asf.derivation.transcribing import (
     applied,
@@ -28,18 +33,19 @@ from symbolic_asf.verification.outcomes import Outcome
 from symbolic_asf.verification.proving import Statement, disagreement, left_over, refutation
 
 
-def _attempt(task: Task) -> Outcome:
+def attempted(task: Task) -> Outcome:
+    """The outcome of a task, which fails if the kernel refuses any part of it."""
     try:
         return task()
     except NotUnderstoodError:
         return Outcome(1, 1)
 
 
-def _coefficient(expression: sympy.Expr, order: int, of_counts: bool = False) -> Outcome:
-    statement, left = (
-        Statement(expression, order, of_counts),
-        left_over(expression, order, of_counts),
-    )
+def _coefficient(
+    expression: sympy.Expr, order: int, of_counts: bool = False, given: Hypothesis = EVERY_SAMPLE
+) -> Outcome:
+    statement = Statement(expression, order, of_counts, given)
+    left = left_over(*statement)
     found = refutation(statement, left) if left.failures else disagreement(statement)
     example = None if isinstance(found, str) else found
     return Outcome(left.cases, left.failures or int(found is not None), example)
@@ -63,6 +69,32 @@ def _p(order: int) -> Outcome:
     return _coefficient(
         transcribed_for_counts((first_orders.p0, first_orders.p1)[order]), order, True
     )
+
+
+def _special_cases() -> Outcome:
+    """Statements of the paper, and short forms, that hold only under a hypothesis."""
+    A, B, q0 = (n.i, 1, n.K), (n.j, 1, n.L), n.QA() * n.QB()
+    a, b, c, pairs = n.total_a, n.total_b, n.total_c, sympy.binomial(n.total_c, 2)
+    q1, q2 = transcribed(first_orders.q1), transcribed(sigma.sigma) + n.unlinked(2)
+    at_A, at_B = n.a[n.i] * n.QA(n.i), n.b[n.j] * n.QB(n.j)
+    one_linked = n.unlinked(2) + 2 * sympy.Sum(
+        n.c[n.i, n.j] * (a * n.QA() - at_A) * (b * n.QB() - at_B), A, B
+    )
+    ratio = n.theta_A * n.theta_B * pairs / ((a + c - 1) * (b + c - 1))
+    half_typed = {x: sympy.S.Zero for x in q2.atoms(sympy.Indexed) if x.base in (n.a, n.b)}
+    two_ways = sympy.Sum(n.a[n.i] * n.a[n.k], (n.k, 1, n.i - 1), A) * 2 - a**2
+    statements = [
+        (sympy.S.Zero, 1, Hypothesis(total_c=0)),  # Lemma 3.1
+        (n.unlinked(1), 1, Hypothesis(total_c=1)),  # (5.11)
+        (one_linked, 2, Hypothesis(total_c=1)),  # (5.14)
+        (q2.xreplace(half_typed | {a: 0, b: 0}), 2, Hypothesis(total_a=0, total_b=0)),
+        (q1.xreplace({n.K: 2}), 1, Hypothesis(K=2)),
+        (pairs * (n.QA() - n.QA(1)) * (n.QB() - n.QB(1)), 1, Hypothesis(K=1, L=1)),
+        (sympy.Piecewise((0, c < 2), (ratio * q0, True)), 1, Hypothesis(K=1, L=1)),
+        (q0 * (1 + two_ways + sympy.Sum(n.a[n.i] ** 3, A)), 0, Hypothesis(total_a=1)),
+    ]
+    outcomes = (_coefficient(x, order, False, given) for x, order, given in statements)
+    return sum(outcomes, Outcome())
 
 
 def _strict_recursion() -> Outcome:
@@ -96,7 +128,7 @@ def _stored(order: int, of_counts: bool) -> Outcome:
 
 
 def _proof(id: str, where: str, statement: str, scope: str, *tasks: Task) -> Claim:
-    attempts: list[Task] = [partial(_attempt, task) for task in tasks]
+    attempts: list[Task] = [partial(attempted, task) for task in tasks]
     return Claim(id, where, statement, scope, lambda _: attempts, evidence=Evidence.PROVED)
 
 
@@ -166,6 +198,13 @@ CLAIMS = [
         "the derived p1 is the paper's",
         f"{_COUNTS}; the cases split the small sizes from the rest",
         partial(_p, 1),
+    ),
+    _proof(
+        "special-cases-proof",
+        "Lemma 3.1, (5.11), (5.14)",
+        "q1 and q2 for c = 0 or 1, for a = b = 0, and for one allele",
+        "all samples that obey each hypothesis",
+        _special_cases,
     ),
     _proof(
         "short-sigma-proof", "beyond the Appendix", "sigma in six terms", _DIAGRAMS, _short_sigma

@@ -77,7 +77,9 @@ def _paired_factorials(factors: Sequence[sympy.Expr]) -> list[sympy.Expr]:
 
     A product that SymPy has not evaluated may repeat a factor, and a pair uses up only one copy.
     """
-    tops, bottoms, rest = [], [], []
+    tops: list[sympy.Expr] = []
+    bottoms: list[sympy.Expr] = []
+    rest = []
     for factor in factors:
         base, power = factor.args if factor.is_Pow else (factor, sympy.S.One)
         if _factorial_of(base) is not None and power.is_Integer and 0 < abs(power) <= MOST_DEGREE:
@@ -146,8 +148,8 @@ class Reader:
                     if x.func is sympy.binomial:
                         result = times(result, self.constant(self.one / (k + 1)))
                 return result
-        if (top := _factorial_of(x)) is not None:
-            if (size := self._small(top, bound)) is not None and size >= 0:
+        if (argument := _factorial_of(x)) is not None:
+            if (size := self._small(argument, bound)) is not None and size >= 0:
                 return self.read(sympy.factorial(size), bound)
         elif x.func is sympy.Sum:
             return self._sum(x.function, x.limits, bound)
