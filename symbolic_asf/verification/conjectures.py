@@ -238,7 +238,8 @@ def check(
     )
     hypothesis = EVERY_SAMPLE
     if isinstance(where, Mapping):
-        states = states if isinstance(states, type) or not is_listing(states) else list(states)
+        if not isinstance(states, type) and is_listing(states):
+            states = cast(list[State], list(states))
         kinds = map(type, states) if isinstance(states, list | set) else [states]
         hypothesis = hypothesis_of(where, AlleleCounts in kinds)
         where = partial(obeys, hypothesis, model) if hypothesis else None
