@@ -1,4 +1,8 @@
-"""The descriptions of arguments that many public functions share, written once."""
+"""The descriptions of arguments that many public functions share, written once.
+
+A function that is decorated with ``with_shared_arguments`` gets them added to its docstring, so
+that ``help`` and the API reference explain every argument in the same words.
+"""
 
 from __future__ import annotations
 

@@ -1,1 +1,4 @@
-"""Derivation reports. ``pages`` compute them, and ``markdown`` and ``latex`` write them out."""
+"""The derivation reports: pages of prose whose formulas are computed each time they are written.
+
+``pages`` has their contents, ``markdown`` and ``latex`` write them out, and ``api`` has ``report``.
+"""

@@ -62,10 +62,29 @@ def report(
     format: Literal["markdown", "latex"] = "markdown",
     check: bool = False,
 ) -> dict[Path, str]:
-    """Write the derivation reports into the folder ``out``, leaving other files there alone.
+    """Write the derivation reports: the working behind each formula, and the test of each claim.
 
-    Returns a unified diff for each file that changed. With ``check``, nothing is written, and the
-    result is empty exactly when the reports on disk are current.
+    Every claim is tested and every formula is computed anew, which takes about a minute. If a test
+    fails, nothing is written. Other files in the folder are left alone.
+
+    Args:
+        out: The folder to write into. It is made if it does not exist.
+        format: ``"markdown"`` for one file for each report, or ``"latex"`` for one document.
+        check: If true, write nothing, and only compare the files on disk with what they should be.
+
+    Returns:
+        A unified diff for each file that changed, or under ``check`` would change. So the dict is
+        empty exactly when the reports on disk were current.
+
+    Raises:
+        InputError: If a file that is not a report would be replaced.
+        ComputationError: If a claim or a worked example fails its test.
+
+    >>> report("derivations", check=True)  # doctest: +SKIP
+    {}
+    >>> report("derivations", format="html")
+    Traceback (most recent call last):
+    symbolic_asf.errors.InputError: format must be "markdown" or "latex", not 'html'
     """
     if format not in _WRITERS:
         raise InputError(f'format must be "markdown" or "latex", not {format!r}')

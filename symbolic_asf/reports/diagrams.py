@@ -1,4 +1,7 @@
-"""Combinations of diagrams on a page."""
+"""Typesetting a derived formula, which is a sum of diagrams, as a list of terms or as a table.
+
+The report ``blocks`` defines diagrams, blocks and brackets.
+"""
 
 from __future__ import annotations
 

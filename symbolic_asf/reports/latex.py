@@ -1,4 +1,4 @@
-"""Reports as one LaTeX document."""
+"""Writing all the reports as one LaTeX document, with a section for each."""
 
 from __future__ import annotations
 

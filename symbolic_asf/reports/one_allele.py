@@ -1,7 +1,8 @@
-"""The case K = L = 1 in SymPy, for deriving q1 from the recursion by summing over m.
+"""Deriving q1 in SymPy for one allele at each locus, so that a report can show every step.
 
-The margins A = a + c and B = b + c are symbols that stand for numbers of at least 3, where every
-Kronecker delta vanishes. Values are relative to Q^A Q^B.
+The sizes of the margins, A = a + c and B = b + c, are symbols that stand for numbers of at least 3.
+No allele is then seen only once or twice, so every Kronecker delta in the recursion is 0. All
+values are divided by Q^A Q^B, the probability of the sample when the loci are independent.
 """
 
 from __future__ import annotations

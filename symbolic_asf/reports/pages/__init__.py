@@ -1,4 +1,8 @@
-"""The reports. Each ``page`` computes its formulas, and checks every equality that it states."""
+"""The reports, one module for each, in the order in which they are to be read.
+
+A module's function ``page`` computes the formulas that it shows, and checks every equality that it
+states. To add a report, write such a module and list it here.
+"""
 
 from symbolic_asf.reports.pages import (
     accuracy,

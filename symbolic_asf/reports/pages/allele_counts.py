@@ -1,4 +1,4 @@
-"""The numbers of alleles at the two loci."""
+"""The report on p0 and p1, for the probability of given numbers of alleles at the two loci."""
 
 from __future__ import annotations
 
@@ -58,8 +58,9 @@ def _example() -> list[Block]:
         rf"""For $c = {_SIZE}$ fully typed gametes with $\theta_A = 1$ and $\theta_B = 2$, the
         closed forms and the recursion both give""",
         Table(("$k$", "$l$", "$p_0$", "$p_1$"), rows),
-        r"""The law of each count alone does not depend on $\rho$. So summing $k l p_1$ gives the
-        leading term of their covariance, which for this sample size is""",
+        r"""The distribution of the number of alleles at one locus does not depend on $\rho$. So the
+        sum of $k l p_1$ over $k$ and $l$ is the leading term of the covariance of the two numbers,
+        $K$ and $L$. For this sample size,""",
         equation(
             r"\rho \, \mathrm{Cov}(K, L)", [sympy.latex(sympy.factor(covariance)), r"O(1/\rho)"]
         ),
@@ -81,11 +82,14 @@ def page(verification: Verification) -> Page:
     )
     blocks: list[Block] = [
         Heading("Statement"),
-        """Let $p(a, b, c; k, l)$ be the probability of $k$ alleles at A and $l$ at B, in a sample
-        with these totals. It obeys Ethier and Griffiths' recursion (4.1):""",
+        """Sometimes only the numbers of distinct alleles matter, and not their counts. Take $c$
+        linked gametes, which are typed at both loci, with $a$ typed at A only and $b$ at B only.
+        Let $p(a, b, c; k, l)$ be the probability that they show $k$ alleles at A and $l$ at B. It
+        obeys Ethier and Griffiths' recursion (4.1):""",
         equation(str(left_coefficient() * _p()), terms),
-        """With $p^A$ and $p^B$ the one-locus laws (2.4), Propositions 4.1 and 4.2 give the first
-        two terms of its expansion:""",
+        r"""Let $p^A(n; k)$ be the probability of $k$ alleles among $n$ gametes at locus A alone,
+        which is (2.4), and let $p^B$ be its counterpart at B. Propositions 4.1 and 4.2 give the
+        first two terms of the expansion $p = p_0 + p_1 / \rho + \cdots$:""",
         equations(
             [
                 ("p_0", first_orders.p0(totals[2], *laws)),
@@ -93,18 +97,20 @@ def page(verification: Verification) -> Page:
             ]
         ),
         Heading("Steps"),
-        r"""**1. The limit.** The terms of order $\rho$ say that a split leaves $p_0$ unchanged, so
-        it depends on $a + c$ and $b + c$ alone. At $c = 0$ the recursion is then the sum of two
-        one-locus recurrences,""",
+        r"""**1. The limit.** The terms of order $\rho$ say that splitting a linked gamete in two
+        leaves $p_0$ unchanged. So $p_0$ depends on $a + c$ and $b + c$ alone. At $c = 0$ the
+        recursion is then the sum of two one-locus recurrences,""",
         equation(str(recurrence[0]), recurrence[1]),
         "each multiplied by its $n$. The product of their solutions solves it.",
         r"""**2. One split.** Write $\Delta^A = p^A(a + c; k) - p^A(a + c - 1; k)$, and $\Delta^B$
-        likewise. Put $p_0$ into the recursion at a state with $m$ linked gametes, and eliminate $k
-        - 1$ and $l - 1$ by the recurrence. What is left is (5.18):""",
+        likewise. As [for samples](recursion.md), let $R$ be the part of the recursion that has no
+        $\rho$. Apply it to $p_0$ where $m$ gametes are linked, and use the recurrence of step 1 to
+        remove the terms in $k - 1$ and $l - 1$. What is left is (5.18):""",
         equation(r"\frac{R p_0}{m \Delta^A \Delta^B}", step),
-        r"""**3. The value at $c = 0$.** That vanishes at $m = 1$. So $p_1$ at $c = 0$ obeys a
-        strict recursion with no source and with boundary value 0, and is 0. This is Lemma 4.1.""",
-        r"**4. The sum over $m = 1, \ldots, c$** is then",
+        r"""**3. The value at $c = 0$.** That expression is 0 when $m = 1$. So at $c = 0$, $p_1$
+        obeys the same recursion as $p_0$ does, but starts from 0 at the smallest samples. It is
+        therefore 0, which is Lemma 4.1.""",
+        r"**4. All splits.** Adding up step 2 for $m = 1, \ldots, c$ gives",
         equation(r"\frac{p_1}{\Delta^A \Delta^B}", sympy.latex(total)),
         "which is Proposition 4.2. [The next report](p2-p3.md) gives the next two terms.",
         *_example(),

@@ -1,4 +1,7 @@
-"""Exact means of functions of the sample: Cov(K, L), the number of haplotypes, and σ_d²."""
+"""The report on exact means of statistics of a sample.
+
+Its examples are the covariance of the numbers of alleles, the number of haplotypes, and σ_d².
+"""
 
 from __future__ import annotations
 
@@ -88,7 +91,7 @@ def _two_gametes() -> list[Block]:
         equation(r"\rho \, \mathrm{Cov}(K, L)", [sympy.latex(leading), r"O(1/\rho)"]),
         "which is also the sum of $k l p_1$ by [Proposition 4.2](allele-counts.md).",
         Heading("The number of haplotypes"),
-        "Let $H$ be the number of $c_{ij}$ that are not zero. For two gametes,",
+        "Let $H$ be the number of distinct haplotypes in the sample. For two gametes,",
         equations(
             [
                 (r"\mathrm{E}[H]", [sympy.latex(ends[1]), "- " + _fraction(ends[1] - haplotypes)]),
@@ -125,13 +128,15 @@ def _sigma_d() -> list[Block]:
         Heading("Linkage disequilibrium"),
         r"""In the population, let $x_{ij}$, $p_i$ and $q_j$ be the frequencies of haplotypes and
         alleles. Write $D^2$ for the sum of $(x_{ij} - p_i q_j)^2$, and $H_A$ and $H_B$ for the
-        heterozygosities. Both $D^2$ and $H_A H_B$ have degree four in the frequencies, so the mean
-        of each is that of a statistic of four gametes. For $D^2$, count the orders in which 1 and 2
-        agree at A, each weighted by whether 1 and 2 agree at B, less twice whether 1 and 3 do, plus
-        whether 3 and 4 do. For $H_A H_B$, count those in which 1 and 2 differ at A, and 3 and 4 at
-        B. The ratio of the two means is""",
+        heterozygosities. A classical measure of linkage disequilibrium is $\sigma_d^2$, the mean of
+        $D^2$ divided by the mean of $H_A H_B$.""",
+        r"""Both $D^2$ and $H_A H_B$ have degree four in the frequencies, so both means follow from
+        a sample of four gametes. Let $A_{12}$ be 1 if gametes 1 and 2 have the same allele at A,
+        and otherwise 0, and so on for other pairs and for B. Then $D^2$ has the same mean as
+        $A_{12} (B_{12} - 2 B_{13} + B_{34})$, and $H_A H_B$ has the same mean as $(1 - A_{12}) (1 -
+        B_{34})$. With $\theta$ at each locus, the ratio is""",
         equation(r"\sigma_d^2", _fraction(ratio)),
-        r"and as $\theta \to 0$ that is the classical value, against which it is checked:",
+        r"As a check, its limit as $\theta \to 0$ is the classical value:",
         equation(r"\sigma_d^2", _fraction(limit)),
     ]
 
@@ -139,9 +144,10 @@ def _sigma_d() -> list[Block]:
 def page(verification: Verification) -> Page:
     """The report."""
     blocks: list[Block] = [
-        """`expectation(statistic, n)` sums a statistic over the fully typed samples of $n$
-        gametes. Each is weighted by its number of orderings, and by its exact probability from
-        (2.5). So these results are exact for the sample sizes named, at every rate.""",
+        """The mean of a statistic is its sum over all samples of $n$ fully typed gametes, each
+        weighted by its probability. `expectation(statistic, n)` computes that sum, with the exact
+        probabilities from [the recursion](recursion.md). So the results on this page involve no
+        expansion, and hold at every recombination rate, for the sample sizes that are named.""",
         *_two_gametes(),
         *_larger_samples(),
         *_sigma_d(),

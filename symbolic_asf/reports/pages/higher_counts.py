@@ -1,4 +1,4 @@
-"""The second and third terms for the numbers of alleles."""
+"""The report on p2 and p3, the higher terms for the numbers of alleles at the two loci."""
 
 from __future__ import annotations
 
@@ -85,29 +85,35 @@ def page(verification: Verification) -> Page:
     every = [derivation.short_form(2), derivation.short_form(3), *sources.values()]
     shapes = {x for terms in every for x in _shapes(terms)} - {(1, diagrams.Block())}
     blocks: list[Block] = [
-        Heading("One allele stands for them all"),
-        r"""Read as [events](blocks.md), [the recursion (4.1)](allele-counts.md) is Golding's with
-        one allele at each locus, in which each mutation also lowers $k$ or $l$ by one. The
-        one-locus law obeys the same urn. So the derivation of $q_m$ gives $p_m$ as well.""",
-        r"""With one allele, every choice of gametes has the same effect. A bracket is then a
-        polynomial in two commuting shifts of $p^A(n; k)$ or $p^B(n; l)$. Here $E$ lowers $n$ by
-        one, and $z$ lowers the number of alleles by one:""",
+        r"""The paper expands $p$, [the probability of $k$ alleles at A and $l$ at
+        B](allele-counts.md), as far as $p_1 / \rho$. This page gives the next two coefficients. It
+        uses [brackets of gametes](blocks.md).""",
+        Heading("From samples to numbers of alleles"),
+        r"""The recursion (4.1) for $p$ has the same events as Golding's recursion with one allele
+        at each locus, except that each mutation also lowers $k$ or $l$ by one. The one-locus
+        probabilities $p^A(n; k)$ and $p^B(n; l)$ obey the same rule as Ewens' formula does. So the
+        derivation of $q_m$ gives $p_m$ as well.""",
+        r"""With one allele, every choice of gametes has the same effect. So a bracket is simply a
+        polynomial in two operators, which commute. The operator $E$ lowers the number of gametes by
+        one, and $z$ lowers the number of alleles by one. For example, $E z p^A(n; k) = p^A(n - 1;
+        k - 1)$. The brackets are""",
         equations(map(_as_operator, sorted(shapes))),
         Heading("Statement"),
-        r"""Let $A = a + c$ and $B = b + c$, and write $(x)_r$ for a falling factorial. A term $X
-        \otimes Y$ is $X p^A(A; k)$ times $Y p^B(B; l)$, with brackets side by side multiplied. If
-        $u_m$ follows, the shifts act on $u_m = p_m(A, B, 0; k, l)$. For all $a$, $b$, $c$, $k$ and
-        $l$,""",
+        r"""Let $A = a + c$ and $B = b + c$. The falling factorial $(x)_r = x (x - 1) \cdots (x - r
+        + 1)$ counts the choices of gametes. A term $X \otimes Y$ is $X p^A(A; k)$ times $Y p^B(B;
+        l)$, where brackets that stand side by side are multiplied. If $u_m$ follows the term, the
+        operators act on $u_m = p_m(A, B, 0; k, l)$ instead. For all $a$, $b$, $c$, $k$ and $l$,""",
         *(equation(f"p_{m}", list(_with_counts(derivation.short_form(m)))) for m in (2, 3)),
-        r"""Each $u_m$ vanishes on the boundary. It obeys the strict recursion (5.17), with a
-        source added on the right:""",
+        r"""Each $u_m$ is 0 if neither $A$ nor $B$ exceeds 1. Otherwise it obeys (5.17), the
+        recursion for $p_0$ at $c = 0$, with one more term on the right. That term is its
+        source:""",
         equations(
             (rf"\text{{source of }} u_{m}", list(_with_counts(terms)))
             for m, terms in sources.items()
         ),
-        r"""`p2` and `p3` solve that on the same grid of $A \times B$ sizes as [for
-        samples](q2-unlinked.md). The formula that `derive` returns for `AlleleCounts` has
-        `.as_expr()`, which multiplies the brackets out.""",
+        r"""The functions `p2` and `p3` solve those recursions in $A B$ steps, by [the method for
+        samples](q2-unlinked.md). To see a formula with its brackets multiplied out, use
+        `derive(2, AlleleCounts).as_expr()`.""",
         *_example(),
         *evidence(verification, ["p2-proof", "p3-proof", "p2", "p3", "q3-by-sizes", "notation"]),
     ]

@@ -1,4 +1,4 @@
-"""The misprints that the claims confirm."""
+"""The report on the paper's misprints, each with the smallest sample at which it matters."""
 
 from __future__ import annotations
 
@@ -28,8 +28,8 @@ def _refutation(result: ClaimResult, true: str, printed: str) -> list[Block]:
         strict=True,
     )
     return [
-        f"""As printed it fails in {result.failures:,} of the {result.cases:,} cases tried. The
-        smallest is ${name("", example.state)}$:""",
+        f"""The printed form fails in {result.failures:,} of the {result.cases:,} cases tried. The
+        smallest failure is at ${name("", example.state)}$:""",
         equations((rf"\text{{{label}}}", sympy.latex(x)) for label, x in values),
     ]
 
@@ -46,11 +46,13 @@ def _sigma(result: ClaimResult) -> list[Block]:
     confirm_equal(sum(gaps.values()), result.counterexample.difference, "the misprint in sigma")
     return [
         Heading(r"The Appendix: a missing delta in $\sigma$"),
-        r"""The Appendix has $\delta_{c_{i\cdot},2}$ in two terms, and $\delta_{c_{\cdot j},2}$ in
-        two. Numbered as in [the report on the second order](q2.md), they are printed as""",
+        r"""The Appendix has the Kronecker delta $\delta_{c_{i\cdot},2}$ in two terms, and
+        $\delta_{c_{\cdot j},2}$ in two others. Numbered as in [the report on the second
+        order](q2.md), they are printed as""",
         equations((numbers[key], wrong[key]()) for key in changed),
         r"""These deltas stand for a mutation that is possible only when an allele occurs exactly
-        twice in the whole margin. That needs $a_i = 0$ as well, or $b_j = 0$ at locus B:""",
+        twice at its locus. Half-typed gametes count too, so the condition needs $a_i = 0$ as well,
+        or $b_j = 0$ at locus B. The correct terms are""",
         equations((numbers[key], right[key]()) for key in changed),
         *_refutation(result, "from the recursion", "as printed"),
         "The whole difference there comes from these corrections:",
@@ -67,12 +69,16 @@ def _sigma(result: ClaimResult) -> list[Block]:
 def page(verification: Verification) -> Page:
     """The report."""
     blocks: list[Block] = [
-        "One misprint changes a result. The others are slips in the text, and change none.",
+        r"""Testing each equation of the paper against the exact recursion found four misprints. One
+        changes a result: the formula for $\sigma$, which is a part of [the second order](q2.md), is
+        wrong for some samples with half-typed gametes. The other three are slips in the text, and
+        change no result.""",
         *_sigma(verification["sigma-as-printed"]),
         Heading("Section 5.4: a missing $1/m$"),
-        r"""The text gives $\sigma$ as the sum over $m$ of the mean of $g$, where $g$ is the
-        right-hand side of (5.12). But the left side of (5.12) has the factor $c$, which must be
-        divided out as it is in (5.7). So each mean needs the factor $1/m$.""",
+        r"""The text gives $\sigma$ as the sum over $m$ of the mean of $g$ in a random subsample of
+        $m$ linked gametes, where $g$ is the right-hand side of (5.12). But the left side of (5.12)
+        has the factor $c$, which must be divided out as it is in (5.7). So each mean needs the
+        factor $1/m$.""",
         *_refutation(verification["sigma-sum-as-printed"], "from the recursion", "as printed"),
         "The Appendix itself agrees with the sum that has the factor.",
         Heading("Equation (5.16): a stray $c$"),

@@ -1,4 +1,4 @@
-"""The limit at infinite recombination."""
+"""The report on q0, the probability of a sample when recombination is infinitely fast."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from symbolic_asf.verification.results import Verification
 
 
 def strict_recursion(letter: str) -> tuple[str, Tex]:
-    """The two sides of (5.4), which is (3.7) without its last term."""
+    """The two sides of (5.4), the recursion for a sample with no linked gamete, in ``letter``."""
 
     def at(a: str = "", b: str = "") -> Tex:
         return Tex.of(rf"{letter}(\mathbf{{a}}{a}, \mathbf{{b}}{b}, \mathbf{{0}})")
@@ -39,32 +39,39 @@ def page(verification: Verification) -> Page:
     left, right = proof_expressions.one_locus_recursion(tex.notation())
     blocks: list[Block] = [
         Heading("Statement"),
-        r"""Let $Q^A$ be Ewens' probability (2.2) of the margin $\mathbf{a} + \mathbf{c}_A$. Let
-        $Q^A_i$ be that of the margin with one copy of allele $i$ removed, and so on for further
-        indices and for locus B. Proposition 3.1 says that the loci are independent in the
-        limit:""",
+        r"""As the recombination rate $\rho$ grows, the probability of a sample tends to a limit
+        $q_0$. Proposition 3.1 of the paper says that the two loci are then independent.""",
+        r"""The **margin** at locus A is the sample that is seen at A alone, with the counts $a_i +
+        c_{i\cdot}$. Let $Q^A$ be its probability by Ewens' formula (2.2). Let $Q^A_i$ be the same
+        with one copy of allele $i$ taken away, and $Q^A_{ik}$ with a copy of $k$ taken away as
+        well. Define $Q^B$ likewise. In the notation of [the recursion](recursion.md),""",
         equation(str(tex.moved("q_0", STAY)), first_orders.q0(tex.notation())),
         Heading("Steps"),
         r"""**1. Only the margins matter.** For $c > 0$, the terms of order $\rho$ in [the
-        recursion](recursion.md) say that $D q_0 = 0$. That is (5.1):""",
+        recursion](recursion.md) must cancel among themselves. That gives (5.1):""",
         equation(str(Tex.of("c") * tex.moved("q_0", STAY)), split_terms("q_0")),
-        r"""So $q_0$ is the mean of its values after one split, and a split keeps the margins. After
-        $c$ splits every path ends at the same state, the one with those margins and $\mathbf{c} =
-        \mathbf{0}$. This is (5.2).""",
-        r"""**2. A strict recursion at $c = 0$.** There $\rho$ is absent. By step 1, the term in $2
-        a_i b_j$ equals $2 a b$ times the unknown itself, and moves to the left. That leaves
+        r"""So $q_0$ is the mean of its values after one linked gamete has been split in two. A
+        split does not change the margins. After $c$ splits, in any order, we therefore reach the
+        same sample: the one with those margins and no linked gamete. So $q_0$ depends on the
+        margins alone, which is (5.2).""",
+        r"""**2. A simpler recursion at $c = 0$.** With no linked gamete, the recursion has no term
+        in $\rho$. Its term in $2 a_i b_j$ joins two gametes and keeps the margins. By step 1 those
+        terms add up to $2 a b$ times the unknown itself, and can be moved to the left. That leaves
         (5.4):""",
         equation(*strict_recursion("q_0")),
-        """Every state on the right is smaller, so the boundary determines the solution.""",
+        """This recursion is **strict**: every sample on the right is smaller than the one on the
+        left. So it has only one solution with given values on the boundary, where no locus has two
+        gametes.""",
         "**3. Its solution.** Ewens' formula obeys the one-locus recursion (2.3):",
         equation(str(left), right),
         r"""Multiply this by $Q^B$, and add the same equation for locus B multiplied by $Q^A$. The
-        sum is (5.4) for the product $Q^A Q^B$, which is 1 on the boundary. Hence (5.5), and with
-        step 1 the proposition.""",
+        sum is (5.4) for the product $Q^A Q^B$, and that product is 1 on the boundary, as it must
+        be. So $q_0 = Q^A Q^B$ when $c = 0$, which is (5.5). By step 1 it holds for every
+        sample.""",
         Heading("Worked example"),
         f"The sample ${name('', EXAMPLE)}$ has the margins ${A}$ and ${B}$. So",
         equations([("Q^A", sympy.latex(at_A)), ("Q^B", sympy.latex(at_B))]),
-        "and matching powers in the recursion, with no closed form, gives their product:",
+        "Matching powers in the recursion, which does not use Ewens' formula, gives their product:",
         equation("q_0", sympy.latex(limit)),
         *evidence(verification, ["q0-proof", "q0", "5.1", "5.2", "5.3", "5.4", "5.5"]),
     ]

@@ -1,4 +1,4 @@
-"""The first-order term."""
+"""The report on q1, the coefficient of 1/ρ in the probability of a sample."""
 
 from __future__ import annotations
 
@@ -27,23 +27,24 @@ def _one_allele() -> list[Block]:
     confirm_equal(sum(terms), derived(), "q1 for K = L = 1")
     return [
         Heading("Derivation for one allele at each locus"),
-        r"""Let $K = L = 1$, with margins $A = a + c$ and $B = b + c$ of at least 3. Ewens' formula
-        gives""",
+        r"""With one allele at each locus, the steps can be followed in full. Let the margins have
+        the sizes $A = a + c$ and $B = b + c$, both at least 3. Ewens' formula gives""",
         equations(
             [
                 (r"\frac{Q^A_1}{Q^A}", sympy.latex(s.QA(0))),
                 (r"\frac{Q^B_1}{Q^B}", sympy.latex(s.QB(0))),
             ]
         ),
-        r"""Put $q_0$ into the recursion at the state $(A - m, B - m, m)$. The equation $D q_1 = R
-        q_0$ then says what the linked gamete number $m$ adds to $q_1$:""",
+        r"""Put $q_0$ into the recursion at the sample $(A - m, B - m, m)$, which has $m$ linked
+        gametes. The equation $D q_1 = R q_0$ then says how much larger $q_1$ is there than with one
+        linked gamete fewer:""",
         equation(r"\frac{R q_0}{m Q^A Q^B}", sympy.latex(one_allele.step(first_orders.q0))),
         "Since $q_1 = 0$ at $m = 0$, summing over $m = 1, \\ldots, c$ gives",
         equation(r"\frac{q_1}{Q^A Q^B}", sympy.latex(derived())),
-        "On the other side, the four terms of (3.5) are",
+        "For comparison, the four terms of (3.5) are",
         equation(r"\frac{q_1}{Q^A Q^B}", [sympy.factor(term) for term in terms]),
-        """and their sum, put over a common denominator, is the same function. The smaller margins
-        are separate cases of [the proof by machine](proofs.md).""",
+        """and their sum, put over a common denominator, is the same function. Margins of fewer than
+        three gametes are separate cases, which [the proof by machine](proofs.md) covers.""",
     ]
 
 
@@ -69,12 +70,12 @@ def _example() -> list[Block]:
     confirm_equal(total * q0(EXAMPLE), series(EXAMPLE, 1)[1], "the example of q1")
     return [
         Heading("Worked example"),
-        f"At ${name('', EXAMPLE)}$, the terms of (3.5), each over $q_0$, are",
+        f"At ${name('', EXAMPLE)}$, the terms of (3.5), each divided by $q_0$, are",
         Table(
             ("Term", "Value"),
             [(key, f"${sympy.latex(x, fold_short_frac=True)}$") for key, x in values.items()],
         ),
-        "Their sum agrees with the coefficient that matching powers finds:",
+        "Their sum agrees with the coefficient that is found directly from the recursion:",
         equation(r"\frac{q_1}{q_0}", sympy.latex(total)),
     ]
 
@@ -83,22 +84,28 @@ def page(verification: Verification) -> Page:
     """The report."""
     blocks: list[Block] = [
         Heading("Statement"),
-        "In the notation of [the limit](q0.md), Theorem 3.1 is (3.5):",
+        r"""The term $q_1 / \rho$ is the first correction to independent loci. With $Q^A$ and $Q^B$
+        the one-locus probabilities of [the limit](q0.md), Theorem 3.1 of the paper gives it as
+        (3.5):""",
         equation(str(tex.moved("q_1", STAY)), first_orders.q1(tex.notation())),
-        "In particular $q_1 = 0$ when $c = 0$, which is Lemma 3.1.",
+        "In particular $q_1 = 0$ when no gamete is typed at both loci, which is Lemma 3.1.",
         Heading("Steps"),
-        r"""**1. One split.** For $c > 0$, divide $D q_1 = R q_0$ by $c$. Then $q_1$ is its mean
-        over one split, plus $f = R q_0 / c$. The one-locus recursions cancel most of $R q_0$, and
-        leave (5.7):""",
+        r"""**1. One split.** [Matching powers in the recursion](recursion.md) gives $D q_1 = R
+        q_0$. For $c > 0$, divide this by $c$. It then says that $q_1$ is the mean of its values
+        after one linked gamete has been split, plus $f = R q_0 / c$. The one-locus recursions for
+        $Q^A$ and $Q^B$ cancel most of $R q_0$, and leave (5.7):""",
         equation(str(tex.moved("f", STAY)), proof_expressions.f(tex.notation())),
-        r"""**2. All splits.** Repeat that until no gamete is linked. When $m$ linked gametes
-        remain, they are a uniform subsample of the $c$. So $q_1$ is its value at $\mathbf{c} =
-        \mathbf{0}$ plus the sum over $m$ of the hypergeometric mean of $f$. This is (5.9).""",
-        r"""**3. The value at $c = 0$.** As $f$ vanishes at $c = 1$, one linked gamete does not
-        change $q_1$. So $R q_1 = 0$ becomes the strict recursion (5.4), now with the boundary
-        value 0. Its only solution is 0.""",
-        r"""**4. The sum over $m$.** Each term of $f$ counts ordered pairs in a class of $x$ of the
-        $c$ gametes. If $X^{(m)}$ of that class are in the subsample, then""",
+        r"""**2. All splits.** Repeat step 1 until no gamete is linked. When $m$ linked gametes
+        remain, they are a random subsample of the $c$, drawn without replacement. So $q_1$ is its
+        value with no linked gamete, plus the sum over $m = 1, \ldots, c$ of the mean of $f$ in
+        such a subsample. This is (5.9).""",
+        r"""**3. The value at $c = 0$.** Since $f$ is 0 when $c = 1$, joining two half-typed gametes
+        into a single linked one does not change $q_1$. So the equation $R q_1 = 0$ becomes the
+        recursion (5.4) that [the limit](q0.md) obeys, but with the value 0 on the boundary. Its
+        only solution is 0.""",
+        r"""**4. The sum over $m$.** Each term of $f$ counts the ordered pairs within one class of
+        linked gametes, such as those with allele $i$. Let the class hold $x$ of the $c$ gametes,
+        and $X^{(m)}$ of the subsample. The moments of the hypergeometric distribution give""",
         *_moment_sum(),
         r"Taking $x$ to be $c$, $c_{i\cdot}$, $c_{\cdot j}$ and $c_{ij}$ in turn gives (3.5).",
         *_one_allele(),

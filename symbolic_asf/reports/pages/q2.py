@@ -1,4 +1,4 @@
-"""The second-order term and σ."""
+"""The report on q2, the coefficient of 1/ρ², and on σ, the part of it that has a closed form."""
 
 from __future__ import annotations
 
@@ -46,23 +46,26 @@ def _derivation() -> list[Block]:
         Heading("Derivation for any numbers of alleles"),
         r"""**1. Start from the first order.** In [brackets of gametes](blocks.md), (3.5) is""",
         equation("q_1", in_brackets(derivation.short_form(1))),
-        r"""**2. Apply the recursion.** Equation (5.12) is $D q_2 = R q_1$. Apply each kind of
-        event to $q_1$, remove further gametes by the urn, and collect brackets. The three kinds
-        give these coefficients:""",
+        r"""**2. Apply the recursion.** [Matching powers](recursion.md) gives $D q_2 = R q_1$, which
+        is (5.12). The operator $R$ is a sum of three kinds of event. Apply each kind to $q_1$,
+        simplify by [Ewens' formula as a rule](blocks.md), and write the result in brackets. These
+        are the coefficients:""",
         side_by_side(columns, display.LATEX),
-        "**3. Add them up.** The terms with a further gamete cancel:",
+        "**3. Add them up.** The terms that have a $\\circ$ cancel:",
         equation("R q_1", in_brackets(dict(sorted(total.items(), key=_by_gametes)))),
-        r"""**4. Undo $D$.** It multiplies a term by its number of linked gametes, so divide each by
-        that number. This takes the place of the paper's hypergeometric moments, and gives the six
-        terms above. They vanish at $c = 0$, so they are $\sigma$.""",
-        r"""**5. The value at $c = 0$.** There $R q_2 = 0$. An event links at most one gamete, so
-        only the first term of $\sigma$ counts. In the paper that is (5.13), the excess from joining
-        one gamete of $a_i$ to one of $b_j$:""",
+        r"""**4. Undo $D$.** The operator $D$ multiplies a term by the number of linked gametes that
+        it names, so divide each term by that number. This takes the place of the paper's
+        hypergeometric moments, and gives the six terms above. They are 0 when $c = 0$, so their sum
+        is $\sigma$.""",
+        r"""**5. The value at $c = 0$.** There the equation is $R q_2 = 0$. One event makes at most
+        one linked gamete, so only the first term of $\sigma$ contributes. The paper has that term
+        as (5.13). It is what $q_2$ gains when a gamete with allele $i$ at A is joined to one with
+        allele $j$ at B:""",
         equation("g", proof_expressions.g_with_one_linked(tex.notation(), 0, 0)),
         "Each of the $a_i b_j$ pairs joins at rate 2, and the sum is the last term of (3.7):",
         equation(r"R \sigma", in_brackets(derivation.short_sources(2)[2])),
-        r"""**6. Compare with the Appendix.** Written as sums over alleles, the six terms and the
-        Appendix's have the same [normal form](proofs.md).""",
+        r"""**6. Compare with the Appendix.** Write the six terms as sums over alleles, and subtract
+        the Appendix's. Everything cancels, as [the proof by machine](proofs.md) shows.""",
     ]
 
 
@@ -80,12 +83,12 @@ def _example() -> list[Block]:
     cells = [f"${numbers[key]} = {x}$" for key, x in values.items()] + [""] * (-len(values) % 4)
     return [
         Heading("Worked example"),
-        rf"""At ${name("", EXAMPLE)}$ with $\theta_A = 1$ and $\theta_B = 2$, the terms over $q_0 =
-        {limit}$ are""",
+        rf"""At ${name("", EXAMPLE)}$ with $\theta_A = 1$ and $\theta_B = 2$, the terms of $\sigma$,
+        each divided by $q_0 = {limit}$, are""",
         Table(["Terms", "", "", ""], [cells[k : k + 4] for k in range(0, len(cells), 4)]),
-        "With the part that depends on the margins alone,",
+        "Adding $u_2$, which depends on the margins alone, gives",
         equation("q_2", [base, product(limit, r"\times", rf"\left({sympy.latex(total)}\right)")]),
-        f"This is ${sympy.latex(expected)}$, the coefficient that matching powers finds.",
+        f"This is ${sympy.latex(expected)}$, as is found directly from the recursion.",
     ]
 
 
@@ -95,15 +98,17 @@ def page(verification: Verification) -> Page:
     left, right = strict_recursion("q_2")
     blocks: list[Block] = [
         Heading("Statement"),
-        r"""Theorem 3.2 splits $q_2$ into its value at $\mathbf{c} = \mathbf{0}$, with the same
-        margins, and a closed form $\sigma$. The first part vanishes on the boundary and obeys
-        (3.7):""",
+        r"""The coefficient of $1 / \rho^2$ has two parts, by Theorem 3.2 of the paper: $q_2 = u_2 +
+        \sigma$. The first, $u_2$, is $q_2$ for the sample that has the same margins and no linked
+        gamete. It is 0 on the boundary, where no locus has two gametes. Elsewhere it obeys the
+        recursion (3.7), in the notation of [the limit](q0.md):""",
         equation(left, right + unlinked_recursion.source(s)),
-        r"""[A separate report](q2-unlinked.md) solves that recursion. In [brackets of
-        gametes](blocks.md), the second part has six terms:""",
+        r"""[A separate report](q2-unlinked.md) solves that recursion. The second part, $\sigma$,
+        has a closed form. Written in [brackets of gametes](blocks.md), it has six terms:""",
         equation(r"\sigma", in_brackets(dict(sorted(short_sigma.TERMS.items(), key=_by_gametes)))),
-        rf"""As sums over alleles it has these {len(numbers)}. They are the Appendix's, in the
-        notation of [the limit](q0.md), with [its misprint](misprints.md) corrected.""",
+        rf"""Written with sums over alleles, $\sigma$ is the sum of the following {len(numbers)}
+        terms. They are those of the paper's Appendix, with [its misprint](misprints.md)
+        corrected.""",
         equations((numbers[key], term()) for key, term in appendix.sigma_terms(s).items()),
         *_derivation(),
         *_example(),

@@ -1,4 +1,4 @@
-"""Golding's recursion and its exact small solutions."""
+"""The report on Golding's recursion: its statement, how it is solved, and a small example."""
 
 from __future__ import annotations
 
@@ -86,10 +86,10 @@ def _example() -> list[Block]:
     bracket = r"\left[1 + \frac{\theta_A \theta_B N}{\Delta}\right]"
     return [
         Heading("Worked example: two identical gametes"),
-        """With one allele at each locus we write $q(a, b, c)$. The level of $q(0, 0, 2)$ has three
-        equations.""",
+        """With one allele at each locus the three totals describe a sample, and we write $q(a, b,
+        c)$. The level of $q(0, 0, 2)$ holds three samples, whose equations are""",
         equations((product(*reversed(x.lhs.args)), x.rhs) for x in shown),
-        "The states of lower levels that they mention are already known:",
+        "The other samples in these equations belong to smaller levels, which are solved first:",
         equations((sympy.latex(x), sympy.latex(solve(x.state))) for x in smaller),
         r"Solving, and writing $t = \theta_A + \theta_B$, gives",
         equations(
@@ -99,7 +99,7 @@ def _example() -> list[Block]:
                 (r"\Delta", by_powers(in_total(determinant), rho)),
             ]
         ),
-        r"""Here $\Delta$ is the determinant of the level, up to a constant. SymPy's own solver
+        r"""Here $\Delta$ is the determinant of the system, up to a constant. SymPy's own solver
         finds the same function from the same equations. Expanding it at $\rho = \infty$ gives""",
         equations(
             (f"q_{k}", sympy.latex(x)) for k, x in enumerate(series(pair, 2, method="expansion"))
@@ -111,24 +111,37 @@ def page(verification: Verification) -> Page:
     """The report."""
     terms = [RATES[x.parameter] * summed_term(x) for x in golding(tex.counts(1))]
     blocks: list[Block] = [
+        """Two loci, A and B, mutate at the rates $\\theta_A$ and $\\theta_B$, and recombine at the
+        rate $\\rho$. Every mutation gives a new allele. This page states the equation from which
+        the probability of any sample follows, and solves it for two gametes. The later reports
+        all start from it.""",
         Heading("Statement"),
-        r"""A sample has $c_{ij}$ gametes with allele $i$ at locus A and allele $j$ at locus B. It
-        also has $a_i$ gametes typed at A alone and $b_j$ typed at B alone. The totals are $a$, $b$
-        and $c$, and a dot marks an index that is summed. The probability of one ordering of the
-        sample obeys Golding's recursion (2.5):""",
+        r"""A sample has $c_{ij}$ **linked** gametes, with allele $i$ at locus A and allele $j$ at
+        locus B. It may also have half-typed gametes: $a_i$ with allele $i$ whose allele at B is not
+        known, and $b_j$ with allele $j$ whose allele at A is not known. The totals are $a$, $b$ and
+        $c$, and a dot marks an index that is summed over. The vector $\mathbf{e}_i$ is one gamete
+        of type $i$, and $\delta_{x,y}$ is 1 if $x = y$ and otherwise 0. The probability $q$ of one
+        ordering of the sample obeys Golding's recursion (2.5):""",
         equation(str(left_coefficient() * tex.moved("q", STAY)), terms),
-        """The terms are coalescence within each kind of gamete, coalescence of two half-typed
-        gametes, mutation to a new allele, and recombination. A single gamete has probability 1.""",
+        """Each term on the right is an event that may have been the most recent in the sample's
+        ancestry. Two gametes of the same type coalesce, or a gamete typed at A coalesces with one
+        typed at B, or an allele that is seen once arose by mutation, or a linked gamete is
+        **split** by recombination into two half-typed ancestors. The recursion stops at the
+        **boundary**, where no locus has two gametes. A single gamete has probability 1.""",
         Heading("Solving it level by level"),
-        r"""Call $\mathbf{A} = \mathbf{a} + \mathbf{c}_A$ and $\mathbf{B} = \mathbf{b} +
-        \mathbf{c}_B$ the margins, and call the states with the same margins a level. Only two terms
-        stay inside a level: recombination lowers $c$ by one, and the term in $2 a_i b_j$ raises it
-        by one. Every other term lowers a margin. So each level is a finite linear system whose
-        right-hand side comes from the levels before it. It is block tridiagonal in $c$.""",
-        r"""The couplings in a row add up to $\rho c + 2 a b$, which is less than the coefficient on
-        the left. The solution is therefore unique, and is a rational function of $\theta_A$,
-        $\theta_B$ and $\rho$. It is a probability, so it is bounded and has an expansion (3.1) in
-        powers of $1/\rho$.""",
+        r"""The **margins** of a sample are the counts of its alleles at each locus alone. They are
+        $\mathbf{A} = \mathbf{a} + \mathbf{c}_A$ and $\mathbf{B} = \mathbf{b} + \mathbf{c}_B$, where
+        $\mathbf{c}_A$ and $\mathbf{c}_B$ are the row and column sums of $\mathbf{c}$. A **level**
+        is the set of samples that have the same margins.""",
+        r"""Only two terms stay inside a level: a split lowers $c$ by one, and the term in $2 a_i
+        b_j$ raises it by one. Every other term lowers a margin. So the equations of a level are a
+        finite linear system, which can be solved once the smaller levels are known. When its
+        samples are sorted by $c$, the system is block tridiagonal.""",
+        r"""In each equation, the coefficients of the other samples of the level add up to $\rho c
+        + 2 a b$, which is less than the coefficient on the left. The solution is therefore unique,
+        and is a rational function of $\theta_A$, $\theta_B$ and $\rho$. Being a probability, it
+        stays bounded as $\rho$ grows. So it has an expansion $q = q_0 + q_1 / \rho + q_2 / \rho^2 +
+        \cdots$, which is (3.1).""",
         *_example(),
         Heading("How fast the solutions grow"),
         _sizes(
@@ -142,12 +155,15 @@ def page(verification: Verification) -> Page:
         ),
         "That growth is the reason to want closed forms for the first terms of the expansion.",
         Heading("Matching powers"),
-        r"""Write the recursion as $\rho D q = R q$. Here $R q$ is the right-hand side less the
-        left, without the terms in $\rho$, and""",
+        r"""The terms of the expansion can be found without solving for $q$ itself. Write the
+        recursion as $\rho D q = R q$. Here $R q$ is the right-hand side less the left-hand side,
+        without the terms in $\rho$. The operator $D$ holds those terms:""",
         equation("D q", [Tex.of("c") * tex.moved("q", STAY), *(-x for x in split_terms("q"))]),
-        r"""Equal powers of $1/\rho$ give $D q_0 = 0$ and $D q_m = R q_{m-1}$. At $c = 0$ the left
-        side is zero, so that $R q_m = 0$ there. The next reports solve these for [the
-        limit](q0.md), [the first order](q1.md) and [the second](q2.md).""",
+        r"""Put the expansion into $\rho D q = R q$, and equate equal powers of $\rho$. We call this
+        **matching powers**. It gives $D q_0 = 0$, and $D q_m = R q_{m-1}$ for $m \ge 1$. A sample
+        with $c = 0$ has nothing to split, so there the equations are $R q_m = 0$. The next reports
+        solve them for [the limit](q0.md), [the first order](q1.md), [the second](q2.md) and [the
+        third](q3.md).""",
         *evidence(
             verification,
             ["ewens-unordered", "ewens-ordered", "ewens-alleles", "ewens-proof", "mathematica"],

@@ -1,4 +1,4 @@
-"""The worked example that runs through the reports."""
+"""The sample that several reports use as their worked example, and a formula's terms at it."""
 
 from __future__ import annotations
 

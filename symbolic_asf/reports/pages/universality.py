@@ -1,4 +1,4 @@
-"""q0 and q1 under any finite-alleles model."""
+"""The report on why the formulas for q0 and q1 hold under any model of mutation."""
 
 from __future__ import annotations
 
@@ -57,10 +57,13 @@ def page(verification: Verification) -> Page:
         for P in (general.P_A, general.P_B)
     )
     blocks: list[Block] = [
+        """The formulas for [the limit](q0.md) and [the first order](q1.md) were derived for
+        infinite alleles. They keep their form under any model with finitely many alleles, which the
+        paper calls universality.""",
         Heading("Statement"),
-        """Let allele $t$ at locus A mutate to allele $i$ with probability $P^A_{ti}$, and likewise
-        at B, for any irreducible matrices. The mutation terms of [the recursion](recursion.md) at
-        A become""",
+        """Let a mutation at locus A turn allele $t$ into allele $i$ with probability $P^A_{ti}$,
+        and likewise at B. The only condition is that each allele can reach every other. The terms
+        of [the recursion](recursion.md) for mutation at A become""",
         equation(r"M^A q", _mutation_at_A()),
         """The paper remarks that the first two terms keep their form, with $Q^A$ and $Q^B$ now the
         one-locus probabilities of this model:""",
@@ -68,30 +71,33 @@ def page(verification: Verification) -> Page:
             [("q_0", first_orders.q0(tex.notation())), ("q_1", first_orders.q1(tex.notation()))]
         ),
         Heading("Steps"),
-        r"""**1. The limit.** The operator $D$ has no mutation in it, so $q_0$ again depends on the
-        margins alone. On such a function, $M^A$ is the mutation term of the one-locus recursion
-        for the margin $\mathbf{a} + \mathbf{c}_A$. At $c = 0$ the equation is therefore the sum of
-        the two one-locus recursions, and their product solves it.""",
-        r"""**2. Mutation cancels from $f$.** In $R q_0$, replace the mutation terms by what the
-        one-locus recursions say they equal. Only coalescence terms remain, and those do not depend
-        on the model. So $f$ is (5.7) unchanged.""",
-        r"""**3. The rest is as before.** The hypergeometric sums of [the first order](q1.md) keep
-        the margins fixed. At $c = 0$, $q_1$ obeys the homogeneous equations of step 1 with
-        boundary value 0. They couple states of the same size, but have a unique solution, so it is
-        0.""",
-        r"""The argument stops there. In $R q_1$ a mutation changes the $c_{ij}$ as well as the
-        margins, so $\sigma$ depends on the model.""",
+        r"""**1. The limit.** The terms in $\rho$ do not involve mutation, so $q_0$ again depends
+        only on the margins, the counts of the alleles at each locus alone. On such a function,
+        $M^A$ is the mutation term of the one-locus recursion for the margin $\mathbf{a} +
+        \mathbf{c}_A$. At $c = 0$ the equation is therefore the sum of the two one-locus recursions,
+        and their product solves it.""",
+        r"""**2. Mutation cancels from the first order.** Each linked gamete adds $f = R q_0 / c$ to
+        $q_1$, where $R$ is the part of the recursion that has no $\rho$. In $R q_0$, replace the
+        mutation terms by what the one-locus recursions say they equal. Only coalescence terms
+        remain, and those do not depend on the model. So $f$ is (5.7) unchanged.""",
+        r"""**3. The rest is as before.** The sums over subsamples in [the first order](q1.md) keep
+        the margins fixed, and so do not depend on the model. At $c = 0$, $q_1$ obeys the equations
+        of step 1, but starts from 0 at the smallest samples. A mutation now keeps the size of a
+        sample, so the equations of one size form a linear system. That system has only one
+        solution, which is therefore 0.""",
+        r"""The argument does not extend to $q_2$. In $R q_1$ a mutation changes the $c_{ij}$ as
+        well as the margins, so the second order depends on the model.""",
         Heading("Worked examples"),
-        rf"""Under parent-independent mutation with two alleles, let the first allele have the
-        frequency $\pi_{{A1}}$ at A and $\pi_{{B1}}$ at B. At ${name("", pair)}$, the closed forms
-        and the recursion both give""",
+        rf"""First take two alleles at each locus, and parent-independent mutation. Whatever its
+        parent, a mutant has the first allele with the probability $\pi_{{A1}}$ at A and
+        $\pi_{{B1}}$ at B. At ${name("", pair)}$, the closed forms and the recursion both give""",
         _agreed(pair, parent_independent(2, 2)),
         "For a model that is not parent-independent, take",
         Display([rf"P^A = {P_A}, \quad P^B = {P_B}"]),
         rf"with $\theta_A = 1$ and $\theta_B = 2$. At ${name('', triple)}$ both give",
         _agreed(triple, general, theta_A=1, theta_B=2),
         *evidence(verification, ["universality-pim", "universality"]),
-        """The steps hold for every model, but it is only the listed cases that a machine has
-        checked.""",
+        """Steps 1 to 3 are an argument on paper, for every model. A machine has checked their
+        result only on the listed cases.""",
     ]
     return Page("universality", "Universality: other mutation models", blocks)

@@ -1,4 +1,7 @@
-"""q2(a, b, 0) in |a||b| steps, and as an explicit double sum."""
+"""The report on q2 for a sample with no linked gamete, which the paper leaves to a recursion.
+
+It derives a much smaller recursion, on the two sample sizes alone, and solves that as a double sum.
+"""
 
 from __future__ import annotations
 
@@ -57,10 +60,13 @@ def page(verification: Verification) -> Page:
     gap = sympy.factor(double_sum.RATE.subs(double_sum.m, sympy.Symbol("j")) - double_sum.RATE)
     blocks: list[Block] = [
         Heading("Statement"),
-        r"""The paper leaves $q_2(\mathbf{a}, \mathbf{b}, \mathbf{0})$ to the recursion (3.7),
-        which visits $\prod (a_i + 1) \prod (b_j + 1)$ states. It equals $Q^A Q^B r(a, b)$, where
-        $r$ can be found in $ab$ steps or written as an explicit double sum. At locus A, with
-        $\theta = \theta_A$, define""",
+        r"""One part of [the second order](q2.md) is its value when no gamete is typed at both loci,
+        $q_2(\mathbf{a}, \mathbf{b}, \mathbf{0})$. The paper leaves this to the recursion (3.7),
+        which visits $\prod (a_i + 1) \prod (b_j + 1)$ samples. That is too many when there are many
+        alleles.""",
+        r"""We show that the value is $Q^A Q^B r(a, b)$, where $a$ and $b$ are the numbers of
+        gametes at the two loci. The factor $r$ can be found in $ab$ steps, or written as an
+        explicit double sum. At locus A, with $\theta = \theta_A$, define for each size $m$""",
         equations(
             [
                 ("x_m", _typeset(double_sum.RATE)),
@@ -68,25 +74,27 @@ def page(verification: Verification) -> Page:
                 ("h(m)", _typeset(double_sum.FORCING)),
             ]
         ),
-        """Call these $S_A$ and $h_A$, and define $y_n$, $S_B$ and $h_B$ likewise at locus B. Then
+        """Here $S(m)$ is the expected number of **singletons**, or alleles that are seen once, in a
+        random subsample of $m$ of the $a$ gametes. Write $S_A$ and $h_A$ for these functions, and
+        define $y_n$, $S_B$ and $h_B$ likewise at locus B. Then
         $r(m, n) = 0$ if $m < 2$ or $n < 2$, and otherwise""",
         equation(str((x + y) * Tex.of("r(m, n)")), step),
-        Heading("From (3.7) to sizes"),
+        Heading("Why only the sizes matter"),
         r"""**1. Each step removes a random gamete.** Divide (3.7) by $Q^A Q^B$. By Ewens' formula,
-        the coefficient of the state without a copy of allele $i$ becomes $a_i (\theta + a - 1)$,
-        whether or not $i$ is a singleton. That is $x_a$ times $a_i / a$, the chance that a
+        the coefficient of the sample with one copy of allele $i$ fewer becomes $a_i (\theta + a -
+        1)$, whether or not $i$ is a singleton. That is $x_a$ times $a_i / a$, the chance that a
         uniformly chosen gamete carries $i$.""",
-        r"""**2. Average over subsamples.** So the quotient is the mean of a sum along a random
-        path, on which the two loci lose gametes independently. At sizes $m$ and $n$ the two
-        subsamples are uniform and independent. The last term of (3.7) is a product of one factor
-        for each locus, and each factor is linear in the number of singletons. Its mean is
-        therefore $4 h_A(m) h_B(n)$, because $S_A(m)$ is the expected number of singletons among
-        $m$ gametes. As $h(1) = 0$, nothing is added once a size is below 2.""",
+        r"""**2. Average over subsamples.** So $q_2 / (Q^A Q^B)$ is an average over random paths, on
+        which the two loci lose gametes one at a time. Each step adds the last term of (3.7), for
+        the gametes that are left. When $m$ and $n$ are left, they are independent random subsamples
+        of the two loci. That last term is a product of one factor for each locus, and each factor
+        is linear in the number of singletons. Its mean is therefore $4 h_A(m) h_B(n)$. Since $h(1)
+        = 0$, nothing is added once either size is below 2.""",
         Heading("The double sum"),
         r"""**3. Two death processes.** Let $M_t$ start at $a$ and fall by one at rate $x_m$. Let
-        $N_t$ start at $b$ and fall at rate $y_n$, independently. The recursion for $r$ is the
-        first-step equation of four times the integral over $t$ of $\mathbb{E}[h_A(M_t)]
-        \mathbb{E}[h_B(N_t)]$.""",
+        $N_t$ start at $b$ and fall at rate $y_n$, independently. Consider four times the
+        integral over $t$ of $\mathbb{E}[h_A(M_t)] \mathbb{E}[h_B(N_t)]$. Conditioning on the first
+        death shows that it obeys the recursion for $r$, and so equals $r(a, b)$.""",
         rf"""**4. Expand in exponentials.** The Laplace transform of $\mathbb{{P}}(M_t = k)$ is
         $x_{{k+1}} \cdots x_a$ over the product of $s + x_j$ for $j = k, \ldots, a$. Take its
         partial fractions, using $x_j - x_m = {sympy.latex(gap)}$. This gives $\mathbb{{E}}[h(M_t)]
@@ -97,7 +105,7 @@ def page(verification: Verification) -> Page:
         equation("r(a, b)", _typeset(double_sum.DOUBLE_SUM)),
         *_example(),
         *evidence(verification, ["q2-by-sizes", "q2-double-sum", "q2-explicit", "source-proof"]),
-        """Steps 1 to 5 hold for every size, but it is only the listed cases that a machine has
-        checked.""",
+        """Steps 1 to 5 are an argument on paper, for every size. A machine has checked their result
+        only on the listed cases.""",
     ]
     return Page("q2-unlinked", "Solving the recursion for $q_2$ at $c = 0$", blocks)
