@@ -222,7 +222,7 @@ class Process:
                 f"Coalescence({deme}, size=oo) if no lineages meet there"
             )
 
-    def checked(self, sample: Gametes | Sample) -> Gametes:
+    def checked(self, sample: object) -> Gametes:
         """A sample as ``Gametes``, once its loci, alleles and demes are found to be the process's.
 
         Args:

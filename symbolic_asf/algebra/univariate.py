@@ -7,6 +7,7 @@ from flint import arb, fmpq_mpoly, fmpq_poly
 
 from symbolic_asf.algebra.domains import Domain, Element
 from symbolic_asf.algebra.global_settings import working_precision
+from symbolic_asf.running.budget import within_budget
 
 
 def leading_coefficients(
@@ -22,6 +23,27 @@ def leading_coefficients(
             coefficient, polynomial = divmod(polynomial, generator**power)
         coefficients.append(domain.element(coefficient, domain.unit_denominator))
     return degree, coefficients
+
+
+def taylor_coefficients(
+    domain: Domain, polynomial: fmpq_mpoly, variable: sympy.Expr, centre: Element, count: int
+) -> list[Element]:
+    """The coefficients of (variable − centre)^0, (variable − centre)^1, …, ``count`` in all."""
+    position = domain.generators.index(variable)
+    if centre.denominator or not centre.numerator.is_constant():
+        # Each division by variable − centre leaves one coefficient as its remainder.
+        length = max(int(polynomial.degrees()[position]) + 1, count)
+        degree, falling = leading_coefficients(domain, polynomial, variable, length)
+        falling = [domain.number(0)] * (length - degree - 1) + falling[: degree + 1]
+        for done in within_budget(range(count)):
+            for k in range(1, length - done):
+                falling[k] += falling[k - 1] * centre
+        return falling[::-1][:count]
+    at, coefficients = {position: centre.numerator.leading_coefficient()}, []
+    for power in within_budget(range(count)):
+        coefficients.append(domain.element(polynomial.subs(at), domain.unit_denominator))
+        polynomial = polynomial.derivative(position) / (power + 1)
+    return coefficients
 
 
 def positive_roots(polynomial: fmpq_mpoly) -> list[arb]:

@@ -96,7 +96,7 @@ def _rendered(value: object, format: str) -> str:
         }
         return shapes.get(format, repr(value))
     if isinstance(value, Series) and format == "text":
-        return "\n".join(f"{value.letter}{m} = {x}" for m, x in enumerate(value))
+        return value._text(str)
     if isinstance(value, Series | list) and format == "mathematica":
         return "{" + ", ".join(_rendered(x, format) for x in value) + "}"
     if isinstance(value, list):

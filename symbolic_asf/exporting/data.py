@@ -11,7 +11,7 @@ from flint import fmpq_mpoly
 
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.exporting.decimals import Decimal
-from symbolic_asf.model.parameters import exact
+from symbolic_asf.model.parameters import AT_INFINITE_RHO, exact
 from symbolic_asf.model.states import AlleleCounts, Sample
 from symbolic_asf.solvers.series_result import Series
 
@@ -51,7 +51,9 @@ def as_data(value: object) -> dict[str, object]:
     if isinstance(value, Sample | AlleleCounts):
         return {name: _counts(x) for name, x in vars(value).items()}
     if isinstance(value, Series):
-        return {"order": value.order, "coefficients": [as_data(x) for x in value]}
+        data = {"order": value.order, "coefficients": [as_data(x) for x in value]}
+        elsewhere = {"around": [str(x) for x in value.around]}
+        return data if value.around == AT_INFINITE_RHO else data | elsewhere
     if isinstance(value, list):
         return {"values": [as_data(x) for x in value]}
     if isinstance(value, sympy.Eq):

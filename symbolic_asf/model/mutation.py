@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TypeVar, cast
+from typing import TypeVar, cast, overload
 
 import numpy as np
 import sympy
@@ -14,8 +14,9 @@ from symbolic_asf.arguments import is_listing
 from symbolic_asf.errors import InputError, InputTypeError
 from symbolic_asf.model import frames
 from symbolic_asf.model.aliases import RateMatrix
+from symbolic_asf.model.gametes import Gametes
 from symbolic_asf.model.parameters import exact, is_binary
-from symbolic_asf.model.states import AlleleCounts, Sample, require_state
+from symbolic_asf.model.states import AlleleCounts, Sample, State, require_state
 
 TransitionMatrix = tuple[tuple[sympy.Expr, ...], ...]
 _State = TypeVar("_State", bound=Sample | AlleleCounts)
@@ -131,10 +132,18 @@ def require_numeric(model: Model) -> None:
         raise InputError("a numerical answer needs numbers in P_A and P_B")
 
 
-def adapted_state(state: _State, model: Model) -> _State:
+@overload
+def adapted_state(state: _State, model: Model) -> _State: ...
+@overload
+def adapted_state(state: object, model: Model) -> State: ...
+def adapted_state(state: object, model: Model) -> State:
     """The state as the model sees it: absent alleles dropped, or one row for every allele."""
+    if isinstance(state, Gametes):
+        raise InputTypeError(
+            f"Gametes need a process to go with them, such as process=Process.neutral({state.loci})"
+        )
     require_state(state)
-    return adapted_symbolic_state(state, model)
+    return adapted_symbolic_state(cast(State, state), model)
 
 
 def adapted_symbolic_state(state: _State, model: Model) -> _State:

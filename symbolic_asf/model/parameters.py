@@ -8,6 +8,7 @@ import reprlib
 from collections.abc import Collection
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
+from typing import NamedTuple
 
 import mpmath
 import numpy as np
@@ -19,6 +20,19 @@ from symbolic_asf.errors import InputError, InputTypeError
 from symbolic_asf.model.aliases import Count, Rate, Rates
 
 theta_A, theta_B, rho = sympy.symbols("theta_A theta_B rho")
+
+
+class Around(NamedTuple):
+    """Where a series is taken. Its variable is symbol − point, or 1 / symbol if the point is ∞."""
+
+    symbol: sympy.Symbol
+    point: sympy.Expr
+
+    def __repr__(self) -> str:
+        return f"({self.symbol}, {self.point})"
+
+
+AT_INFINITE_RHO = Around(rho, sympy.oo)
 
 _INFINITY = re.compile(r"([+-]?)(inf|infinity|oo|∞)", re.IGNORECASE)
 _LARGEST_EXPONENT = 9999
@@ -157,6 +171,18 @@ def mutation_rates(value_A: Rate | None, value_B: Rate | None) -> tuple[sympy.Ex
 def recombination_rate(value: Rate | None) -> sympy.Expr:
     """ρ, checked. It may be infinite."""
     return rate(value, rho)
+
+
+def expansion_point(around: object) -> Around:
+    """The argument ``around`` of a series, checked."""
+    if not (isinstance(around, tuple | list) and len(around) == 2):
+        raise InputTypeError("around must be a symbol and a point, as in around=(rho, 0)")
+    symbol, point = around[0], exact(around[1], "the point of expansion")
+    if not isinstance(symbol, sympy.Symbol):
+        raise InputTypeError(f"around must start with a SymPy symbol, not {reprlib.repr(symbol)}")
+    if point is not sympy.oo and finite_number(point, "the point of expansion").has(symbol):
+        raise InputError(f"the point of expansion cannot contain {symbol} itself")
+    return Around(symbol, point)
 
 
 def numeric_rate(

@@ -32,6 +32,7 @@ class _Explorer:
         leading: Callable[[TermRate], bool],
     ) -> None:
         self.recursion, self.vanishing, self.leading = recursion, vanishing, cache(leading)
+        self.at_infinity = leading is grows_with_rho
         self.register = Register(recursion.width, largest)
         self.count_type = np.int32 if largest < 2**14 else np.int64
         self.rates = {rate: number for number, rate in enumerate(recursion.diagonal_rates)}
@@ -61,8 +62,10 @@ class _Explorer:
         columns = self.register.columns[:, sources].astype(self.count_type)
         inner = ~self.recursion.on_boundary(columns)
         # In a series, a term that is not leading needs its state at a lower order only. The
-        # exception is an equation with no leading term, where every term counts in full.
-        in_full = inner if order is None else inner & self._without_leading_terms(columns)
+        # exception is a state that no split divides at ρ = ∞, where every term counts in full.
+        in_full = inner
+        if order is not None:
+            in_full = inner & (self.at_infinity and self._without_leading_terms(columns))
 
         def wanted(rate: TermRate) -> np.ndarray | None:
             if rate[0] in self.vanishing:
@@ -131,7 +134,7 @@ def explore(
     asked = Roots(np.array(answers), roots, np.array(weights, dtype=object), len(states))
     # Unless they are at ρ = ∞, the terms of a series that are not leading refer to orders that
     # are already known everywhere. So those terms put no constraint on the order of the waves.
-    binding = None if order is None or leading is grows_with_rho else explorer.leading
+    binding = None if order is None or explorer.at_infinity else explorer.leading
     return _sorted_graph(explorer, asked, needed, binding)
 
 

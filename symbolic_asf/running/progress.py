@@ -15,6 +15,8 @@ from symbolic_asf.running.budget import within_budget
 T = TypeVar("T")
 SWITCH = "SYMBOLIC_ASF_PROGRESS"
 DELAY_SECONDS = 1.5
+_WITH_AN_END = "{l_bar}{bar}| {elapsed} spent, {remaining} left"
+_COUNTING = "{desc}: {n:,} so far, {elapsed} spent"
 _inside_bar: ContextVar[bool] = ContextVar("inside_bar", default=False)
 
 
@@ -24,9 +26,12 @@ def _in_notebook() -> bool:
 
 
 @contextmanager
-def progress(label: str, total: float, *, logged: bool = False) -> Iterator[Callable[..., object]]:
+def progress(
+    label: str, total: float | None, *, logged: bool = False
+) -> Iterator[Callable[..., object]]:
     """Yield a function that advances a bar. Work inside a bar shows no bar of its own.
 
+    Without a ``total`` the bar only counts.
     With ``logged``, the bar is also written, now and then, when standard error is a file.
     """
     watched = _in_notebook() or bool(sys.stderr and sys.stderr.isatty())
@@ -48,7 +53,7 @@ def progress(label: str, total: float, *, logged: bool = False) -> Iterator[Call
             mininterval=0.2 if watched else 5,
             miniters=0,
             smoothing=0,
-            bar_format="{l_bar}{bar}| {elapsed} spent, {remaining} left",
+            bar_format=_COUNTING if total is None else _WITH_AN_END,
         ) as bar:
             yield bar.update
     finally:

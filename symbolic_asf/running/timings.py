@@ -24,6 +24,25 @@ def characteristic_polynomial(size: int, bits: int) -> float:
     return 1e-11 * bits * size**4
 
 
+LISTING_A_STATE = 2e-6
+WRITING_AN_EQUATION = 4e-3
+
+
+def process_solution(states: float, symbols: int) -> float:
+    """The exact solution under a declared process, with so many rates left as symbols."""
+    return 1e-9 * states**1.5 * 10 ** min(symbols, 3)
+
+
+def process_series(states: float, order: int) -> float:
+    """A series under a declared process."""
+    return 1e-6 * states + 1e-4 * min(order, 10**9)
+
+
+def sparse_elimination(states: int, cap: int) -> float:
+    """SciPy's elimination of a system under selection, which is a band ``cap`` blocks long."""
+    return 1e-10 * cap * (states / cap) ** 3 / 30
+
+
 # --- Closed forms ---
 
 # A step is one pair of sample sizes (m, n). Past this many, the double sum is the quicker method.

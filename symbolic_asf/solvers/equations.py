@@ -1,9 +1,10 @@
-"""The recursions as SymPy equations."""
+"""``recursion``, ``system`` and ``unknown``: the equations that the solvers solve, in SymPy."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal
 
 import sympy
 from sympy.printing.printer import Printer
@@ -11,21 +12,25 @@ from sympy.printing.printer import Printer
 from symbolic_asf.algebra.results import line_breaking
 from symbolic_asf.algebra.results.by_size import Large, as_result
 from symbolic_asf.algebra.results.stand_in import StandIn
+from symbolic_asf.docstrings import with_shared_arguments
 from symbolic_asf.errors import InputError
 from symbolic_asf.model.aliases import Rate
+from symbolic_asf.model.gametes import Gametes
 from symbolic_asf.model.mutation import Model, adapted_state
 from symbolic_asf.model.parameters import mutation_rates, recombination_rate
-from symbolic_asf.model.states import AlleleCounts, State, locus_sizes
+from symbolic_asf.model.states import AlleleCounts
+from symbolic_asf.process import Process
 from symbolic_asf.recursions import recursion_for
-from symbolic_asf.recursions.base import Parameter
-from symbolic_asf.recursions.equation import Term, left_terms, right_terms
+from symbolic_asf.recursions.base import AnyState, Parameter
+from symbolic_asf.recursions.equation import PaperEquations, ProcessEquations, Term
+from symbolic_asf.running import timings
 from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, require_time, within_budget
 from symbolic_asf.solvers.api import solve_all
+from symbolic_asf.solvers.process_plan import require_neutral, require_solvable, with_rates
 
 if TYPE_CHECKING:
     from IPython.lib.pretty import RepresentationPrinter
 
-_SECONDS_PER_EQUATION = 4e-3
 _MOST_DISPLAYED = 30
 
 
@@ -33,11 +38,13 @@ class Unknown(StandIn, sympy.Symbol):
     """The probability of ``state``: the plain symbol of its name, typeset as in the paper."""
 
     _kind = sympy.Symbol
-    state: State
+    state: AnyState
 
-    def __new__(cls, state: State) -> Unknown:
+    def __new__(cls, state: AnyState) -> Unknown:
         if isinstance(state, AlleleCounts):
             name = f"p({state._latex_arguments()})"
+        elif isinstance(state, Gametes):
+            name = f"q({state._text_arguments()})"
         elif state.K == state.L == 1:
             name = f"q{state.totals}"
         else:
@@ -51,21 +58,31 @@ class Unknown(StandIn, sympy.Symbol):
         """An unknown is printed after the rates that multiply it."""
         return 2, 0, "Unknown"
 
-    def __reduce_ex__(self, protocol: object) -> tuple[type[Unknown], tuple[State]]:
+    def __reduce_ex__(self, protocol: object) -> tuple[type[Unknown], tuple[AnyState]]:
         return Unknown, (self.state,)
 
     def _latex(self, printer: Printer) -> str:
         return rf"{self.name[0]}\left({self.state._latex_arguments()}\right)"
 
 
-def unknown(state: State, *, model: Model = None) -> sympy.Symbol:
-    """The symbol that stands for the probability of a state in ``recursion`` and ``system``.
+@with_shared_arguments
+def unknown(
+    state: AnyState, *, model: Model = None, process: Process | None = None
+) -> sympy.Symbol:
+    """The symbol that stands for a state's probability in ``recursion`` and ``system``.
+
+    Returns:
+        A SymPy symbol. For a ``Sample`` with one allele at each locus, q(a, b, c) has a gametes
+        typed at A only, b at B only, and c at both. For ``Gametes``, ``1:01^2`` stands for two
+        copies of the haplotype 01 in deme 1.
 
     >>> from symbolic_asf import Sample
     >>> unknown(Sample(a=1, c=2))
     q(1, 0, 2)
     """
-    return Unknown(adapted_state(state, model))
+    if process is not None:
+        return Unknown(with_rates(process, model, None, None).checked(state))
+    return Unknown(state if isinstance(state, Gametes) else adapted_state(state, model))
 
 
 class System(list[sympy.Eq]):
@@ -95,66 +112,105 @@ class System(list[sympy.Eq]):
         return line_breaking.displayed(line_breaking.aligned(sides))
 
 
-def _boundary_value(state: State, model: Model) -> sympy.Expr | None:
-    if max(locus_sizes(state)) > 1 or (model is None and all(locus_sizes(state))):
-        return None
-    if isinstance(state, AlleleCounts):
-        return sympy.Integer((state.k, state.l) == locus_sizes(state))
-    recursion = recursion_for([state], model)
-    return recursion.boundary_value(recursion.pack(state))
+class _Writer:
+    """Writes the equations below one state, from the arguments of ``recursion`` or ``system``."""
 
+    source: Any  # PaperEquations or ProcessEquations, each for its own kind of state
+    state: AnyState
 
-def _side(
-    terms: list[Term], rates: list[sympy.Expr], divided: bool, known: dict[State, sympy.Expr]
-) -> sympy.Expr:
-    slow: dict[State, sympy.Expr] = defaultdict(int)
-    fast: dict[State, sympy.Expr] = defaultdict(int)
-    for parameter, coefficient, state in terms:
-        if divided and parameter == Parameter.RHO:
-            fast[state] += coefficient
+    def __init__(
+        self,
+        state: AnyState,
+        rates: Sequence[Rate | None],
+        model: Model,
+        process: Process | None,
+        over_rho: bool,
+    ) -> None:
+        self.rates = [sympy.S.One, *mutation_rates(*rates[:2]), recombination_rate(rates[2])]
+        self.over_rho = over_rho
+        if process is None:
+            self.state, self.source = adapted_state(state, model), PaperEquations(model)
         else:
-            slow[state] += rates[parameter] * coefficient
-    inverse = 1 / rates[Parameter.RHO] if divided else 1
+            declared = with_rates(process, model, *rates[:2])
+            self.state = declared.checked(state)
+            self.source = ProcessEquations(declared, self.state, self.rates[Parameter.RHO])
 
-    def value(state: State) -> sympy.Expr:
-        return known[state] if state in known else Unknown(state)
+    def _side(
+        self, terms: list[Term], divided: bool, known: Mapping[AnyState, sympy.Expr]
+    ) -> sympy.Expr:
+        slow: dict[AnyState | None, sympy.Expr] = defaultdict(int)
+        fast: dict[AnyState | None, sympy.Expr] = defaultdict(int)
+        for parameter, coefficient, state in terms:
+            if divided and parameter == Parameter.RHO:
+                fast[state] += coefficient
+            else:
+                slow[state] += self.rates[parameter] * coefficient
+        inverse = 1 / self.rates[Parameter.RHO] if divided else 1
 
-    if len(slow | fast) == 1:
-        (state,) = slow | fast
-        return (fast[state] + inverse * slow[state]) * value(state)
-    at_once, later = (sympy.Add(*(x * value(s) for s, x in part.items())) for part in (fast, slow))
-    return at_once + inverse * later
+        def value(state: AnyState | None) -> sympy.Expr:
+            if state is None:
+                return sympy.S.One
+            return known[state] if state in known else Unknown(state)
+
+        if len(slow | fast) == 1:
+            (state,) = slow | fast
+            return (fast[state] + inverse * slow[state]) * value(state)
+        at_once, later = (sympy.Add(*(x * value(s) for s, x in y.items())) for y in (fast, slow))
+        return at_once + inverse * later
+
+    def equation(self, state: AnyState, known: Mapping[AnyState, sympy.Expr]) -> sympy.Eq:
+        """One state's equation, with the ``known`` probabilities put in on its right."""
+        if (value := self.source.known_value(state)) is not None:
+            return sympy.Eq(Unknown(state), value, evaluate=False)
+        rho, own = self.rates[Parameter.RHO], self.source.left(state)
+        divided = any(term.parameter == Parameter.RHO for term in own) and (
+            rho is sympy.oo or (self.over_rho and rho != 0)
+        )
+        left = self._side(own, divided, {})
+        right = as_result(self._side(self.source.right(state), divided, known))
+        return as_result(sympy.Eq(left, right, evaluate=False))
+
+    def coupled(self, to_boundary: bool) -> tuple[list[AnyState], list[AnyState]]:
+        """The states that get an equation, and the others that those equations mention."""
+        sizes, states, seen = self.source.sizes, [self.state], {self.state, None}
+        others: list[AnyState] = []
+        for current in states:
+            terms = self.source.right(current) if self.source.known_value(current) is None else []
+            for term in terms:
+                if term.state not in seen:
+                    seen.add(term.state)
+                    inside = to_boundary or sizes(term.state) == sizes(self.state)
+                    (states if inside else others).append(term.state)
+            require_time(timings.WRITING_AN_EQUATION * len(states))
+        # With equal sizes at the loci, the state with fewer gametes is the more tightly linked.
+        states.sort(key=lambda s: (-sum(sizes(s)), sizes(s), s.n))
+        return states, others
 
 
-def _equation(
-    state: State,
-    rates: list[sympy.Expr],
-    model: Model,
-    over_rho: bool,
-    known: dict[State, sympy.Expr],
-) -> sympy.Eq:
-    if (value := _boundary_value(state, model)) is not None:
-        return sympy.Eq(Unknown(state), value, evaluate=False)
-    rho = rates[Parameter.RHO]
-    divided = state.totals[2] > 0 and (rho is sympy.oo or (over_rho and rho != 0))
-    left = _side(left_terms(state), rates, divided, {})
-    right = as_result(_side(right_terms(state, model), rates, divided, known))
-    return as_result(sympy.Eq(left, right, evaluate=False))
-
-
+@with_shared_arguments
 def recursion(
-    state: State,
+    state: AnyState,
     *,
     theta_A: Rate | None = None,
     theta_B: Rate | None = None,
     rho: Rate | None = None,
     model: Model = None,
+    process: Process | None = None,
     over_rho: bool = True,
 ) -> sympy.Eq:
-    """Golding's (2.5) for a sample, or Ethier and Griffiths' (4.1) for allele counts.
+    """The equation that relates a sample's probability to the probabilities one event earlier.
 
-    An equation with c > 0 is divided by ρ, which makes it polynomial in θA, θB and 1/ρ.
-    ``over_rho=False`` leaves it as the paper prints it. A boundary state gives its value.
+    The left side is the probability times the total rate of events. The right side has a term for
+    each event that could have led to the sample. For a ``Sample`` this is Golding's recursion,
+    equation (2.5) of the paper. For ``AlleleCounts`` it is Ethier and Griffiths' equation (4.1).
+
+    Args:
+        over_rho: Whether an equation with recombination in it is divided by ρ, which makes it a
+            polynomial in θA, θB and 1/ρ. ``False`` leaves it as the paper prints it.
+
+    Returns:
+        A ``sympy.Eq`` in the symbols that ``unknown`` gives. For a state whose probability is
+        known without an equation, such as one gamete typed at one locus, it states that value.
 
     >>> from symbolic_asf import Sample
     >>> recursion(Sample(c=2))
@@ -162,44 +218,37 @@ def recursion(
     >>> recursion(Sample(c=2), over_rho=False)
     Eq(q(0, 0, 2)*(2*rho + 2*theta_A + 2*theta_B + 2), 2*rho*q(1, 1, 1) + 2*q(0, 0, 1))
     """
-    rates = [sympy.S.One, *mutation_rates(theta_A, theta_B), recombination_rate(rho)]
-    return _equation(adapted_state(state, model), rates, model, over_rho, {})
+    with budgeted(DEFAULT_BUDGET, "check that your own event yields finitely many moves"):
+        writer = _Writer(state, (theta_A, theta_B, rho), model, process, over_rho)
+        return writer.equation(writer.state, {})
 
 
-def _coupled(state: State, model: Model, to_boundary: bool) -> tuple[list[State], list[State]]:
-    """The states that get an equation, and the smaller ones that those mention."""
-    size = recursion_for([state], model).estimate(state, None)
-    require_time(_SECONDS_PER_EQUATION * (size.states if to_boundary else size[1]))
-    states, seen = [state], {state}
-    smaller: list[State] = []
-    for current in states:
-        terms = right_terms(current, model) if _boundary_value(current, model) is None else []
-        for term in terms:
-            if term.state not in seen:
-                seen.add(term.state)
-                coupled = to_boundary or locus_sizes(term.state) == locus_sizes(state)
-                (states if coupled else smaller).append(term.state)
-        require_time(_SECONDS_PER_EQUATION * len(states))
-    states.sort(key=lambda s: (-sum(locus_sizes(s)), locus_sizes(s), -s.totals[2]))
-    return states, smaller
-
-
+@with_shared_arguments
 def system(
-    state: State,
+    state: AnyState,
     *,
     theta_A: Rate | None = None,
     theta_B: Rate | None = None,
     rho: Rate | None = None,
     model: Model = None,
+    process: Process | None = None,
     lower: Literal["solved", "symbols", "equations"] = "solved",
     over_rho: bool = True,
     budget: float | None = DEFAULT_BUDGET,
 ) -> System:
-    """The coupled equations that share a state's margins, for SymPy's own ``solve``.
+    """The equations that must be solved together with a sample's own, for SymPy's ``solve``.
 
-    Their right-hand sides also mention smaller states. By default those are replaced by their
-    exact values. ``lower="symbols"`` leaves them as symbols, and ``lower="equations"`` adds their
-    equations, down to the boundary, so that nothing rests on this package's solver.
+    Recombination and coalescence lead back and forth among the states that have the same number
+    of gametes typed at each locus. This gives the equation of each of those states.
+
+    Args:
+        lower: What to do with the smaller states that the equations mention. ``"solved"`` puts in
+            their exact probabilities, ``"symbols"`` leaves them as symbols, and ``"equations"``
+            adds their equations too, so that nothing rests on this package's solver.
+        over_rho: Whether each equation with recombination in it is divided by ρ.
+
+    Returns:
+        A list of ``sympy.Eq``, whose attribute ``unknowns`` lists the symbols to solve for.
 
     >>> from symbolic_asf import Sample
     >>> equations = system(Sample(c=2), theta_A=1, theta_B=1, rho=1, lower="equations")
@@ -208,12 +257,20 @@ def system(
     """
     if lower not in ("solved", "symbols", "equations"):
         raise InputError(f'lower must be "solved", "symbols" or "equations", not {lower!r}')
-    state = adapted_state(state, model)
-    rates = [sympy.S.One, *mutation_rates(theta_A, theta_B), recombination_rate(rho)]
+    writer = _Writer(state, (theta_A, theta_B, rho), model, process, over_rho)
     with budgeted(budget, "use recursion for one equation and evaluate for a number"):
-        states, smaller = _coupled(state, model, to_boundary=lower == "equations")
+        if isinstance(writer.state, Gametes):
+            if lower != "symbols":
+                require_neutral(writer.source.process)
+                require_solvable(writer.source.process, [writer.state])
+        else:
+            size = recursion_for([writer.state], model).estimate(writer.state, None)
+            count = size.states if lower == "equations" else size.largest_level
+            require_time(timings.WRITING_AN_EQUATION * count)
+        states, smaller = writer.coupled(to_boundary=lower == "equations")
         known = {}
         if smaller and lower == "solved":
-            known = dict(zip(smaller, solve_all(smaller, rates[1:], model, budget), strict=True))
-        equations = [_equation(s, rates, model, over_rho, known) for s in within_budget(states)]
+            values = solve_all(smaller, (theta_A, theta_B, rho), model, process, budget)
+            known = dict(zip(smaller, values, strict=True))
+        equations = [writer.equation(s, known) for s in within_budget(states)]
     return System(equations, [Unknown(s) for s in states])

@@ -34,7 +34,7 @@ def weighted_sums(
     states = np.arange(lower[-1].stop if lower else graph.boundary)
     roots = Roots(states, states, np.ones(len(states), object), len(states))
     values = solve_exactly(replace(graph, waves=lower, roots=roots), domain, parameters)
-    weights, waves = Weights(graph, domain, parameters), [range(graph.boundary), *graph.waves]
+    weights, waves = Weights.at(graph, domain, parameters), [range(graph.boundary), *graph.waves]
 
     def total(factors: Sequence[Element]) -> Element:
         result = domain.number(0)

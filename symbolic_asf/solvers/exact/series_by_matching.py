@@ -116,8 +116,8 @@ def match_powers(
 ) -> list[list[Element]]:
     """For each root of a graph explored to ``order``, the coefficients of ρ^0 … ρ^-order."""
     zero = domain.number(0)
-    weights = Weights(graph, domain, [*thetas, zero])
-    fast = Weights(graph, domain, [zero, zero, domain.number(1)], one=zero)
+    weights = Weights.at(graph, domain, [*thetas, zero])
+    fast = Weights.at(graph, domain, [zero, zero, domain.number(1)], one=0)
     known = [domain.convert(value) for value in graph.boundary_values()]
     boundaries = [known, *[[zero] * len(known)] * order]
     orders = [Values(graph, domain, boundary) for boundary in within_budget(boundaries)]

@@ -13,7 +13,7 @@ from symbolic_asf.solvers.exact.waves import Values, Weights
 
 def solve_exactly(graph: Graph, domain: Domain, parameters: Sequence[Element]) -> list[Element]:
     """The probability of each root of the graph, given θA, θB and ρ as elements of the domain."""
-    weights = Weights(graph, domain, parameters)
+    weights = Weights.at(graph, domain, parameters)
     values = Values(graph, domain, [domain.convert(x) for x in graph.boundary_values()])
     # Numbers grow with every wave, and the time that a wave takes with them.
     power = 2 + 2 * len(domain.generators)

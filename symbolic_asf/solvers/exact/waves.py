@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 from flint import fmpq_mpoly, fmpz
 
-from symbolic_asf.algebra.domains import Domain, Element, Vector
+from symbolic_asf.algebra.domains import Domain, Element, RingElement, Vector
 from symbolic_asf.algebra.linear import Row
 from symbolic_asf.recursions.graph import Edges, Graph
 from symbolic_asf.recursions.lattice import Lattice
@@ -19,25 +19,24 @@ from symbolic_asf.running.budget import within_budget
 
 
 class Weights:
-    """The coefficients of a graph's equations, all multiplied by ``scale`` to clear fractions.
-
-    ``parameters`` are the values of θA, θB and ρ. ``one`` replaces the 1 of coalescence.
-    """
+    """The coefficients of a graph's equations, all multiplied by ``scale`` to clear fractions."""
 
     def __init__(
-        self,
-        graph: Graph | Lattice,
-        domain: Domain,
-        parameters: Sequence[Element],
-        one: Element | None = None,
+        self, graph: Graph | Lattice, domain: Domain, rates: np.ndarray, scale: RingElement
     ) -> None:
-        self.graph, self.domain = graph, domain
-        values = [domain.number(1) if one is None else one, *parameters]
+        self.graph, self.domain, self.rates, self.scale = graph, domain, rates, scale
+
+    @classmethod
+    def at(
+        cls, graph: Graph | Lattice, domain: Domain, parameters: Sequence[Element], one: int = 1
+    ) -> Weights:
+        """At the given θA, θB and ρ. With ``one`` = 0, the terms that have none of them vanish."""
+        values = [domain.number(one), *parameters]
         rates = [
             values[parameter] * (1 if factor == 1 else domain.convert(factor))
             for parameter, factor in graph.rates
         ]
-        self.rates, self.scale = domain.cleared(rates)
+        return cls(graph, domain, *domain.cleared(rates))
 
     def of(self, edges: Edges) -> np.ndarray:
         """The coefficient of each edge."""

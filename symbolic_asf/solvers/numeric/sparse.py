@@ -90,13 +90,38 @@ def enclose_sparse(
     for rho in rhos:
         if _within_doubles([rho, *rates, *boundary]):
             system = FloatSystem(graph, kept_if(cost.refinements(digits), partial(block, rho)))
-            yield _enclose(system, [*thetas, rho], boundary, digits)
+            weights = Weights.at(graph, domain, [*thetas, rho])
+            yield _enclose(system, weights, boundary, digits)
         else:
             yield None
 
 
+class FixedRates:
+    """A graph with a number for each of its rates, to be solved for one boundary or several.
+
+    Without ``sweep``, every wave is solved by elimination, which suits a chain that mixes slowly.
+    """
+
+    def __init__(self, graph: Graph, rates: Sequence[fmpq], sweep: bool = True) -> None:
+        def block(states: range) -> Block:
+            return Block(Terms(graph, states, _doubles(rates)), 1.0, sweep)
+
+        self.rates = rates
+        self.system = FloatSystem(graph, cache(block) if len(graph) <= _MOST_KEPT else block)
+        self.weights = Weights(graph, Rationals(), *Rationals().cleared(rates))
+
+    def enclose(self, boundary: list[fmpq], digits: int) -> list[arb] | None:
+        """A ball around each probability asked for, or ``None`` where this method fails.
+
+        It fails if a rate is negative, or if a number is 0 or out of the range of doubles.
+        """
+        if not (any(boundary) and _within_doubles(self.rates)):
+            return None
+        return _enclose(self.system, self.weights, boundary, digits)
+
+
 def _enclose(
-    system: FloatSystem, parameters: Sequence[fmpq], boundary: list[fmpq], digits: int
+    system: FloatSystem, weights: Weights, boundary: list[fmpq], digits: int
 ) -> list[arb] | None:
     graph = system.graph
     roots = graph.roots.target[np.argsort(graph.roots.answer)]
@@ -119,7 +144,6 @@ def _enclose(
         if balls := certified(map(arb, x[roots]), error, 0):
             return balls
         require_memory(cost.sparse_bytes(len(graph), max(digits, 15)))
-        weights = Weights(graph, Rationals(), parameters)
         weights.rates = np.array([int(rate) for rate in weights.rates], dtype=object)
         w = x + FLOOR
         point = max(bits_for(digits) + 64 - int(np.frexp(w.min())[1]), 0)

@@ -1,0 +1,1 @@
+"""The recursion of a declared ``Process``, built from its events."""

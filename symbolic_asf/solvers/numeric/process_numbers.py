@@ -1,0 +1,75 @@
+"""The probability under a declared process as a number, with a rigorous bound on its error."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+import sympy
+from flint import arb, fmpq
+
+from symbolic_asf.errors import InputError
+from symbolic_asf.model import parameters
+from symbolic_asf.model.gametes import Gametes
+from symbolic_asf.process import Process
+from symbolic_asf.recursions.base import Size
+from symbolic_asf.recursions.graph import Graph
+from symbolic_asf.recursions.process.forms import Form, selected_loci
+from symbolic_asf.recursions.process.recursion import ProcessRecursion
+from symbolic_asf.solvers import cost
+from symbolic_asf.solvers.exact.process_jobs import process_series, process_values
+from symbolic_asf.solvers.numeric.capped_selection import enclose_under_selection
+from symbolic_asf.solvers.numeric.sparse import FixedRates
+from symbolic_asf.solvers.process_plan import (
+    as_rational,
+    fewest_states,
+    listed,
+    numeric_rates,
+    require_numbers,
+    require_solvable,
+)
+
+
+def _unlinked(sample: Gametes, process: Process, digits: int) -> fmpq:
+    """The limit as ρ tends to infinity."""
+    require_numbers(set(process.symbols) - {parameters.rho})
+    if selected_loci(process):
+        raise InputError("with selection, evaluate needs a finite rho")
+    domain, ((limit,),) = process_series([sample], process, 0, parameters.AT_INFINITE_RHO)
+    return as_rational(domain.to_sympy(limit), digits)
+
+
+def process_numbers(
+    sample: Gametes, process: Process, rhos: Sequence[sympy.Expr | None], digits: int
+) -> Iterator[arb | fmpq]:
+    """For each ρ, the probability, or a ball around it with ``digits`` of relative accuracy."""
+
+    def graph_of(declared: Process) -> Graph:
+        return listed(
+            ProcessRecursion(declared, [sample], Form.POSITIVE),
+            [sample],
+            solving=lambda states: cost.numeric(Size(states, 1), digits),
+            expected=fewest_states(declared, [sample]),
+        )
+
+    common_graph = cache(lambda: graph_of(process))
+    for rho in rhos:
+        if rho is sympy.oo:
+            yield _unlinked(sample, process, digits)
+            continue
+        given = {} if rho is None else {parameters.rho: rho}
+        at_rho = process.subs(given)
+        require_numbers(at_rho.symbols)
+        require_solvable(at_rho, [sample])
+        if selected_loci(at_rho):
+            yield enclose_under_selection(sample, at_rho, digits)
+            continue
+        # Several values of ρ share the graph in which ρ is a symbol.
+        shared = len(rhos) > 1 and not (selected_loci(process) or process.own_events)
+        graph = common_graph() if shared else graph_of(at_rho)
+        system = FixedRates(graph, numeric_rates(graph, digits, given))
+        if balls := system.enclose([fmpq(1)] * graph.boundary, digits):
+            yield balls[0]
+        else:
+            domain, (value,) = process_values([sample], at_rho)
+            yield as_rational(domain.to_sympy(value), digits)
