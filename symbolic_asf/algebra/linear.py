@@ -41,7 +41,7 @@ def solve_linear(
         elif domain.generators:
             numerators, divisor = _by_inverse(matrix, values, domain.ring_one)
         else:
-            numerators, divisor = _by_cayley_hamilton(matrix, values)
+            numerators, divisor = _over_integers(matrix, values)
         if not divisor:
             raise SingularError
         parts.append(domain.divide(Vector(objects(numerators), domain.unit_denominator), divisor))
@@ -91,18 +91,35 @@ def _shoot(matrix: list[Row], right: list[RingElement]) -> tuple[list[RingElemen
     return numerators, alpha
 
 
-def _by_cayley_hamilton(
+def _over_integers(
     matrix: list[Row], right: list[RingElement]
 ) -> tuple[list[RingElement], RingElement]:
-    """M⁻¹ as a polynomial in M, so that large numbers are only multiplied by small ones."""
-    size, bits = len(matrix), max(fmpz(row[i]).bit_length() for i, row in enumerate(matrix))
-    require_time(timings.characteristic_polynomial(size, bits))  # which cannot be stopped
+    """By FLINT's own solver, unless the right side is so long that another method is quicker."""
+    size, bits = len(matrix), max(fmpz(row.get(i, 0)).bit_length() for i, row in enumerate(matrix))
+    length = max(fmpz(x).bit_length() for x in right)
+    by_polynomial = timings.cayley_hamilton_is_quicker(size, length)
+    # Neither FLINT's solver nor its characteristic polynomial can be stopped.
+    if by_polynomial:
+        require_time(timings.characteristic_polynomial(size, bits))
+    else:
+        require_time(timings.integer_solve(size, length))
     dense, column = fmpz_mat(size, size), fmpz_mat(size, 1, right)
     for i, row in enumerate(matrix):
         for j, entry in row.items():
             dense[i, j] = entry
+    if by_polynomial:
+        return _by_cayley_hamilton(dense, column)
+    try:
+        solution, divisor = dense.solve(column).numer_denom()
+    except ZeroDivisionError:
+        raise SingularError from None
+    return solution.entries(), divisor
+
+
+def _by_cayley_hamilton(dense: fmpz_mat, column: fmpz_mat) -> tuple[list[RingElement], RingElement]:
+    """M⁻¹ as a polynomial in M, so that large numbers are only multiplied by small ones."""
     constant, *coefficients = dense.charpoly().coeffs()
-    solution = fmpz_mat(size, 1)
+    solution = 0 * column
     for coefficient in within_budget(reversed(coefficients)):
         solution = dense * solution - column * coefficient
     if dense * solution != column * constant:

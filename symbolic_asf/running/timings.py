@@ -24,6 +24,16 @@ def characteristic_polynomial(size: int, bits: int) -> float:
     return 1e-11 * bits * size**4
 
 
+def integer_solve(size: int, bits: int) -> float:
+    """FLINT's solution of a dense integer system, whose right side has entries of so many bits."""
+    return 2e-9 * size**3 + 2e-10 * size**2 * bits
+
+
+def cayley_hamilton_is_quicker(size: int, bits: int) -> bool:
+    """Whether the characteristic polynomial beats that solver, which is quadratic in the bits."""
+    return bits > 20 * size**2
+
+
 LISTING_A_STATE = 2e-6
 WRITING_AN_EQUATION = 4e-3
 

@@ -26,7 +26,7 @@ from symbolic_asf.formulas.evaluation.by_definition import Plain
 from symbolic_asf.notation import QA, QB, K, L, a, b, c, column, i, j, k, l, row, total_a, total_c
 from symbolic_asf.recursions import ethier_griffiths
 from symbolic_asf.recursions.base import Parameter
-from symbolic_asf.recursions.equation import left_terms, right_terms
+from symbolic_asf.recursions.equation import PaperEquations
 from symbolic_asf.verification.interpreting import Interpreter
 
 RATES = sympy.Rational(3, 7), sympy.Rational(11, 5)
@@ -69,7 +69,9 @@ def test_the_operators_are_goldings(seed):
     terms = random_diagram(random.Random(seed))
     D, R = on_diagrams.D(terms), on_diagrams.R(terms)
     for sample in SAMPLES:
-        sides = [(-1, x) for x in left_terms(sample)] + [(1, x) for x in right_terms(sample)]
+        sides = [(-1, x) for x in PaperEquations().left(sample)] + [
+            (1, x) for x in PaperEquations().right(sample)
+        ]
         by_rate = dict.fromkeys(Parameter, 0)
         for sign, (parameter, weight, state) in sides:
             by_rate[parameter] += sign * int(weight) * value(terms, state)

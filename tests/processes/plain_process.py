@@ -127,7 +127,9 @@ def plain_series(process, sample, symbol=None, order=0):
             matrix[i, j % (size + 1)] = entry
     reduced, rank = matrix.rref()
     assert rank == size and reduced[size - 1, size - 1] == 1, "no single solution"
-    return [sympy.Rational(int(reduced[m, size].p), int(reduced[m, size].q)) for m in range(order + 1)]
+    return [
+        sympy.Rational(int(reduced[m, size].p), int(reduced[m, size].q)) for m in range(order + 1)
+    ]
 
 
 def plain_value(process, sample):
