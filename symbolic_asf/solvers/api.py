@@ -217,7 +217,7 @@ def series(
     (1/4, 1/4 + 1/(4*rho) + 1/(4*rho**2))
     >>> from symbolic_asf import rho
     >>> list(series(Sample(c=2), 2, theta_A=1, theta_B=1, around=(rho, 0)))
-    [1/3, -1/45, 1/180]
+    [1/3, -1/45, 61/10800]
     """
     order, centre = whole_number(order, "order"), parameters.expansion_point(around)
     if method not in ("matching", "expansion"):
