@@ -86,6 +86,7 @@ class Recursion(ABC, Generic[Kind]):
     width: int  # the length of a column
     terms: int  # roughly the most terms that one equation has
     diagonal_rates: list[TermRate]  # the rate of each row of ``diagonal``
+    largest_small_entry = 2**14  # below which the arithmetic on a column fits in 32 bits
     may_be_singular = False  # whether a solver must make sure that there is only one solution
 
     @abstractmethod

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import prod
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import sympy
@@ -98,7 +98,11 @@ class ProcessEquations:
         typed = {x: margin for x, margin in enumerate(state.margins) if margin}
         if max(self.sizes(state)) > 1 or not set(typed) <= set(forgettable_loci(self.process)):
             return None
-        matrices = [(P, *typed[x]) for x in typed if (P := self.process.mutations[x].P)]
+        matrices = [
+            (P, cast(int, next(iter(typed[x]))))
+            for x in typed
+            if (P := self.process.mutations[x].P)
+        ]
         if (
             len(typed) > 1
             and not matrices

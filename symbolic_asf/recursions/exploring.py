@@ -34,7 +34,7 @@ class _Explorer:
         self.recursion, self.vanishing, self.leading = recursion, vanishing, cache(leading)
         self.at_infinity = leading is grows_with_rho
         self.register = Register(recursion.width, largest)
-        self.count_type = np.int32 if largest < 2**14 else np.int64
+        self.count_type = np.int32 if largest < recursion.largest_small_entry else np.int64
         self.rates = {rate: number for number, rate in enumerate(recursion.diagonal_rates)}
         self.edges = [Edges(*(np.zeros(0, t) for t in (np.int32, np.int32, np.int32, np.int16)))]
 

@@ -9,7 +9,7 @@ waves that depend on each other are joined, and the degree is the place of a wav
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -32,7 +32,7 @@ class Edges(NamedTuple):
 
     def select(self, which: np.ndarray | slice) -> Edges:
         """The edges that a mask, slice or index array picks."""
-        return Edges(*(field[which] for field in self))
+        return Edges(*(part[which] for part in self))
 
 
 class Roots(NamedTuple):
@@ -59,6 +59,7 @@ class Graph:
     linked: np.ndarray  # the links in each state, which at two loci are its c
     degree: np.ndarray
     reach: int  # the most that one edge lowers the degree
+    _last_diagonal: dict[range, np.ndarray] = field(default_factory=dict, repr=False)
 
     def __len__(self) -> int:
         return self.columns.shape[1]
@@ -75,8 +76,11 @@ class Graph:
 
     def diagonal(self, states: range) -> np.ndarray:
         """The left-hand weights of consecutive states, a row for each diagonal rate."""
-        columns = self.columns[:, states.start : states.stop].astype(np.int64)
-        return self.recursion.diagonal(columns)
+        if states not in self._last_diagonal:  # a solver asks for one wave's several times
+            columns = self.columns[:, states.start : states.stop].astype(np.int64)
+            self._last_diagonal.clear()
+            self._last_diagonal[states] = self.recursion.diagonal(columns)
+        return self._last_diagonal[states]
 
     def links(self, states: range) -> np.ndarray:
         """The number of links in each of some consecutive states."""

@@ -9,6 +9,7 @@ order, after as many zeros as fill it up.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate
 from math import prod
 from typing import NamedTuple
 
@@ -40,15 +41,18 @@ class Packing:
     ) -> None:
         self.alleles, self.demes = [list(x) for x in alleles], list(demes)
         self.radices = [len(x) + 1 for x in alleles]
-        self.strides = [len(demes) * prod(self.radices[:x]) for x in range(len(alleles))]
+        # Each digit has whole bits to itself, since a shift is far quicker than a division.
+        widths = [(len(demes) - 1).bit_length(), *(len(x).bit_length() for x in alleles)]
+        *self._shifts, code_bits = accumulate(widths)
+        self._masks = [(1 << width) - 1 for width in widths[1:]]
+        self.strides = [1 << shift for shift in self._shifts]
         self.bits = most_gametes.bit_length()
-        codes = len(demes) * prod(self.radices)
-        self.largest_entry = (codes << self.bits) - 1
+        self.largest_entry = (1 << code_bits + self.bits) - 1
         if self.largest_entry >= 2**62:
             raise TooLargeError(
                 "this sample has too many loci, alleles or gametes for an exact answer"
             )
-        self.width = min(codes - len(demes), most_gametes)
+        self.width = min(len(demes) * (prod(self.radices) - 1), most_gametes)
         self._entry_type = np.int32 if self.largest_entry < 2**31 else np.int64
         self._digits = [{None: 0} | {y: n for n, y in enumerate(x, 1)} for x in self.alleles]
 
@@ -59,13 +63,13 @@ class Packing:
 
     def gamete(self, code: int) -> Gamete:
         """The gamete that has a code."""
-        parts = zip(self.alleles, self.strides, self.radices, strict=True)
-        alleles = ([None, *names][code // stride % radix] for names, stride, radix in parts)
-        return Gamete(tuple(alleles), self.demes[code % len(self.demes)])
+        parts = zip(self.alleles, self._shifts, self._masks, strict=True)
+        alleles = ([None, *names][code >> shift & mask] for names, shift, mask in parts)
+        return Gamete(tuple(alleles), self.demes[code % self.strides[0]])
 
     def column(self, counts: Mapping[int, int]) -> list[int]:
         """A state, from the number of gametes with each code. Those typed nowhere are left out."""
-        least = len(self.demes)
+        least = self.strides[0]
         entries = sorted(x << self.bits | n for x, n in counts.items() if n and x >= least)
         return [0] * (self.width - len(entries)) + entries
 
@@ -84,11 +88,11 @@ class Packing:
 
     def digit(self, codes: np.ndarray, locus: int) -> np.ndarray:
         """0 for a gamete that is not typed at the locus, and otherwise 1 + its allele's number."""
-        return codes // self.strides[locus] % self.radices[locus]
+        return codes >> self._shifts[locus] & self._masks[locus]
 
     def deme(self, codes: np.ndarray) -> np.ndarray:
         """The place of each gamete's deme in ``demes``."""
-        return codes % len(self.demes)
+        return codes & self.strides[0] - 1
 
     def retyped(self, codes: np.ndarray, locus: int, digit: int | np.ndarray) -> np.ndarray:
         """The same gametes with another digit at one locus."""
@@ -96,7 +100,7 @@ class Packing:
 
     def part(self, codes: np.ndarray, loci: Iterable[int]) -> np.ndarray:
         """The same gametes, typed at the given loci only."""
-        return sum((self.digit(codes, x) * self.strides[x] for x in loci), self.deme(codes))
+        return codes & sum((self._masks[x] << self._shifts[x] for x in loci), self.strides[0] - 1)
 
     def changed(
         self,
@@ -113,7 +117,7 @@ class Packing:
             left = rows[each, slots] - 1
             rows[each, slots] = np.where(left & ((1 << self.bits) - 1), left, 0)
         for spare, codes in enumerate(added, self.width):
-            typed = codes >= len(self.demes)
+            typed = codes >= self.strides[0]
             same = (rows >> self.bits) == np.where(typed, codes, -1).astype(rows.dtype)[:, None]
             rows += same
             rows[:, spare] = np.where(typed & ~same.any(axis=1), codes << self.bits | 1, 0)

@@ -43,6 +43,8 @@ class ProcessRecursion(Recursion[Gametes]):
     and so is the ``pinned`` sample.
     """
 
+    largest_small_entry = 2**31  # since weights are always computed in 64 bits
+
     def __init__(
         self,
         process: Process,
@@ -130,7 +132,7 @@ class ProcessRecursion(Recursion[Gametes]):
         codes = sorted(set().union(*factors))
         ring = fmpz_mpoly_ctx.get(("x", len(codes)), "lex")
         variable = dict(zip(codes, ring.gens(), strict=True))
-        variable |= dict.fromkeys(range(len(self.packing.demes)), ring.constant(1))
+        variable |= dict.fromkeys(range(self.packing.strides[0]), ring.constant(1))  # typed nowhere
         expanded = ring.constant(1)
         for factor in within_budget(factors):
             require_memory(len(expanded) * (500 + 16 * (len(codes) + self.width)))

@@ -22,13 +22,14 @@ def _by_allele(digits: np.ndarray, values: np.ndarray, radix: int) -> np.ndarray
 def relabel(columns: np.ndarray, packing: Packing, loci: Sequence[int]) -> np.ndarray:
     """Number the alleles at each of ``loci`` by falling count, breaking ties by their gametes."""
     columns, copy_of = distinct(columns)
-    codes, copies = packing.codes_and_copies(columns)
+    used = columns[int(np.argmax(columns.any(axis=1))) :]  # a view, without the empty slots
+    codes, copies = packing.codes_and_copies(used)
     margins = [_by_allele(packing.digit(codes, x), copies, packing.radices[x]) for x in loci]
     unsorted = [np.any((x[:-1] <= x[1:]) & (x[1:] > 0), axis=0) for x in margins]
     if (chosen := np.flatnonzero(np.any(unsorted, axis=0))).size:
         margins = [margin[:, chosen] for margin in margins]
         codes = _sorted_alleles(codes[:, chosen], copies[:, chosen], margins, packing, loci)
-        columns[:, chosen] = np.sort(codes << packing.bits | copies[:, chosen], axis=0)
+        used[:, chosen] = np.sort(codes << packing.bits | copies[:, chosen], axis=0)
     return columns.take(copy_of, axis=1)
 
 
@@ -41,10 +42,11 @@ def _sorted_alleles(
 ) -> np.ndarray:
     digits = [packing.digit(codes, locus) for locus in loci]
     others = [locus for locus in range(len(packing.radices)) if locus not in loci]
+    flat_places = [x * np.intp(x.shape[1]) + np.arange(x.shape[1]) for x in digits]
     fixed = packing.part(codes, others)
 
     def at_entries(values: np.ndarray, place: int) -> np.ndarray:
-        return np.take_along_axis(np.pad(values, ((1, 0), (0, 0))), digits[place], axis=0)
+        return np.pad(values, ((1, 0), (0, 0))).take(flat_places[place])
 
     # An allele's colour sums up what is known of it apart from its name: at first its count, then
     # the colours of the alleles that it is linked to, and in the end its new number.

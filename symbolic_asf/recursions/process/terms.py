@@ -87,7 +87,9 @@ class Merging(Term):
             agree = np.flatnonzero((one == other) | (one == 0) | (other == 0))
             first, second, code = first[agree], second[agree], code[agree]
         weight = 2 * entries.copies[first] * entries.copies[second]
-        yield Change(entries.state[first], weight, entries.slot[[first, second]], [code])
+        yield Change(
+            entries.state[first], weight, [entries.slot[first], entries.slot[second]], [code]
+        )
 
 
 def _pairs(entries: Entries) -> tuple[np.ndarray, np.ndarray]:

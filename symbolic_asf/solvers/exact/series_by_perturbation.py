@@ -70,7 +70,7 @@ def perturb(
     boundaries = [known, *[[domain.number(0)] * len(known)] * order]
     orders = [Values(graph, domain, boundary, keep_all=True) for boundary in boundaries]
     steps = list(product(range(order + 1), graph.waves))
-    effort = [(m + 1) ** 2 * np.sum(graph.order[x.start : x.stop] >= m) for m, x in steps]
+    effort = [(m + 1) ** 2 * float(np.sum(graph.order[x.start : x.stop] >= m)) for m, x in steps]
     for m, states in tracked(steps, "Matching powers", effort):
         _solve_wave(states, m, powers, orders)
     return [list(row) for row in zip(*(values.results() for values in orders), strict=True)]

@@ -40,7 +40,7 @@ def _first_cap(sample: Gametes, process: Process, digits: int) -> int:
     size = sum(float(1 / x.rate) for x in process.events_of(Coalescence) if x.rate != 0) or 1
     mean = min(size * max(float(max(x) - min(x)) for x in fitnesses), 1e9)
     cap, rarity = max(sample.n, math.ceil(mean)), 0.0
-    while rarity < (digits + 2) * math.log(10):
+    while rarity < (digits + 4) * math.log(10):
         cap += 1
         rarity += math.log(cap / max(mean, 1e-300))
     return cap
