@@ -93,6 +93,10 @@ class Domain(ABC, Generic[Denominator]):
             return [balanced(operator.mul, factors, self.ring_one)]
         return factors
 
+    def total(self, elements: Sequence[Element]) -> Element:
+        """The sum of a few elements that may be very long."""
+        return sum(elements, self.number(0))
+
     def zeros(self, length: int) -> np.ndarray:
         """Numerators that are all zero."""
         return objects([self.ring_zero]).repeat(length)
@@ -212,6 +216,9 @@ class RationalFunctions(Domain[Factored]):
 
     def times(self, first: Factored, second: Factored) -> Factored:
         return rational_function.times(first, second)
+
+    def total(self, elements: Sequence[Element]) -> Element:
+        return rational_function.total([self.number(0), *elements])
 
     def divide(self, vector: Vector, divisor: RingElement) -> Vector:
         content, factored = self.table.factorise(self.ring_one * divisor)

@@ -10,6 +10,7 @@ import math
 import operator
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
+from itertools import combinations
 from typing import TypeAlias, TypeVar
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
@@ -23,6 +24,7 @@ Factored = dict[int, int]  # the position of a factor in its table, and its expo
 _NUMBERS = (int, fmpz, fmpq)
 _Operand: TypeAlias = "RationalFunction | int | fmpz | fmpq"
 _Item = TypeVar("_Item")
+_SAMPLED_COEFFICIENTS = 200
 
 
 def balanced(
@@ -54,10 +56,16 @@ def times(first: Factored, second: Factored) -> Factored:
     return {**first, **{key: first.get(key, 0) + exponent for key, exponent in second.items()}}
 
 
+def _bits(polynomial: Polynomial) -> int:
+    """The length of the longest of some evenly spaced coefficients. Reading them all is slow."""
+    places = range(0, len(polynomial), len(polynomial) // _SAMPLED_COEFFICIENTS + 1)
+    return max(int(polynomial.coefficient(place).height_bits()) for place in places)
+
+
 def _product(first: Polynomial, second: Polynomial) -> Polynomial:
     """One call of FLINT cannot be stopped, so a long one is refused if it will not fit."""
     if (pairs := len(first) * len(second)) > timings.QUICK_PAIRS_OF_TERMS:
-        bits = sum(max(x.height_bits() for x in p.coeffs()) for p in (first, second))
+        bits = _bits(first) + _bits(second)
         degrees = zip(first.degrees(), second.degrees(), strict=True)
         dense = math.prod(int(x + y + 1) for x, y in degrees)
         require_time(timings.polynomial_product(pairs, dense, bits))
@@ -99,12 +107,16 @@ class FactorTable:
         return self._factorisations[text]
 
     def cofactors(self, part: Factored, whole: Factored) -> list[Polynomial]:
-        """The factors that ``whole`` has beyond ``part``, with repetition."""
-        return [
+        """The factors that ``whole`` has beyond ``part``, with repetition.
+
+        The longest come first, so that a polynomial is multiplied by them while it is shortest.
+        """
+        factors = [
             self.factors[position]
             for position, exponent in whole.items()
             for _ in range(exponent - part.get(position, 0))
         ]
+        return sorted(factors, key=len, reverse=True)
 
     def cancel(
         self, numerators: list[Polynomial], denominator: Factored
@@ -212,3 +224,23 @@ class RationalFunction:
         return isinstance(other, (RationalFunction, *_NUMBERS)) and not self - other
 
     __hash__ = None  # type: ignore[assignment]
+
+
+def total(terms: Sequence[RationalFunction]) -> RationalFunction:
+    """The sum of a few long terms, of which there is at least one.
+
+    Nearly all the work is in multiplying each numerator by the factors that its denominator lacks.
+    So the two terms with the smallest common denominator are always added first, and are then
+    multiplied by the remaining factors together.
+    """
+    terms = list(terms)
+    degrees = [int(factor.total_degree()) for factor in terms[0].table.factors]
+
+    def common_degree(pair: tuple[int, int]) -> int:
+        common = lcm(terms[place].denominator for place in pair)
+        return sum(degrees[position] * exponent for position, exponent in common.items())
+
+    while len(terms) > 1:
+        first, second = min(within_budget(combinations(range(len(terms)), 2)), key=common_degree)
+        terms[first] += terms.pop(second)
+    return terms[0]

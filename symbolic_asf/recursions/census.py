@@ -57,6 +57,9 @@ def _level_sizes(A: list[int], B: list[int]) -> tuple[float, float]:
     """The mean and the largest number of states in a level."""
     if len(A) * len(B) > 400:
         return _HUGE, _HUGE
+    if max(A) == sum(A) and max(B) == sum(B):  # c is one number, so nothing need be estimated
+        few, many = sorted((sum(A) + 1, sum(B) + 1))
+        return (few + 1) * (3 * many - few + 1) / (6 * many), few
     random = np.random.default_rng(0)
     tops = [np.repeat(np.array(margin)[:, np.newaxis], _PROBES, axis=1) for margin in (A, B)]
     top_A, top_B = tops

@@ -37,12 +37,12 @@ def weighted_sums(
     weights, waves = Weights.at(graph, domain, parameters), [range(graph.boundary), *graph.waves]
 
     def total(factors: Sequence[Element]) -> Element:
-        result = domain.number(0)
+        parts = []
         for wave, (amounts, below) in _passed_down(weights, graph, waves, len(lower), factors):
             known, scale = domain.vector(values[wave.start : wave.stop])
             products = (x * y for x, y in within_budget(zip(amounts, known, strict=True)))
-            result += domain.element(sum(products), domain.times(below, scale))
-        return result
+            parts.append(domain.element(sum(products), domain.times(below, scale)))
+        return domain.total(parts)
 
     return [total(factors) for factors in rows]
 
@@ -56,7 +56,7 @@ def _passed_down(
 
     def pass_on(targets: np.ndarray, amounts: Vector) -> None:
         places = np.searchsorted(starts, targets, side="right") - 1
-        for place in within_budget(np.unique(places).tolist()):
+        for place in within_budget(sorted(set(places.tolist()))):
             part, chosen = domain.zeros(len(waves[place])), places == place
             np.add.at(part, targets[chosen] - starts[place], amounts.numerators[chosen])
             if any(part):

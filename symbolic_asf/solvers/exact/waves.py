@@ -92,7 +92,7 @@ class Values:
         """Σ weight × value(target), gathered into ``rows``."""
         starts = self.starts[np.searchsorted(self.starts, edges.target, side="right") - 1]
         total = Vector(self.domain.zeros(length), self.domain.unit_denominator)
-        for start in within_budget(np.unique(starts).tolist()):
+        for start in within_budget(sorted(set(starts.tolist()))):
             numerators, denominator = self.vectors[start]
             chosen = starts == start
             part = self.domain.zeros(length)
