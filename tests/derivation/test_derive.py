@@ -8,7 +8,9 @@ from helpers import THETAS, UNEVEN
 import symbolic_asf as asf
 from symbolic_asf import AlleleCounts, Sample, notation
 from symbolic_asf.derivation import api as derivation
+from symbolic_asf.derivation.transcribing import transcribed
 from symbolic_asf.formulas import stored
+from symbolic_asf.formulas.paper import sigma
 
 SAMPLE = Sample(c=[[2, 0], [0, 1]])
 
@@ -44,13 +46,22 @@ def test_a_formula_is_shown_pickled_and_exported():
     assert json.loads(asf.export(formula, "json"))["value"] == asf.export(formula)
     expression = formula.as_expr()
     assert pickle.loads(pickle.dumps(expression)) == expression
-    assert asf.prove(sympy.sympify(str(expression), vars(notation).copy()), 2)
+    read_back = sympy.sympify(str(expression), vars(notation).copy())
+    assert asf.check(read_back, 2, states=[SAMPLE, Sample(a=1, b=2, c=4)], **THETAS)
 
 
 @pytest.mark.parametrize("states", [Sample, AlleleCounts])
 def test_check_and_prove_take_a_derived_formula(states):
     formula = asf.derive(2, states)
-    assert asf.check(formula, 2, 2) and asf.check(formula.as_expr(), 2, 2) and asf.prove(formula, 2)
+    assert asf.check(formula, 2, 2) and asf.check(formula.as_expr(), 2, 2)
+    # To prove a formula at its own order would only compare it with itself.
+    assert asf.prove(formula, 1).verdict == asf.prove(asf.derive(1, states), 2).verdict == "refuted"
+
+
+def test_a_derived_formula_is_the_papers():
+    papers = transcribed(sigma.sigma) + notation.unlinked(2)
+    difference = asf.derive(2).as_expr() - papers
+    assert asf.prove(asf.derive(0).as_expr() + difference, 0)
 
 
 @pytest.mark.parametrize("states", [Sample, AlleleCounts])

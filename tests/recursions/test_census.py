@@ -28,12 +28,18 @@ def found(plan):
 
 @pytest.mark.parametrize("order", [None, 0, 2])
 @pytest.mark.parametrize(("state", "model"), CASES, ids=[str(x) for x, _ in CASES])
-def test_the_count_is_never_far_too_high(state, model, order):
+def test_the_count_is_near_the_number_of_states(state, model, order):
     plan = Plan([state], model, [1, 1], order=order)
-    assert plan.size.states <= 3 * found(plan)
+    assert 0.7 <= plan.size.states / found(plan) <= 3
 
 
 @pytest.mark.parametrize(("state", "model"), CASES, ids=[str(x) for x, _ in CASES])
 def test_the_count_without_recombination_is_a_lower_bound(state, model):
     plan = Plan([state], model, [1, 1, 0])
-    assert plan.size.states <= found(plan)
+    assert 1 / 200 <= plan.size.states / found(plan) <= 1
+
+
+@pytest.mark.parametrize("state", [Sample(c=20), Sample(c=[[4, 2], [1, 3]])], ids=str)
+def test_that_bound_is_close_if_every_gamete_is_linked(state):
+    plan = Plan([state], None, [1, 1, 0])
+    assert plan.size.states >= found(plan) / 2

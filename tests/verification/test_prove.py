@@ -7,7 +7,8 @@ from sympy import KroneckerDelta, Piecewise, Sum, binomial, factorial, ff
 
 import symbolic_asf as asf
 from symbolic_asf import AlleleCounts, Sample
-from symbolic_asf.derivation.kernel import NotUnderstoodError
+from symbolic_asf.derivation.kernel import NotUnderstoodError, induction
+from symbolic_asf.derivation.kernel.expressions.deciding import Difference
 from symbolic_asf.notation import (
     PA,
     PB,
@@ -73,6 +74,8 @@ ZEROS = [
     - Sum(row[i] * row[k] * QA(i) * QA(k), A, (k, 1, K)) * QB() / QA(),
     Sum(s * total_c, (s, 1, 3)) * Q0 - 6 * total_c * Q0,
     unlinked(1) + unlinked(0) - Q0,
+    Sum(unlinked(0, i) - QA(i) * QB(), A),
+    Sum(KroneckerDelta(margin, 1) * unlinked(2, i, i), A),
 ]
 SPELLINGS = [
     Q1,
@@ -105,6 +108,73 @@ def test_allele_counts():
     limit = asf.prove(by_recurrence * PB(total_b + total_c, l), 0)
     assert limit.counterexample.state == AlleleCounts(b=1, k=0, l=1)
     assert asf.prove(P1 * k, 1).verdict == "refuted"
+
+
+def test_a_repeated_factor_is_paired_only_once():
+    top, bottom = factorial(total_c), 1 / factorial(total_c - 2)
+    rest, half = Q1 - binomial(total_c, 2) * Q0, sympy.S.Half
+
+    def with_first(*factors):
+        return sympy.Add(rest, sympy.Mul(*factors, Q0, evaluate=False), evaluate=False)
+
+    assert asf.prove(with_first(top, bottom, half), 1)
+    assert asf.prove(with_first(top, bottom, bottom, half), 1).counterexample.state == Sample(c=4)
+    assert asf.prove(with_first(top, top, bottom, half), 1).verdict == "refuted"
+    assert asf.prove(Q1 + (top**2 * bottom**2 - ff(total_c, 2) ** 2) * Q0, 1)
+
+
+@pytest.mark.parametrize("own", [sympy.Symbol("k"), sympy.Symbol("k", positive=True)])
+def test_an_index_does_not_capture_a_symbol_of_the_same_name(own):
+    p0 = PA(N, k) * PB(total_b + total_c, l)
+    for free, index in ((own, k), (k, own)):
+        twice_k = 1 + Sum(free - index, (index, 0, 1))
+        example = asf.prove(p0 * twice_k, 0).counterexample
+        assert sympy.cancel(example.actual / example.expected) == 2 * example.state.k
+        assert not asf.check(p0 * twice_k, 0, 2)
+        assert asf.check(p0 * (1 + twice_k - 2 * k), 0, 2)
+    assert asf.prove(Sum(own * PA(N, k) * PB(total_b + total_c, l), (own, 0, 1)), 0)
+
+
+def test_an_inner_index_hides_an_outer_one():
+    assert asf.prove(Q0 * (Sum(s + Sum(s, (s, 1, s)), (s, 1, 2)) - 6), 0)
+    assert asf.prove(Q0 * (1 + Sum(a[i] * Sum(row[i], A), A) - total_a * total_c), 0)
+
+
+def test_reversed_limits_are_read_as_sympy_reads_them():
+    reversed_sum = Sum(s, (s, 4, 1))
+    assert reversed_sum.doit() == -5 and asf.prove(Q0 * (6 + reversed_sum), 0)
+    assert asf.prove(Q0 * (1 + Sum(s, (s, 2, 1))), 0)
+
+
+def test_an_identity_holds_for_generic_rates():
+    at_one_rate = 101 * theta_A - 43  # which is zero at the rate of the second check
+    assert asf.prove(Q0 * (101 * theta_A / at_one_rate - 43 / at_one_rate), 0)
+
+
+@pytest.mark.parametrize(
+    ("formula", "where"),
+    [
+        (2 * Q1, None),
+        (Q1 + ff(total_c, 4) * Q0, None),
+        (Q1 + Sum(KroneckerDelta(margin, 1) * row[i], A) * binomial(K, 2) * Q0, None),
+        (Q1 + unlinked(1) / total_c, None),
+        (P1 * k, None),
+        (0, {total_c: 2}),
+    ],
+)
+def test_a_false_proof_from_a_broken_kernel_is_withheld(monkeypatch, formula, where):
+    monkeypatch.setattr(proving, "difference", lambda *_: Difference(1, 0))
+    with pytest.raises(asf.ComputationError, match="disagrees with series"):
+        asf.prove(formula, 1, where=where)
+
+
+def test_verify_fails_if_the_kernel_accepts_everything(monkeypatch):
+    monkeypatch.setattr(proving, "difference", lambda *_: Difference(1, 0))
+    monkeypatch.setattr(induction, "less", lambda *_: {})
+    results = asf.verify(["q1-proof", "kernel-rejects", "kernel-induction"])
+    assert [x.verdict for x in results] == ["holds", "FAILS", "FAILS"]
+    assert results["kernel-rejects"].failures == results["kernel-rejects"].cases
+    assert "none proved" in results.summary()
 
 
 def test_the_third_order():
@@ -141,6 +211,13 @@ WRONG = {
     "without Q": Q1 + binomial(total_c, 2),
     "at one rate": Q1 + (theta_A - sympy.Rational(3, 7)) * Q0,
     "the order of alleles": Q1 + Sum(sympy.Max(a[k] + row[k] - margin, 0), (k, i + 1, K), A) * Q0,
+    "a factorial divided out twice": Q1
+    + (
+        sympy.Mul(factorial(total_c), *[1 / factorial(total_c - 2)] * 2, evaluate=False) / 2
+        - binomial(total_c, 2)
+    )
+    * Q0,
+    "u2 less a last copy": Q1 + Sum(KroneckerDelta(margin, 1) * unlinked(2, i), A),
     "the next order": Q1 + unlinked(2),
 }
 
@@ -220,7 +297,9 @@ def test_bad_input_is_named(function, bad, named):
 def test_a_result_is_shown_pickled_and_exported():
     proved, refuted = asf.prove(Q1, 1), asf.prove(2 * Q1, 1)
     assert repr(proved) == "Proved: this is q1, for any K and L and all counts"
-    assert repr(refuted).startswith("Refuted at Sample(c=2)") and "$" in refuted._repr_markdown_()
+    assert repr(refuted).startswith("Refuted at Sample(c=2)")
+    headline, table = refuted._repr_markdown_().split("\n\n")
+    assert headline.startswith("**Refuted:**") and "$" not in headline and table.startswith("$")
     assert pickle.loads(pickle.dumps(refuted)) == refuted
     data = json.loads(asf.export(refuted, "json"))
     assert (data["verdict"], data["counterexample"]["state"]["c"]) == ("refuted", [[2]])

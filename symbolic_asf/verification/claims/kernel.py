@@ -89,7 +89,9 @@ def false_formulas() -> dict[str, FalseFormula]:
     return {
         "twice the truth": plus(sympy.S.One, one),
         "a term from c = 4 up": plus(ff(total_c, 4), Sample(c=4)),
-        "a rising factorial for a falling one": plus(rf(total_c, 2) - ff(total_c, 2), one),
+        "a rising factorial for a falling one": plus(
+            rf(total_c, 2, evaluate=False) - ff(total_c, 2), one
+        ),
         "a factorial divided out twice": plus(
             unevaluated(factorial(total_c), *over_twice) - total_c, Sample(c=3)
         ),
