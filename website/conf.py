@@ -1,4 +1,4 @@
-"""Sphinx's settings for the site. ``build.py`` gathers the pages and runs Sphinx."""
+"""Sphinx's settings for the site. ``build_site.py`` gathers the pages and runs Sphinx."""
 
 from __future__ import annotations
 

@@ -66,7 +66,9 @@ def pages() -> dict[str, str]:
     for title, entries in _by_subject().items():
         submodules = sorted({x for x, _, value in entries if value in exported} - {"symbolic_asf"})
         parts = [_heading(title)]
-        parts += [f".. automodule:: {x}" for x in submodules]
+        for module in submodules:
+            names = ", ".join(f"``{name}``" for home, name, _ in entries if home == module)
+            parts += [f".. automodule:: {module}", f"Import these from ``{module}``: {names}."]
         parts += [_directive(*entry) for entry in entries]
         written[f"{title.lower().replace(',', '').replace(' ', '-')}.rst"] = "\n\n".join(parts)
         listed = "".join(f"\n   ~{module}.{name}" for module, name, _ in entries)

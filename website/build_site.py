@@ -1,7 +1,7 @@
 """Build the manual, the API reference, the notebooks and the derivations as one HTML site.
 
     pip install -e '.[docs]'
-    python website/build.py
+    python website/build_site.py
 
 Then open ``build/site/index.html``. A warning from Sphinx, such as a broken link, fails the build.
 
@@ -20,7 +20,6 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import reference
-from sphinx.cmd.build import build_main
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
@@ -28,6 +27,8 @@ ROOT = HERE.parent
 RENAMED = {ROOT / "README.md": "index.md", ROOT / "notebooks": "notebooks/index.md"}
 RENAMED |= {ROOT / "derivations": "derivations/README.md", ROOT / "docs": "index.md"}
 LINK = re.compile(r"(?<=\]\()(?!\w+:)[\w./-]+(?=[)#])")
+TITLE = re.compile(r'^(?: *")?# .*', re.MULTILINE)  # in Markdown, or in a notebook's JSON
+GREEK = {"rho": "ρ", "sigma": "σ", "theta": "θ"}
 
 
 def in_reading_order(pages: Iterable[Path], contents: Path) -> list[Path]:
@@ -48,6 +49,17 @@ def toctree(pages: Iterable[str], *options: str) -> str:
     return "\n".join(["\n\n```{toctree}", *options, "", *pages, "```\n"])
 
 
+def plain_title(title: re.Match[str]) -> str:
+    """A title with its simple formulas in Unicode, since tabs and search results show no TeX."""
+
+    def plain(formula: re.Match[str]) -> str:
+        text = re.sub(r"\\+(\w+)", lambda x: GREEK.get(x[1], x[0]), formula[1])
+        text = re.sub(r"_(\d)", lambda x: "₀₁₂₃₄₅₆₇₈₉"[int(x[1])], text)
+        return formula[0] if re.search(r"[\\_^{]", text) else text
+
+    return re.sub(r"\$(.+?)\$", plain, title[0])
+
+
 def copy_page(page: Path, source: Path) -> None:
     """Copy a page or a notebook, along with the pictures and other files that it links to."""
     name = Path(RENAMED.get(page) or page.relative_to(ROOT))
@@ -62,7 +74,7 @@ def copy_page(page: Path, source: Path) -> None:
             shutil.copyfile(target, copy)
         return link[0]
 
-    text = LINK.sub(relinked, page.read_text("utf-8"))
+    text = TITLE.sub(plain_title, LINK.sub(relinked, page.read_text("utf-8")), count=1)
     write(source / name, text.replace("```python\n>>>", "```pycon\n>>>"))
 
 
@@ -100,6 +112,8 @@ def gather(source: Path) -> None:
 
 def build(out: Path) -> int:
     """Build the site into ``out``, and return Sphinx's exit status."""
+    from sphinx.cmd.build import build_main  # here, so that the tests need not have Sphinx
+
     with tempfile.TemporaryDirectory() as scratch:
         gather(source := Path(scratch).resolve() / "source")
         options = ["--fail-on-warning", "--quiet", "--conf-dir", HERE]
