@@ -33,7 +33,7 @@ from symbolic_asf.verification.results import Verification
 # Six linked gametes, with alleles that are seen once and twice, so that every term counts.
 _EXAMPLE = Sample(a=[0, 1], b=[1, 0], c=[[4, 1], [1, 0]])
 _SMALL_MARGINS = ((2, 0), (2, 0)), ((1, 1), (2, 1))
-_RATES = {"theta_A": 1, "theta_B": 2}
+_RATES = 1, 2
 _MUTANTS = [[sympy.Rational(k, n) for k in (1, n - 1)] for n in (3, 4)]
 _MODELS = {
     "Infinite alleles": None,
@@ -90,10 +90,10 @@ class _Values:
     """Products of brackets at one sample, over q0, evaluated just as the reports define them."""
 
     def __init__(self, sample: Sample, model: FiniteAlleles | None) -> None:
-        domain, thetas = domain_of(*map(sympy.Integer, _RATES.values()))
+        domain, thetas = domain_of(*map(sympy.Integer, _RATES))
         self._loci, self._cells, _ = ClosedForms(domain, thetas, model).parts(sample)
         self._plain, self._domain = Plain(stored.coefficient(3).relations), domain
-        self.expected = series(sample, 3, model=model, **_RATES)
+        self.expected = series(sample, 3, theta_A=_RATES[0], theta_B=_RATES[1], model=model)
 
     def of(self, terms: Combination) -> sympy.Expr:
         value = self._plain.value(brackets.expanded(terms), self._loci, self._cells)
@@ -135,16 +135,13 @@ def _example() -> list[Block]:
     of_pair = q3(pair, theta_A=theta, theta_B=theta)
     confirm_equal(of_pair, series(pair, 3, theta_A=theta, theta_B=theta)[3], "q3 of a pair")
     alphas = (
-        latex(tuple(rate * x for x in row))
-        for rate, row in zip(_RATES.values(), _MUTANTS, strict=True)
+        latex(tuple(rate * x for x in row)) for rate, row in zip(_RATES, _MUTANTS, strict=True)
     )
     return [
         Heading("Worked example"),
         r"""Take $\theta_A = {}$ and $\theta_B = {}$. Under parent-independent mutation, let the
         $\alpha_i$ be ${}$ at A and ${}$ at B. These are the sources and the solutions of the
-        recursion at some small margins, each divided by $Q^A Q^B$:""".format(
-            *_RATES.values(), *alphas
-        ),
+        recursion at some small margins, each divided by $Q^A Q^B$:""".format(*_RATES, *alphas),
         _unlinked_examples(),
         "The next sample has a half-typed gamete at each locus, and no term of $q_3$ vanishes:",
         equation(r"(\mathbf{a}, \mathbf{b}, \mathbf{c})", name("", _EXAMPLE)),
