@@ -16,14 +16,12 @@ NOT_YET_DONE = set(
     """
     Accuracy Claim Claim.scope_at Estimate FiniteAlleles Fit Formula Formula.__call__
     Formula.as_expr Formula.recursions Formula.short_form Process.checked Process.events_of
-    Process.position Series Series.applyfunc Series.as_expr Series.diff Series.subs System accuracy
-    allele_counts approximate derive diff estimate evaluate events.Coalescence.moves
-    events.Coalescence.replaced events.Event.moves events.Gamete events.Migration.moves
-    events.Migration.replaced events.Mutation.moves events.Mutation.replaced events.Selection.moves
-    events.Selection.replaced events.Split.moves events.Split.replaced ewens ewens_allele_number
-    expectation fit limit orderings p0 p1 p2 p3 pade pade_poles plot_allele_counts plot_errors
-    plot_likelihood plot_series q0 q1 q2 q3 recursion samples series sigma simplify solve system
-    unknown
+    Process.position System accuracy allele_counts approximate derive diff estimate
+    events.Coalescence.moves events.Coalescence.replaced events.Event.moves events.Gamete
+    events.Migration.moves events.Migration.replaced events.Mutation.moves events.Mutation.replaced
+    events.Selection.moves events.Selection.replaced events.Split.moves events.Split.replaced ewens
+    ewens_allele_number expectation fit limit orderings p0 p1 p2 p3 plot_allele_counts plot_errors
+    plot_likelihood plot_series q0 q1 q2 q3 samples sigma simplify
     """.split()  # noqa: SIM905
 )
 
