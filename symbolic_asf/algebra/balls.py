@@ -1,4 +1,9 @@
-"""From exact numbers and Arb's error-tracking balls to mpmath."""
+"""Rounding exact numbers and balls to the mpmath numbers that users get.
+
+A *ball*, from the library Arb, is a midpoint and a radius within which the true value is sure to
+lie. The numeric solvers work in balls, and raise their precision until the radius is small enough
+for the digits that were asked for.
+"""
 
 from __future__ import annotations
 

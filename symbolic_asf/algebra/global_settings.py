@@ -1,6 +1,7 @@
-"""The two settings of the whole process that we change, in a way that is safe among threads.
+"""Changing two process-wide settings for a short while, in a way that is safe among threads.
 
-Nothing else in the package touches them, and a test sees to that.
+The settings are FLINT's working precision, and Python's limit on the digits of an integer that is
+printed or read. No other module of the package changes them, and a test checks that.
 """
 
 from __future__ import annotations

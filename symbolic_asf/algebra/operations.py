@@ -1,13 +1,16 @@
-"""Lowest terms, derivatives, substitution and leading terms, from plain SymPy to plain SymPy.
+"""Lowest terms, derivatives, substitution and leading terms of rational functions, on FLINT.
 
-Each raises ZeroDivisionError if a denominator is zero.
+Each function takes a plain SymPy expression, does its work on FLINT's polynomials, and returns a
+plain SymPy expression. The variables of those polynomials are called *generators*: the symbols, and
+any part such as log(x) that arithmetic cannot take apart. A denominator that is zero raises
+ZeroDivisionError.
 """
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -17,6 +20,8 @@ from symbolic_asf.algebra.rational_function import RationalFunction
 from symbolic_asf.errors import InputError
 from symbolic_asf.running.budget import within_budget
 
+_WITNESS = 5
+
 
 def lowest_terms(expression: sympy.Expr) -> sympy.Expr:
     """One quotient, whose denominator is factored and shares nothing with its numerator."""
@@ -24,8 +29,13 @@ def lowest_terms(expression: sympy.Expr) -> sympy.Expr:
     return field.expression(field.convert(expression))
 
 
-def derivative(expression: sympy.Expr, symbol: sympy.Expr, times: int) -> sympy.Expr:
-    """The derivative in lowest terms. SymPy differentiates generators such as log(x)."""
+def derivative(
+    expression: sympy.Expr,
+    symbol: sympy.Expr,
+    times: int,
+    slope: Callable[[sympy.Expr, sympy.Expr], sympy.Expr] = sympy.diff,
+) -> sympy.Expr:
+    """The derivative in lowest terms. ``slope`` differentiates generators such as log(x)."""
     field = field_of(expression)
     if all(x == symbol or x.diff(symbol) == 0 for x in field.generators):
         element = field.convert(expression).reduced()
@@ -36,7 +46,7 @@ def derivative(expression: sympy.Expr, symbol: sympy.Expr, times: int) -> sympy.
                 break
         return field.expression(element)
     for _ in within_budget(range(times)):
-        slopes = {x: x.diff(symbol) for x in generators_of([expression])}
+        slopes = {x: slope(x, symbol) for x in generators_of([expression])}
         field = field_of(expression, *slopes.values())
         element = field.convert(expression)
         chain = (element.derivative(field.places[x]) * field.convert(y) for x, y in slopes.items())
@@ -96,6 +106,13 @@ def _vanishes(field: FunctionField, polynomial: fmpq_mpoly) -> bool:
     if is_rational(*used):
         return False
     value = field.expression(field.polynomial(polynomial))
+    # Many functions of counts are rational at whole numbers, where one value can settle this.
+    symbols = sorted(value.free_symbols, key=sympy.default_sort_key)
+    witness = {x: sympy.Integer(_WITNESS + i) for i, x in enumerate(symbols)}
+    if all(sympy.check_assumptions(y, x) for x, y in witness.items()):
+        there = value.xreplace(witness)
+        if there.is_Rational and there != 0:
+            return False
     if (verdict := value.equals(0)) is None:
         raise InputError(f"the limit depends on whether {value} is 0, which cannot be decided")
     return bool(verdict)
@@ -113,21 +130,42 @@ def _lowest_term(
     return field.table.context.constant(0), math.inf
 
 
+def _leading(
+    expression: sympy.Expr, symbol: sympy.Expr, point: sympy.Expr
+) -> tuple[FunctionField, RationalFunction, RationalFunction, float]:
+    """The leading coefficients of the numerator and of 1/denominator, and the whole order."""
+    if symbol not in generators_of([expression]):
+        field = field_of(expression, symbol)
+        element = field.convert(expression).reduced()
+    else:
+        near = sympy.sign(point) / symbol if point.is_infinite else point + symbol
+        field, element = _substituted(expression, {symbol: near})
+    top, order = _lowest_term(field, element.numerator, field.places[symbol])
+    inverse = field.number(1)
+    for factor, exponent in element.factors():
+        part, power = _lowest_term(field, factor, field.places[symbol])
+        inverse *= field.polynomial(part) ** -exponent
+        order -= power * exponent
+    return field, field.polynomial(top), inverse, order
+
+
 def leading_term(
     expression: sympy.Expr, symbol: sympy.Expr, point: sympy.Expr
 ) -> tuple[sympy.Expr, float]:
-    """The c and k of c t^k, the leading term as t falls to 0. For the function 0, k is infinite.
+    """The c and k of c t^k, the leading term as t falls to 0.
 
-    ``symbol`` is ``point`` + t, or ±1/t if that is ±∞. It occurs in no other generator.
+    ``symbol`` is ``point`` + t, or ±1/t if the point is ±∞. It must occur in no other generator.
+    For the function 0, c is 0 and k means nothing.
     """
-    near = sympy.sign(point) / symbol if point.is_infinite else point + symbol
     if symbol not in generators_of([expression]):
         return lowest_terms(expression), 0
-    field, element = _substituted(expression, {symbol: near})
-    below = [(_lowest_term(field, f, field.places[symbol]), k) for f, k in element.factors()]
-    top, order = _lowest_term(field, element.numerator, field.places[symbol])
-    coefficient = field.polynomial(top)
-    for (part, power), exponent in below:
-        coefficient *= field.polynomial(part) ** -exponent
-        order -= power * exponent
-    return field.expression(coefficient), order
+    field, top, inverse, order = _leading(expression, symbol, point)
+    return field.expression(top * inverse), order
+
+
+def leading_parts(
+    expression: sympy.Expr, symbol: sympy.Expr, point: sympy.Expr
+) -> tuple[sympy.Expr, sympy.Expr, float]:
+    """As ``leading_term``, with the numerator and denominator of c apart and nothing cancelled."""
+    field, top, inverse, order = _leading(expression, symbol, point)
+    return field.expression(top), 1 / field.expression(inverse), order

@@ -1,18 +1,23 @@
-"""The closed forms at counts that are symbols. A result is right at every positive integer.
+"""The closed forms for a sample whose counts are symbols, such as ``Sample(c=n)``.
 
-A formula in general margins fails at the few small ones that its blocks can use up, so those are
-cases of a ``Piecewise``. What has no closed form stays a function, which gives its value as soon
-as it is given numbers.
+The formula that is returned is right whichever positive integers replace the symbols. Its terms
+take a few gametes out of the *margins*, which are the counts of each allele at one locus. The
+general formula fails where a margin is so small that the terms use it up, so each such small value
+gets its own case in a ``Piecewise``. A part that has no closed form stays one of the functions
+defined here, which takes its value as soon as its counts are numbers.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from math import prod
+from typing import Any
 
 import sympy
 
 from symbolic_asf.algebra.domains import Element, domain_of
+from symbolic_asf.algebra.results.piecewise import with_cases
+from symbolic_asf.algebra.special_functions import FunctionOfCounts, RateDerivative
 from symbolic_asf.errors import InputError
 from symbolic_asf.formulas import stored
 from symbolic_asf.formulas.closed_forms import ClosedForms, cells_of
@@ -37,64 +42,114 @@ def _rising(x: sympy.Expr, n: sympy.Expr) -> sympy.Expr:
 OF_SYMBOLS = ewens.Functions(sympy.factorial, lambda theta, n: 1 / _rising(theta + 1, n - 1))
 
 
-def _are_known(*counts: sympy.Expr) -> bool:
-    return all(count.is_Integer for count in counts)
+class allele_number(FunctionOfCounts):
+    """``allele_number(n, k, theta)`` is the probability of k alleles among n gametes, (2.4)."""
 
-
-class allele_number(sympy.Function):
-    """``allele_number(n, k, theta)`` is (2.4)."""
+    count_arguments = 2
 
     @classmethod
-    def eval(cls, n: sympy.Expr, k: sympy.Expr, theta: sympy.Expr) -> sympy.Expr | None:
-        if not _are_known(n, k):
-            return None
+    def at_counts(cls, *arguments: Any) -> sympy.Expr:
+        """The probability as a rational function of θ."""
+        n, k, theta = arguments
         domain, (rate,) = domain_of(theta)
         return domain.to_sympy(ewens.allele_number(int(n), int(k), rate))
 
-
-class p_unlinked(sympy.Function):
-    """``p_unlinked(m, a, b, k, l, theta_A, theta_B)`` is p_m(a, b, 0; k, l)."""
-
     @classmethod
-    def eval(cls, order: sympy.Integer, *arguments: sympy.Expr) -> sympy.Expr | None:
-        if not _are_known(*arguments[:4]):
-            return None
-        a, b, k, l = map(int, arguments[:4])
-        if min(a, b, k, l) < 1:
-            return sympy.S.Zero
-        forms = ClosedForms(*domain_of(*arguments[4:]))
-        return forms.domain.to_sympy(forms.coefficient(int(order), AlleleCounts(a, b, 0, k, l)))
+    def is_always_zero(cls, arguments: Sequence[Any], orders: Sequence[int]) -> bool:
+        """It takes k − 1 mutations to make k alleles, so θ^(k − 1) is a factor."""
+        _, k, theta = arguments[:3]
+        return bool(theta == 0 and k.is_Integer and orders[0] < k - 1)
 
 
-class relative_unlinked(sympy.Function):
-    """``relative_unlinked(m, a, b, rates_A, rates_B)`` is q_m(a, b, 0) / q_0(a, b, 0).
+class p_unlinked(FunctionOfCounts):
+    """``p_unlinked(m, a, b, k, l, theta_A, theta_B)`` is p_m(a, b, 0; k, l).
 
-    The rates of a locus are its θ, and then each θ P_i if there are finitely many alleles.
+    That is the coefficient of 1/ρ^m in the probability of k alleles among a gametes typed only at
+    locus A, and l alleles among b gametes typed only at locus B.
     """
 
-    is_commutative = True  # which SymPy cannot tell from tuples
+    count_arguments = 5
 
     @classmethod
-    def eval(cls, order: sympy.Integer, *arguments: sympy.Tuple) -> sympy.Expr | None:
-        margins, rates = arguments[:2], arguments[2:]
-        if not _are_known(*margins[0], *margins[1]):
-            return None
+    def at_counts(cls, *arguments: Any) -> sympy.Expr:
+        """The coefficient as a rational function of the two mutation rates."""
+        order, a, b, k, l = map(int, arguments[:5])
+        if min(a, b, k, l) < 1:
+            return sympy.S.Zero
+        forms = ClosedForms(*domain_of(*arguments[5:]))
+        return forms.domain.to_sympy(forms.coefficient(order, AlleleCounts(a, b, 0, k, l)))
+
+    @classmethod
+    def is_always_zero(cls, arguments: Sequence[Any], orders: Sequence[int]) -> bool:
+        """A locus with k alleles gives a factor θ^(k − 1), and ρ matters only if it can mutate."""
+        order, alleles, thetas = arguments[0], arguments[3:5], arguments[5:7]
+        return any(
+            theta == 0 and k.is_Integer and times < max(k - 1, int(order != 0))
+            for k, theta, times in zip(alleles, thetas, orders, strict=True)
+        )
+
+
+class relative_unlinked(FunctionOfCounts):
+    """``relative_unlinked(m, a, b, rates_A, rates_B)`` is q_m(a, b, 0) / q_0(a, b, 0).
+
+    No gamete of that sample is typed at both loci. The tuples a and b hold the count of each
+    allele. The rates of a locus are its θ, and then each θ P_i if there are finitely many alleles.
+    """
+
+    count_arguments = 3
+
+    @classmethod
+    def at_counts(cls, *arguments: Any) -> sympy.Expr:
+        """The ratio as a rational function of the rates."""
+        order, margins, rates = int(arguments[0]), arguments[1:3], arguments[3:]
+        if min((*margins[0], *margins[1]), default=0) < 0:
+            return sympy.S.Zero
         domain, _ = domain_of(*rates[0], *rates[1])
         urns = [
             Urn(list(map(int, margin)), domain.convert(theta), list(map(domain.convert, alphas)))
             for margin, (theta, *alphas) in zip(margins, rates, strict=True)
         ]
-        coefficient = stored.coefficient(int(order))
-        return domain.to_sympy(coefficient.solved({(int(order), (), ()): 1}, urns))
+        return domain.to_sympy(stored.coefficient(order).solved({(order, (), ()): 1}, urns))
 
-    def _eval_evalf(self, precision: int) -> None:
-        return None
+    @classmethod
+    def is_always_zero(cls, arguments: Sequence[Any], orders: Sequence[int]) -> bool:
+        """A locus that cannot mutate is sure to have one allele, and then ρ has no effect."""
+        order, a, b, rates_A, rates_B = arguments[:5]
+        return order != 0 and any(
+            tuple(rates) == (0,) and not times and sum(count != 0 for count in margin) == 1
+            for margin, rates, times in ((a, rates_A, orders[0]), (b, rates_B, orders[-1]))
+        )
+
+    @classmethod
+    def is_regular_at(cls, rates: Sequence[sympy.Expr]) -> bool:
+        """With finitely many alleles, the ratio is 0/0 where a rate is 0."""
+        return super().is_regular_at(rates) and (len(rates) == 2 or 0 not in rates)
+
+
+class allele_number_derivative(RateDerivative, allele_number):
+    """A derivative of ``allele_number``. A last argument (j,) means the j-th by θ."""
+
+
+class p_unlinked_derivative(RateDerivative, p_unlinked):
+    """A derivative of ``p_unlinked``. A last argument (i, j) means i times by θA and j by θB."""
+
+
+class relative_unlinked_derivative(RateDerivative, relative_unlinked):
+    """A derivative of ``relative_unlinked``. Its last argument has the order for each rate."""
+
+
+allele_number.derivative_class = allele_number_derivative
+p_unlinked.derivative_class = p_unlinked_derivative
+relative_unlinked.derivative_class = relative_unlinked_derivative
 
 
 def by_cases(
     margins: Sequence[sympy.Expr], small: int, value: Callable[[Values], sympy.Expr]
 ) -> sympy.Expr:
-    """``value(known)`` for enough cases that each margin is a number, or is over ``small``."""
+    """A ``Piecewise`` in whose every case each margin is a number, or is greater than ``small``.
+
+    ``value(known)`` gives the formula of the case in which the symbols in ``known`` are numbers.
+    """
 
     def cases(known: Values, least: Values) -> Iterator[Values]:
         checkpoint()
@@ -107,15 +162,14 @@ def by_cases(
         yield known
 
     ones = {symbol: sympy.S.One for margin in margins for symbol in margin.free_symbols}
-    return sympy.Piecewise(
-        *((value(x), sympy.And(*map(sympy.Eq, x, x.values()))) for x in cases({}, ones))
-    )
+    pieces = ((value(x), sympy.And(*map(sympy.Eq, x, x.values()))) for x in cases({}, ones))
+    return with_cases(sympy.Piecewise(*pieces))
 
 
 def _probability(
     margin: Sequence[sympy.Expr], theta: sympy.Expr, *alphas: sympy.Expr
 ) -> sympy.Expr:
-    """Ewens' or Wright's formula."""
+    """The probability of one locus: Ewens' formula, or with ``alphas`` Wright's."""
     present = [count for count in margin if count != 0]
     if alphas:
         if theta == 0:
@@ -127,7 +181,7 @@ def _probability(
 
 
 def ordered_probability(counts: Sequence[sympy.Expr], theta: sympy.Expr) -> sympy.Expr:
-    """(2.2)."""
+    """Ewens' probability (2.2) of an ordered sample with these counts of each allele."""
     margin = [sympy.S.One * count for count in counts]
     return by_cases(
         margin, 0, lambda known: _probability([x.xreplace(known) for x in margin], theta)
@@ -149,7 +203,7 @@ def at_sample(
     model: Model,
     closed_part: bool = False,
 ) -> sympy.Expr:
-    """q_m, or with ``closed_part`` only its terms on Q^A Q^B."""
+    """The coefficient q_m of a sample. With ``closed_part``, only its terms with a closed form."""
     _require_stored(coefficient)
     A, B = ([sympy.S.One * count for count in margin] for margin in sample.margins)
     domain, elements = domain_of(*thetas, also=[*model_entries(model), *A, *B])
@@ -186,7 +240,10 @@ def at_sample(
 def at_allele_counts(
     coefficient: Coefficient, state: AlleleCounts, thetas: Sequence[sympy.Expr]
 ) -> sympy.Expr:
-    """p_m. Its weights are polynomials that vanish where there are too few gametes."""
+    """The coefficient p_m for numbers of alleles.
+
+    It needs no cases, as its weights are polynomials that are 0 where there are too few gametes.
+    """
     _require_stored(coefficient)
     sizes, alleles = locus_sizes(state), (state.k, state.l)
     domain, (*rates, A, B, c) = domain_of(*(sympy.S.One * x for x in (*thetas, *sizes, state.c)))

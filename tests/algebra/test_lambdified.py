@@ -69,3 +69,47 @@ def test_integers_beside_floats_and_irrationals(size, theta):
 def test_a_large_result_with_floats_or_at_complex_points(large):
     function = sympy.lambdify((theta_A, theta_B, rho), 0.5 * large)
     assert function(1, 1, np.array([1e60 + 0j])) == pytest.approx([1 / 32])
+
+
+@pytest.fixture(scope="module")
+def seven():
+    """A large result, and its exact value at a point as SymPy alone finds it."""
+    result = asf.solve(Sample(c=7), theta_A=1, theta_B=1)
+    return result, lambda at: result._plain.xreplace({rho: at}).evalf(60)
+
+
+@pytest.mark.parametrize("modules", [None, "math", "mpmath", "sympy"])
+@pytest.mark.parametrize("at", [1j, sympy.I, np.complex64(2 - 0.5j), mpmath.mpc(3, 4)])
+def test_a_complex_argument(seven, modules, at):
+    result, exact = seven
+    expected = complex(exact(sympy.nsimplify(complex(at))))
+    assert complex(sympy.lambdify(rho, result, modules)(at)) == pytest.approx(expected, rel=1e-15)
+
+
+def test_a_derivative_from_a_tiny_step(seven):
+    result, _ = seven
+    function, slope = sympy.lambdify(rho, result), float(asf.diff(result, rho).subs(rho, 2))
+    assert function(np.array([2 + 1e-80j])).imag * 1e80 == pytest.approx([slope], rel=1e-15, abs=0)
+    assert mpmath.diff(function, 2) == pytest.approx(slope, rel=1e-14, abs=0)
+
+
+def test_the_module_sympy_stays_exact(seven):
+    result, _ = seven
+    function = sympy.lambdify(rho, result, "sympy")
+    assert function(sympy.Rational(1, 3)) == result.subs(rho, sympy.Rational(1, 3))
+    assert asf.simplify(function(theta_A)) == result.subs(rho, theta_A)
+
+
+def test_an_infinite_argument(seven, large):
+    result, _ = seven
+    unlinked = float(asf.q0(Sample(c=7), theta_A=1, theta_B=1))
+    points = np.array([np.inf, -np.inf, np.nan])
+    for factor, expected in [(1, [unlinked] * 2), (1 / rho, [0, 0]), (rho, [np.inf, -np.inf])]:
+        found = sympy.lambdify(rho, factor * result)(points)
+        assert found == pytest.approx([*expected, np.nan], nan_ok=True)
+    assert sympy.lambdify((theta_A, theta_B, rho), large)(1, 2, np.inf) == pytest.approx(1 / 40)
+
+
+def test_pythons_integers_stay_exact():
+    result = asf.simplify((rho - 10**6) ** 5 / (rho + 1))
+    assert sympy.lambdify(rho, result)(10**6 + 1) == 1 / (10**6 + 2)

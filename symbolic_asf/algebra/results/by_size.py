@@ -1,8 +1,9 @@
-"""Results by their size: typeset in full, or summarised if they are too large to display.
+"""``as_result``, which turns a plain SymPy expression into the result that a user gets.
 
-A large one computes, compares and prints like any other SymPy object. Only its *display*
-(``repr``, and what a notebook shows) is a summary. Printing it is not held up by Python's limit
-on the digits of an integer.
+The class of a result depends on its size. A small result is typeset in full. A large result
+computes, compares and prints like any other SymPy object, but its *display* (``repr``, and what a
+notebook shows) is a one-line summary. Printing a large result is not held up by Python's limit on
+the digits of an integer.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ from sympy.printing.printer import Printer
 
 from symbolic_asf.algebra.results import lambdified
 from symbolic_asf.algebra.results.expression_classes import Equation, Result, Typeset
+from symbolic_asf.algebra.results.piecewise import with_cases
 from symbolic_asf.algebra.results.stand_in import StandIn
 
 if TYPE_CHECKING:
@@ -40,7 +42,10 @@ def _digits(number: int) -> int:
 
 
 def _size(expression: sympy.Expr, whole: bool = True) -> tuple[int, int]:
-    """The terms in all sums, and about how many digits all numbers have; or enough to be large."""
+    """How many terms the sums have in all, and about how many digits the numbers have.
+
+    Unless ``whole``, counting stops as soon as the expression is known to be large.
+    """
     terms = digits = 0
     stack = [expression]
     while stack and (whole or (terms <= _MOST_TERMS and digits <= _MOST_DIGITS)):
@@ -58,6 +63,8 @@ def as_result(expression: _Value) -> _Value:
 
     Released pickles call this as ``guarded``; ``_moved`` forwards that name.
     """
+    if isinstance(expression, sympy.Piecewise):
+        return with_cases(expression)  # type: ignore[no-any-return]
     if isinstance(expression, StandIn) or (kind := type(expression)) not in _CLASSES:
         return expression
     terms, digits = _size(expression, whole=False)
@@ -73,7 +80,7 @@ class Large(Typeset):
     _op_priority = 10.0001  # over a plain expression's, and under a Poly's or a matrix's
 
     def summary(self) -> str:
-        """How large this is."""
+        """A phrase that says how many terms and digits this result has."""
         terms, digits = _size(self._plain)
         return f"an expression with {terms:,} terms and about {digits:,} digits"
 
@@ -149,18 +156,12 @@ class _Small(Result):
 
 
 class _LargeResult(Large, _Small):
-    def _call(self, printer: Printer, function: str) -> str:
+    def _numpycode(self, printer: Printer) -> str:
         if printer._settings["fully_qualified_modules"]:  # pycode, whose output must stand alone
             return self._print_plainly(printer)
-        return lambdified.code(self._plain, printer, function)
+        return lambdified.code(self._plain, printer)
 
-    def _numpycode(self, printer: Printer) -> str:
-        return self._call(printer, "exact_floats")
-
-    def _mpmathcode(self, printer: Printer) -> str:
-        return self._call(printer, "exact_mpf")
-
-    _pythoncode = _lambdacode = _numpycode
+    _pythoncode = _lambdacode = _mpmathcode = _numpycode
 
 
 class SmallMul(_Small, sympy.Mul):

@@ -1,4 +1,8 @@
-"""An mpf that shows the digits that were asked for."""
+"""The decimal numbers that ``evaluate`` returns when more than 15 digits are asked for.
+
+mpmath prints every number to its one global precision, which is 15 digits unless the user has
+changed it. ``LongDecimal`` is an mpmath number that remembers how many digits to show.
+"""
 
 from __future__ import annotations
 

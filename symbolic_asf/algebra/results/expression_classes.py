@@ -1,4 +1,10 @@
-"""The expressions that users get: SymPy's own, with its slow operations sent to FLINT."""
+"""What a result does differently from a plain SymPy expression.
+
+``Typeset`` breaks a long formula into lines for a notebook. ``Result`` also sends ``simplify``,
+``diff``, ``limit`` and ``subs`` to FLINT, a library that does polynomial arithmetic in milliseconds
+where SymPy takes minutes, and it generates code that does not overflow. Each method here must give
+the value that the plain expression would, or a more accurate one.
+"""
 
 from __future__ import annotations
 
@@ -19,6 +25,8 @@ from symbolic_asf.algebra.results.stand_in import StandIn
 from symbolic_asf.model.parameters import exact
 
 _LONGEST_LITERAL = 2**31
+_MOST_CANCELLED_DIGITS = 1000
+_NOT_FINITE = sympy.oo, -sympy.oo, sympy.zoo, sympy.nan
 
 
 def _is_polynomial(expression: sympy.Expr) -> bool:
@@ -48,22 +56,30 @@ def _replaces_symbols(arguments: list[Any]) -> bool:
     return bool(olds) and all(isinstance(x, str | sympy.Symbol | sympy.Indexed) for x in olds)
 
 
-def _exactly(quotient: sympy.Expr, images: dict[sympy.Expr, sympy.Expr]) -> sympy.Expr | None:
-    """The quotient with symbols replaced, if FLINT can do that and there is no pole."""
+def _exactly(function: sympy.Expr, images: dict[sympy.Expr, sympy.Expr]) -> sympy.Expr | None:
+    """A rational function with its symbols replaced, and nothing rounded until the end.
+
+    Returns None at a pole, and wherever SymPy's own ``subs`` would do as well.
+    """
     if not all(isinstance(x, sympy.Expr) and x.is_commutative for x in images.values()):
         return None
     floats = {y for x in images.values() for y in x.atoms(sympy.Float)}
-    with suppress(ZeroDivisionError):
-        images = {x: exact(y, "a value") for x, y in images.items()}
-        if is_rational(*images.values()):
-            value = operations.substituted(quotient, images)
-            rounded = floats and value.is_Rational
-            return value.evalf(prec_to_dps(max(x._prec for x in floats))) if rounded else value
-    return None
+    images = {x: exact(y, "a value") for x, y in images.items()}
+    if is_rational(*images.values()) and _is_quotient(function):
+        try:
+            value = operations.substituted(function, images)
+        except ZeroDivisionError:
+            return None
+    elif not floats or (value := function.xreplace(images)).has(*_NOT_FINITE):
+        return None
+    if not (floats and value.is_number):
+        return value
+    digits = prec_to_dps(max(x._prec for x in floats))
+    return value.evalf(digits, maxn=digits + _MOST_CANCELLED_DIGITS)
 
 
 class Typeset(StandIn):
-    """Shown in lines that fit a notebook's page."""
+    """A stand-in that is shown in lines that fit a notebook's page, and pickled as its twin."""
 
     def _in_lines(self, latex: str) -> str:
         return line_breaking.broken(latex)
@@ -93,7 +109,7 @@ class Result(Typeset):
 
     @staticmethod
     def _result(expression: sympy.Expr) -> sympy.Expr:
-        """An expression as a result in its turn."""
+        """Turn the outcome of an operation into a result. ``by_size`` supplies this."""
         raise NotImplementedError
 
     def _eval_simplify(self, **options: object) -> sympy.Expr:
@@ -123,8 +139,8 @@ class Result(Typeset):
         A float is the decimal that it prints as. It gives a float only if no symbol is left.
         """
         given = [list(x) if isinstance(x, Iterator) else x for x in arguments]
-        if _replaces_symbols(given) and _is_quotient(self._plain):
-            images = {x: x.subs(*given, **options) for x in generators_of([self._plain])}
+        if _replaces_symbols(given) and is_rational(*(symbols := generators_of([self._plain]))):
+            images = {x: x.subs(*given, **options) for x in symbols}
             if all(x == y for x, y in images.items()):
                 return self
             if (value := _exactly(self._plain, images)) is not None:
@@ -138,7 +154,7 @@ class Result(Typeset):
     # The next three are what sympy.limit asks.
 
     def doit(self, **hints: object) -> sympy.Expr:
-        """As SymPy's, but that a rational function is not built anew."""
+        """As SymPy's. A rational function has nothing to evaluate, and is returned as it is."""
         return self if is_rational(self._plain) else self._result(self._plain.doit(**hints))
 
     def _eval_is_meromorphic(self, symbol: sympy.Expr, point: sympy.Expr) -> bool | None:
@@ -152,19 +168,23 @@ class Result(Typeset):
         return self._plain.as_leading_term(symbol, logx=logx, cdir=cdir)
 
     def _numpycode(self, printer: Printer) -> str:
-        """NumPy's integers overflow without a word, so x/1 makes floats of them, and only them."""
+        """Code for ``lambdify``. NumPy's integers overflow silently, so x/1 makes them floats.
+
+        Python's own integers, known by their ``bit_length``, are exact and stay as they are.
+        """
         code = self._print_plainly(printer)
         counted = self._plain.atoms(sympy.Sum, sympy.Product, sympy.Indexed, sympy.factorial)
         symbols = self._plain.free_symbols.difference(*(x.free_symbols for x in counted))
         names = [x for x in sorted(map(printer._print, symbols)) if x.isidentifier()]
         if printer._settings["fully_qualified_modules"] or not names:  # not for lambdify
             return code
-        return f"(lambda {', '.join(names)}: {code})({', '.join(f'{x}/1' for x in names)})"
+        safe = (f"{x} if hasattr({x}, 'bit_length') else {x}/1" for x in names)
+        return f"(lambda {', '.join(names)}: {code})({', '.join(safe)})"
 
     _pythoncode = _numpycode
 
     def _with_floats(self, printer: Printer) -> str:
-        """For a language in which a long integer overflows."""
+        """Code for C and similar languages, with floats for the integers that would overflow."""
         numbers = self._plain.atoms(sympy.Rational)
         long = {x: x.evalf(17) for x in numbers if max(abs(x.p), x.q) >= _LONGEST_LITERAL}
         with unlimited_digits():

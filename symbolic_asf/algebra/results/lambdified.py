@@ -1,87 +1,236 @@
-"""What ``sympy.lambdify`` calls in place of a large result.
+"""What a function made by ``sympy.lambdify`` calls, where floating point would not do.
 
-The polynomials of a large result overflow in floating point, even though their ratio is a
-probability. So the generated code holds them as text, and has them evaluated here, in ball
-arithmetic.
+A large result is a ratio of polynomials that overflow in floating point, even though the ratio is
+a probability. So the generated code holds the polynomials as text, and has them evaluated here in
+ball arithmetic (numbers that carry their own error bound), until every digit is right.
+
+A formula in symbolic counts has factorials that overflow too, and cases that divide by zero where
+they do not apply. Its generated code is run point by point, in mpmath.
 """
 
 from __future__ import annotations
 
 import json
 import math
+import threading
+from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
+from typing import Any
 
 import mpmath
 import numpy as np
 import sympy
-from flint import arb, fmpq
+from flint import acb, arb, fmpq
 from sympy.printing.printer import Printer
+from sympy.printing.pycode import MpmathPrinter, SymPyPrinter
 
 from symbolic_asf.algebra.balls import bits_for, is_accurate, to_mpf
 from symbolic_asf.algebra.fields import field_of
 from symbolic_asf.algebra.global_settings import working_precision
+from symbolic_asf.algebra.special_functions import exact_complex, harmonic_from, is_complex
 from symbolic_asf.errors import InputError
 from symbolic_asf.model.parameters import exact
 
 _DOUBLINGS = 8
+_DOUBLE_BITS, _DOUBLE_DIGITS = 53, 17
+# An irrational constant is written out this far, as the terms beside it may cancel.
+_CONSTANT_DIGITS = 100
+_BY_POINT_BITS = 200
+# The exponents of a polynomial, with a row for each variable, and its coefficients.
+_Polynomial = tuple[np.ndarray, np.ndarray]
 
 
-def code(expression: sympy.Expr, printer: Printer, function: str) -> str:
-    """A call of ``function``, which is in this module, that gives the expression's value."""
+def code(expression: sympy.Expr, printer: Printer) -> str:
+    """Python code for a large result: a call of one of the ``exact_`` functions below."""
     expression = exact(expression, "the expression")
     field = field_of(expression)
     element = field.convert(expression)
     if not (field.generators and element):
         return str(printer._print(field.expression(element)))
+    if isinstance(printer, MpmathPrinter):
+        function = "exact_mpf"
+    else:
+        function = "exact_expression" if isinstance(printer, SymPyPrinter) else "exact_floats"
+
+    def argument(generator: sympy.Expr) -> str:
+        if function == "exact_floats" and generator.is_number and generator.is_real:
+            return repr(str(generator.evalf(_CONSTANT_DIGITS)))
+        return str(printer._print(generator))
+
     polynomials = [element.numerator, *field.table.cofactors({}, element.denominator)]
     text = json.dumps([[(list(map(int, x)), str(y)) for x, y in p.terms()] for p in polynomials])
-    arguments = ", ".join([repr(text), *map(printer._print, field.generators)])
+    arguments = ", ".join([repr(text), *map(argument, field.generators)])
     return f"{printer._module_format(f'{__name__}.{function}')}({arguments})"
 
 
 @lru_cache(maxsize=8)
-def _polynomials(text: str, bits: int) -> list[tuple[np.ndarray, np.ndarray]]:
-    """The exponents of each, with a row for each variable, and its coefficients."""
+def _polynomials(text: str, bits: int) -> list[_Polynomial]:
+    """The numerator, and then the factors of the denominator, at the working precision ``bits``."""
     return [
         (np.array([x for x, _ in terms]).T, np.array([arb(fmpq(y)) for _, y in terms], object))
         for terms in json.loads(text)
     ]
 
 
-def _ball(text: str, bits: int, point: list[fmpq]) -> arb:
+def _at_infinity(polynomials: list[_Polynomial], place: int) -> tuple[list[_Polynomial], int]:
+    """The terms of highest degree in one variable, and the degree of the whole ratio in it."""
+    degrees = [int(exponents[place].max()) for exponents, _ in polynomials]
+    kept = [
+        (exponents[:, exponents[place] == degree], terms[exponents[place] == degree])
+        for (exponents, terms), degree in zip(polynomials, degrees, strict=True)
+    ]
+    return kept, degrees[0] - sum(degrees[1:])
+
+
+def _ball(number: sympy.Expr, digits: int) -> arb | acb:
+    """A finite number as a ball. An irrational one is first rounded to ``digits``."""
+    parts = (number, 0) if number.is_Rational else number.evalf(digits).as_real_imag()
+    if number.is_Add or number.is_Mul:
+        exact_parts = number.as_real_imag()
+        parts = exact_parts if all(x.is_Rational for x in exact_parts) else parts
+    real, imaginary = (fmpq(x.p, x.q) for x in map(sympy.Rational, parts))
+    return acb(real, imaginary) if imaginary else arb(real)
+
+
+def _ratio(text: str, bits: int, point: Sequence[sympy.Expr]) -> acb:
+    """The value as a ball. At an infinite coordinate it is the limit, which may be infinite."""
     with working_precision(bits):
-        polynomials, values = _polynomials(text, bits), []
+        polynomials, coordinates, growth = _polynomials(text, bits), [], set()
+        for place, coordinate in enumerate(point):
+            if coordinate.is_infinite:
+                polynomials, degree = _at_infinity(polynomials, place)
+                coordinate = sympy.sign(coordinate)
+                growth |= {degree > 0} if degree else set()
+            coordinates.append(_ball(coordinate, bits // 3))
         degree = max(exponents.max() for exponents, _ in polynomials)
-        powers = [np.cumprod(np.array([arb(1)] + [arb(x)] * degree, object)) for x in point]
-        for exponents, terms in polynomials:
-            values.append(math.prod(map(np.take, powers, exponents), start=terms).sum())
-        return values[0] / math.prod(values[1:])
+        powers = [np.cumprod(np.array([arb(1)] + [x] * degree, object)) for x in coordinates]
+        top, *below = (
+            math.prod(map(np.take, powers, exponents), start=terms).sum()
+            for exponents, terms in polynomials
+        )
+        ratio = acb(top / math.prod(below))
+        if not (growth and ratio.is_finite()):
+            return ratio
+        if growth == {False}:
+            return acb(0)
+        if growth == {True} and ratio.imag.is_zero() and not ratio.contains(0):
+            return acb(arb.pos_inf() if ratio.real > 0 else arb.neg_inf())
+        return acb(arb.nan())
 
 
-def _value(text: str, digits: int, *point: object) -> mpmath.mpf:
-    # SymPy's plot gives its real points as complex numbers.
-    real = (x.real if isinstance(x, complex) and not x.imag else x for x in point)
-    given = [exact(x, "an argument") for x in real]
+def _rounded(ball: arb, digits: int) -> mpmath.mpf:
+    if not ball.is_finite():
+        return mpmath.inf if ball > 0 else -mpmath.inf if ball < 0 else mpmath.nan
+    # A ball that still holds 0 is a root, to within any float.
+    return to_mpf(0 if ball.contains(0) else ball, digits)
+
+
+def _value(text: str, digits: int, *point: object) -> mpmath.mpf | mpmath.mpc:
+    """The value at one point, with its real and imaginary parts each right to ``digits``."""
+    given = [exact_complex(x) for x in point]
     if unset := [x for x in given if x.free_symbols]:
         raise InputError(f"a large result needs a number for {unset[0]}: name it in lambdify")
-    rounded = [x if x.is_Rational else x.evalf(2 * digits + 30) for x in given]
-    if not all(x.is_Rational or x.is_Float for x in rounded):
+    if not all(x.is_finite or x in (sympy.oo, -sympy.oo) for x in given):
         return mpmath.nan
-    numbers = list(map(sympy.Rational, rounded))
     for doubling in range(_DOUBLINGS):
-        ball = _ball(text, (bits_for(digits) + 64) << doubling, [fmpq(x.p, x.q) for x in numbers])
-        if ball.is_zero() or is_accurate(ball, digits):
+        ball = _ratio(text, (bits_for(digits) + 64) << doubling, given)
+        if all(x.is_exact() or is_accurate(x, digits) for x in (ball.real, ball.imag)):
             break
-    # A ball that still holds 0 is a root, to within any float.
-    return to_mpf(0 if ball.contains(0) else ball, digits) if ball.is_finite() else mpmath.nan
+    real, imaginary = _rounded(ball.real, digits), _rounded(ball.imag, digits)
+    if any(map(is_complex, point)) or not all(x.is_extended_real for x in given):
+        return mpmath.mp.make_mpc((real._mpf_, imaginary._mpf_))
+    return real
 
 
-def exact_mpf(text: str, *point: object) -> mpmath.mpf:
-    """The value at a point, rounded to mpmath's precision. NaN at a pole or an infinite point."""
-    return mpmath.mpf(_value(text, mpmath.mp.dps + 3, *point))
+def _as_array(values: object) -> np.ndarray | np.number:
+    """mpmath's numbers as NumPy's: complex if any of them is, and otherwise real."""
+    array = np.asarray(values, dtype=object)
+    return array.astype(complex if any(map(is_complex, array.flat)) else float)[()]
 
 
-def exact_floats(text: str, *points: object) -> np.ndarray | np.float64:
-    """The same as floats, at numbers or at arrays of them."""
-    values = np.frompyfunc(partial(_value, text, 17), len(points), 1)(*points)
-    return np.asarray(values, dtype=float)[()]
+def _wants_more_than_floats(points: Sequence[object]) -> bool:
+    """Whether these are mpmath's numbers at a raised precision, as in ``mpmath.diff``."""
+    precise = mpmath.mp.prec > _DOUBLE_BITS
+    return precise and any(isinstance(x, mpmath.mpf | mpmath.mpc) for x in points)
+
+
+def exact_mpf(text: str, *point: object) -> mpmath.mpf | mpmath.mpc:
+    """The value of a large result at a point, rounded to mpmath's precision. NaN at a pole."""
+    return +_value(text, mpmath.mp.dps + 3, *point)
+
+
+def exact_floats(text: str, *points: object) -> np.ndarray | np.number | mpmath.mpf | mpmath.mpc:
+    """The value of a large result as floats or complex numbers, at numbers or at arrays of them."""
+    if _wants_more_than_floats(points) and not any(map(np.ndim, points)):
+        return exact_mpf(text, *points)
+    with np.errstate(all="ignore"):  # reading an infinity sets the processor's flags
+        values = np.frompyfunc(partial(_value, text, _DOUBLE_DIGITS), len(points), 1)(*points)
+    return _as_array(values)
+
+
+def exact_expression(text: str, *point: object) -> object:
+    """For the module "sympy": an exact value at SymPy's own objects, and otherwise a float."""
+    if not any(isinstance(x, sympy.Expr) for x in point):
+        return exact_floats(text, *point)
+    given = [exact_complex(x) for x in point]
+    top, *below = (
+        sympy.Add(*(sympy.Mul(_rational(y), *map(sympy.Pow, given, x)) for x, y in terms))
+        for terms in json.loads(text)
+    )
+    return top / sympy.Mul(*below)
+
+
+def _rational(text: str) -> sympy.Rational:
+    number = fmpq(text)  # Python would refuse to read over 4,300 digits
+    return sympy.Rational(int(number.p), int(number.q))
+
+
+class _InContext(MpmathPrinter):
+    """Prints ``mpmath.f`` for each function of mpmath, and has ``outer`` import any other."""
+
+    def __init__(self, outer: Printer) -> None:
+        super().__init__({**outer._settings})
+        self._outer = outer
+
+    def _module_format(self, name: str, register: bool = True) -> str:
+        return name if name.startswith("mpmath.") else str(self._outer._module_format(name))
+
+    def _print_RisingFactorial(self, rising: sympy.rf) -> str:
+        return f"mpmath.rf({', '.join(map(self._print, rising.args))})"
+
+    def _print_harmonic(self, number: sympy.harmonic) -> str:
+        count, power = (*number.args, 1)[:2]
+        return str(self._print(harmonic_from(1, count, power, evaluate=False)))
+
+
+def code_by_point(expression: sympy.Expr, names: Sequence[str], printer: Printer) -> str:
+    """Python code that has ``by_point`` evaluate an expression in the variables ``names``."""
+    function = f"lambda {', '.join(['mpmath', *names])}: {_InContext(printer)._print(expression)}"
+    return f"{printer._module_format(f'{__name__}.by_point')}({', '.join([function, *names])})"
+
+
+@lru_cache(maxsize=8)
+def _context(thread: int, bits: int) -> Any:
+    """A private copy of mpmath. Its functions change its precision, so threads cannot share one."""
+    context = mpmath.mp.clone()
+    context.prec = bits
+    return context
+
+
+def by_point(function: Callable[..., Any], *points: object) -> object:
+    """``function(mpmath, *point)`` at each point of some arrays, worked out with spare digits."""
+    context = _context(threading.get_ident(), mpmath.mp.prec + _BY_POINT_BITS)
+
+    def value(*point: object) -> object:
+        try:
+            plain = (x.item() if isinstance(x, np.generic) else x for x in point)
+            return context.convert(function(context, *map(context.convert, plain)))
+        except (ZeroDivisionError, ValueError):  # mpmath's ways to report a pole
+            return context.nan
+
+    if any(isinstance(x, mpmath.mpf | mpmath.mpc) for x in points) and not any(
+        map(np.ndim, points)
+    ):
+        return +mpmath.mpmathify(value(*points))
+    with np.errstate(all="ignore"):
+        return _as_array(np.frompyfunc(value, len(points), 1)(*points))

@@ -1,4 +1,9 @@
-"""Pickles that open without this package."""
+"""Pickles of results that also open where this package is not installed.
+
+A result is stored as its plain SymPy or mpmath value, with a recipe that uses only Python's
+standard library. When the pickle is opened, the recipe looks for this package among the modules
+already imported. If the package is there, the value becomes a result again; if not, it stays plain.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""``simplify``, ``diff`` and ``limit``: the quick route for any rational expression."""
+"""The public ``simplify``, ``diff`` and ``limit``, for results and what users build from them.
+
+SymPy's functions of these names can take many minutes on a sampling probability. These take any
+rational expression, and give its answer in milliseconds or seconds. This module checks the
+arguments and goes through containers; the algebra is in ``algebra.operations`` and ``limits``.
+"""
 
 from __future__ import annotations
 
@@ -8,11 +13,13 @@ from typing import Protocol, Self, TypeVar, cast, runtime_checkable
 
 import sympy
 
-from symbolic_asf.algebra import operations
+from symbolic_asf.algebra import limits, operations
 from symbolic_asf.algebra.fields import generators_of
 from symbolic_asf.algebra.results.by_size import as_result
 from symbolic_asf.algebra.results.stand_in import StandIn
+from symbolic_asf.algebra.special_functions import slope
 from symbolic_asf.arguments import whole_number
+from symbolic_asf.docstrings import with_shared_arguments
 from symbolic_asf.errors import InputError, InputTypeError
 from symbolic_asf.model.aliases import Count, Rate
 from symbolic_asf.model.parameters import exact, rho
@@ -83,13 +90,21 @@ def _symbol(symbol: object) -> sympy.Expr:
     return symbol
 
 
+@with_shared_arguments
 def simplify(expression: _Given, *, budget: float | None = DEFAULT_BUDGET) -> _Given:
-    """Any rational expression in the form that ``solve`` returns.
+    """Put a rational expression, such as a difference of two probabilities, in lowest terms.
 
-    That is one quotient in lowest terms, with its denominator factored. Equal rational functions
-    get the same form, so ``==`` then compares them. A float is the decimal that it prints as.
-    Anything else, such as log(x), is treated as one more symbol. A series, list, dict, matrix or
-    equation is taken part by part.
+    Equal rational functions get the same form, so ``==`` then compares them. A float is read as
+    the decimal that it prints as. A part that is not rational, such as log(x), is treated as one
+    more symbol.
+
+    Args:
+        expression: A SymPy expression or a number. A series, list, tuple, dict, matrix or
+            equation is taken part by part.
+
+    Returns:
+        The expression in the form that ``solve`` returns: one quotient in lowest terms, with its
+        denominator factored.
 
     >>> simplify(1 / rho - 1 / (rho + 1))
     1/(rho*(rho + 1))
@@ -105,9 +120,10 @@ def _derivative(expression: sympy.Expr, symbol: sympy.Expr, times: int) -> sympy
             f"the unknown {min(unknowns, key=str)} depends on the rates, and would be taken as "
             "constant: differentiate the result of solve"
         )
-    return operations.derivative(expression, symbol, times)
+    return limits.case_by_case(lambda x: operations.derivative(x, symbol, times, slope), expression)
 
 
+@with_shared_arguments
 def diff(
     expression: _Given,
     symbol: sympy.Symbol,
@@ -115,7 +131,19 @@ def diff(
     *,
     budget: float | None = DEFAULT_BUDGET,
 ) -> _Given:
-    """The derivative, in the form of :func:`simplify`.
+    """Differentiate a probability, or an expression built from results, with respect to a rate.
+
+    The chain rule is followed through ``log`` and other functions, so the derivative of a
+    log-likelihood is exact too.
+
+    Args:
+        expression: A SymPy expression or a number. A series, list, tuple, dict, matrix or
+            equation is taken part by part.
+        symbol: The symbol to differentiate by, such as ``rho`` or ``theta_A``.
+        times: How many times to differentiate.
+
+    Returns:
+        The derivative, as one quotient in lowest terms.
 
     >>> from symbolic_asf import Sample, solve
     >>> q = solve(Sample(c=2), theta_A=1, theta_B=1)
@@ -129,19 +157,7 @@ def diff(
         return _mapped(lambda x: _derivative(x, symbol, order), expression, symbol)
 
 
-def _limit(expression: sympy.Expr, symbol: sympy.Expr, point: sympy.Expr) -> sympy.Expr:
-    for part in generators_of([expression]):
-        if part != symbol and part.has(symbol):
-            raise InputError(
-                f"{reprlib.repr(part)} is not a rational function of {symbol}: take the limit of "
-                "what is inside it, or use sympy.limit"
-            )
-    coefficient, order = operations.leading_term(expression, symbol, point)
-    if order < 0:
-        return sympy.sign(coefficient) * sympy.oo
-    return sympy.S.Zero if order else coefficient
-
-
+@with_shared_arguments
 def limit(
     expression: _Given,
     symbol: sympy.Symbol,
@@ -149,19 +165,33 @@ def limit(
     *,
     budget: float | None = DEFAULT_BUDGET,
 ) -> _Given:
-    """The limit at a number, at another expression or at ±∞, in the form of :func:`simplify`.
+    """The limit of a probability, or of an expression in results, as a rate tends to a point.
 
-    A pole is approached from above, as a rate approaches 0. Other symbols are generic: the limit
-    may differ at special values of them.
+    A finite point is approached from above, as a rate approaches 0. Other symbols are taken to be
+    generic, so the limit may differ at special values of them. A formula for symbolic counts is
+    taken case by case.
+
+    Args:
+        expression: A rational expression, or a formula for symbolic counts. A series, list, tuple,
+            dict, matrix or equation is taken part by part.
+        symbol: The symbol that tends to the point, such as ``rho`` or ``theta_A``.
+        point: A number, an expression in other symbols, ``oo`` or ``-oo``.
+
+    Returns:
+        The limit as one quotient in lowest terms, or ±∞, or a ``Piecewise`` of these.
 
     >>> from symbolic_asf import Sample, solve
     >>> limit(solve(Sample(c=2)), rho, sympy.oo)
     1/((theta_A + 1)*(theta_B + 1))
     >>> limit(1 / rho, rho, 0)
     oo
+    >>> from symbolic_asf import q1
+    >>> n, theta = sympy.symbols("n theta")
+    >>> limit(q1(Sample(c=n), theta_A=theta, theta_B=theta) / theta**2, theta, 0)
+    Piecewise((0, Eq(n, 1)), (n/(2*(n - 1)), True))
     """
     symbol, at = _symbol(symbol), exact(point, "the point")
     if at not in _NOT_FINITE[:2] and at.has(symbol, *_NOT_FINITE):
         raise InputError(f"the point must be ±oo, or finite and free of {symbol}, not {at}")
     with budgeted(budget, _INSTEAD):
-        return _mapped(lambda x: _limit(x, symbol, at), expression, symbol)
+        return _mapped(lambda x: limits.limit(x, symbol, at), expression, symbol)

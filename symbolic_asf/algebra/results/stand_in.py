@@ -1,22 +1,37 @@
 """Subclasses of SymPy's classes that pass for the classes themselves.
 
-SymPy compares, orders and hashes by class, so an ordinary subclass of Mul would differ from the
-same product built by a user. This is the one module that relies on how SymPy does that, and
-``tests/algebra/test_stand_in.py`` checks it against the SymPy that is installed.
+A result needs methods of its own, to be displayed well and to use FLINT, so it belongs to a
+subclass of ``Add``, ``Mul`` and so on. We call such an object a *stand-in*, and the same expression
+as SymPy would have built it its *plain twin*. SymPy chooses what to do by an expression's class, so
+an ordinary subclass would be compared, sorted and even evaluated differently from its twin. Two
+rules prevent that:
+
+1. However SymPy asks for the class of a stand-in, it gets the twin's. That covers ``x.func``,
+   ``x.__class__``, ``type(x) == Add`` and every table that is looked up by ``type(x)``, such as the
+   one from which ``evalf`` takes its error-tracking methods.
+2. SymPy's cache alone is told that a stand-in differs from its twin. Otherwise the cache would
+   answer a question about a user's own expression with an expression that holds a stand-in.
+
+This is the one module that relies on SymPy's internals. ``tests/algebra/test_stand_in.py`` and
+``test_plain_twin.py`` check both rules against the SymPy that is installed.
 """
 
 from __future__ import annotations
 
+import inspect
 from typing import Any, ClassVar, Self
 
 import sympy
+import sympy.core.cache
 from sympy.printing.printer import Printer
 
 from symbolic_asf.algebra.global_settings import unlimited_digits
 
+_SYMPY_CACHE = vars(sympy.core.cache)
+
 
 class _Alike(type):
-    """SymPy tells two sums apart if the classes of their numbers are unequal."""
+    """Makes the class of a stand-in equal to its twin's class, also as the key of a dict."""
 
     def __eq__(cls, other: object) -> bool:
         return cls is other or vars(cls).get("_kind", cls) is other
@@ -24,12 +39,27 @@ class _Alike(type):
     def __ne__(cls, other: object) -> bool:
         return not cls == other
 
-    # A hash of its own keeps a stand-in apart from its twin in SymPy's caches.
-    __hash__ = type.__hash__
+    def __hash__(cls) -> int:
+        return type.__hash__(vars(cls).get("_kind", cls))
+
+
+def _cache_is_comparing_keys() -> bool:
+    """Whether the comparison now under way was started by SymPy's cache, to look up a key.
+
+    The cache has no hook for this, and a stand-in may lie deep inside a key, so only the call stack
+    can tell. The cache calls two things: ``__eq__`` on keys, and the function that it wraps. If a
+    new SymPy defeats this test, values stay right, and only the display of a twin may change.
+    """
+    frame = inspect.currentframe()
+    while frame is not None and (caller := frame.f_back) is not None:
+        if caller.f_globals is _SYMPY_CACHE:
+            return frame.f_code.co_name == "__eq__"
+        frame = caller
+    return False
 
 
 class StandIn(metaclass=_Alike):
-    """Equal in every way to ``_plain``, the same object as SymPy would have built it."""
+    """An expression that equals, hashes and sorts as ``_plain``, its twin of class ``_kind``."""
 
     _kind: ClassVar[type[sympy.Basic]]
     _plain: sympy.Expr
@@ -49,6 +79,7 @@ class StandIn(metaclass=_Alike):
         made = object.__new__(cls)
         for name in (x for kind in cls._kind.__mro__ for x in vars(kind).get("__slots__", ())):
             setattr(made, name, getattr(plain, name))
+        vars(made).update(getattr(plain, "__dict__", {}))
         # SymPy adds to these as it learns, and until then a whole class shares one set.
         made._assumptions = plain._assumptions.copy()
         made._plain = plain
@@ -60,11 +91,14 @@ class StandIn(metaclass=_Alike):
 
     @classmethod
     def class_key(cls) -> tuple[int, int, str]:
+        """Where SymPy sorts this class among others: in the place of the twin's class."""
         key: tuple[int, int, str] = cls._kind.class_key()
         return key
 
     def __eq__(self, other: object) -> bool:
-        return bool(self._plain == (other._plain if isinstance(other, StandIn) else other))
+        if isinstance(other, StandIn):
+            return bool(self._plain == other._plain)
+        return bool(self._plain == other) and not _cache_is_comparing_keys()
 
     def __ne__(self, other: object) -> bool:
         return not self == other
