@@ -1,9 +1,15 @@
-"""``derive``, and the formula that it returns."""
+"""``derive``, which finds and proves a coefficient of the expansion in 1/ρ, and its result.
+
+``Formula`` is the result for the paper's two-locus model. With a process the result is a
+``ProcessFormula``, from the folder ``many_loci``. Both come from the same kernel.
+"""
 
 from __future__ import annotations
 
+import reprlib
 from dataclasses import dataclass
 from functools import cache
+from typing import overload
 
 import sympy
 
@@ -12,7 +18,10 @@ from symbolic_asf.derivation import display, search
 from symbolic_asf.derivation.brackets import shortened
 from symbolic_asf.derivation.compiling import program_for
 from symbolic_asf.derivation.kernel import writing
-from symbolic_asf.errors import InputTypeError
+from symbolic_asf.derivation.many_loci.expansion import expansion_of
+from symbolic_asf.derivation.many_loci.formula import ProcessFormula
+from symbolic_asf.docstrings import with_shared_arguments
+from symbolic_asf.errors import InputError, InputTypeError
 from symbolic_asf.formulas import stored
 from symbolic_asf.formulas.api import closed_form
 from symbolic_asf.formulas.diagrams import ONE, Combination, Diagram, Graph
@@ -20,6 +29,7 @@ from symbolic_asf.formulas.evaluation.coefficient import Coefficient
 from symbolic_asf.model.aliases import Rate
 from symbolic_asf.model.mutation import Model
 from symbolic_asf.model.states import AlleleCounts, Sample, State
+from symbolic_asf.process import Process
 from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted
 
 _LINE_WIDTH, _TERMS_IN_A_ROW, _MOST_TERMS_SHOWN = 96, 2, 150
@@ -68,11 +78,22 @@ def expression(order: int, of_counts: bool) -> sympy.Expr:
 
 @dataclass(frozen=True, repr=False)
 class Formula:
-    """A proved formula for the coefficient of ρ^-order. It is displayed in its short form."""
+    """A proved two-locus formula for the coefficient of ρ^-order, for all alleles and counts.
+
+    Call it with a sample for its value. It is displayed in its short form, in brackets of gametes.
+
+    Attributes:
+        order: The power of 1/ρ.
+        states: ``Sample`` if it is a formula for q, and ``AlleleCounts`` if it is one for p.
+
+    >>> derive(2).order
+    2
+    """
 
     order: int
     states: type[State]
 
+    @with_shared_arguments
     def __call__(
         self,
         state: State,
@@ -82,19 +103,42 @@ class Formula:
         model: Model = None,
         budget: float | None = DEFAULT_BUDGET,
     ) -> sympy.Expr:
-        """Its value, as from ``q2``."""
+        """The exact coefficient at one state, which is item ``order`` of its ``series``.
+
+        Returns:
+            A SymPy expression, as from ``q2``.
+
+        >>> derive(2)(Sample(c=2), theta_A=1, theta_B=1)
+        1/4
+        """
         rates = theta_A, theta_B
         return closed_form(coefficient(self.order), self.states, state, rates, model, budget)
 
+    @with_shared_arguments
     def as_expr(self, *, budget: float | None = DEFAULT_BUDGET) -> sympy.Expr:
-        """The formula in ``symbolic_asf.notation``, under infinite alleles."""
+        """The formula as sums over alleles, as the paper would write it, under infinite alleles.
+
+        Returns:
+            A SymPy expression in the symbols of ``symbolic_asf.notation``.
+
+        >>> derive(0).as_expr()
+        QA()*QB()
+        """
         with budgeted(budget, "look at its short form, or call it at a sample"):
             return expression(self.order, self.states is AlleleCounts)
 
+    @with_shared_arguments
     def recursions(self, *, budget: float | None = DEFAULT_BUDGET) -> list[sympy.Eq]:
-        """The equation that defines each ``unlinked`` term of :meth:`as_expr`, in that notation.
+        """The recursions for the values at c = 0, which :meth:`as_expr` calls ``unlinked``.
 
-        The term is 0 if no locus has two gametes, and otherwise the left side gives it.
+        Such a value is 0 if no locus has two gametes. Otherwise the left side of its equation gives
+        it, from values at smaller samples.
+
+        Returns:
+            One SymPy equation for each order from 2, in the notation of :meth:`as_expr`.
+
+        >>> len(derive(2).recursions())
+        1
         """
         of_counts = self.states is AlleleCounts
         written = writing.for_allele_counts if of_counts else writing.for_samples
@@ -128,7 +172,19 @@ class Formula:
         return [(left, list(display.signed_terms(terms, style))) for left, terms in parts.items()]
 
     def short_form(self, format: str = "text") -> str:
-        """The formula in brackets, and the recursion of each u, as "text" or "latex"."""
+        """The formula in brackets of gametes, and the recursion of each value at c = 0 in it.
+
+        ``legend`` says how to read it.
+
+        Args:
+            format: "text", or "latex" for use in math mode.
+
+        Returns:
+            The equations as one string.
+
+        >>> print(derive(1).short_form())
+        q1 = 1/2 [st] (x) [st]
+        """
         lines = []
         if format == "latex":
             for left, terms in self._equations(display.LATEX):
@@ -172,22 +228,68 @@ class Formula:
         return {**shown, **written, "recursions": recursions}
 
 
+@overload
 def derive(
-    order: int, states: type[State] = Sample, *, budget: float | None = DEFAULT_BUDGET
-) -> Formula:
-    """Derive and prove the coefficient of ρ^-order, for any K, L and counts.
+    order: int, states: type[State] = ..., *, process: None = ..., budget: float | None = ...
+) -> Formula: ...
 
-    It starts from the recursion and Ewens' formula alone. With ``states=AlleleCounts`` it gives
-    p_order. The result is called like ``q2``, and has ``as_expr()``.
+
+@overload
+def derive(
+    order: int, states: type[Sample] = ..., *, process: Process, budget: float | None = ...
+) -> ProcessFormula: ...
+
+
+@with_shared_arguments
+def derive(
+    order: int,
+    states: type[State] = Sample,
+    *,
+    process: Process | None = None,
+    budget: float | None = DEFAULT_BUDGET,
+) -> Formula | ProcessFormula:
+    """Derive and prove a formula for one coefficient of the expansion in 1/ρ.
+
+    The formula holds for all numbers of alleles and all counts. The derivation starts from the
+    events of the model and Ewens' one-locus formula alone, and a small kernel checks the result.
+
+    Args:
+        order: The power of 1/ρ whose coefficient is wanted.
+        states: ``Sample`` for the probability q of a sample, or ``AlleleCounts`` for the
+            probability p of the numbers of alleles, which is for the two-locus model only.
+        process: A neutral ``Process`` in one deme, with any number of loci and any splits, under
+            infinite alleles or parent-independent mutation. Its rates may be symbols. Left out,
+            it is the paper's two-locus model.
+
+    Returns:
+        A formula, which is called with a sample and is displayed in its short form. Without a
+        process it is called like ``q2``, and ``as_expr()`` gives it in the paper's notation.
+
+    Raises:
+        InputError: If the process has an event that the derivation does not cover.
 
     >>> print(derive(1).short_form())
     q1 = 1/2 [st] (x) [st]
     >>> derive(3)(Sample(c=2), theta_A=1, theta_B=1)
     -79/4
+    >>> from symbolic_asf import Gametes
+    >>> derive(1, process=Process.neutral(3))(Gametes(["0*0", "0*0"]), theta_A=1, theta_C=1)
+    1/(4*(r_1 + r_2))
     """
     order = whole_number(order, "order")
     if states is not Sample and states is not AlleleCounts:
         raise InputTypeError("states must be Sample or AlleleCounts")
-    with search.within_reach(order, budget):
-        search.theorem(order, states is AlleleCounts)
-    return Formula(order, states)
+    if process is None:
+        with search.within_reach(order, budget):
+            search.theorem(order, states is AlleleCounts)
+        return Formula(order, states)
+    if not isinstance(process, Process):
+        raise InputTypeError(
+            f"process must be a Process, such as Process.neutral(3), not {reprlib.repr(process)}"
+        )
+    if states is AlleleCounts:
+        raise InputError("states=AlleleCounts is for the paper's two-locus model: give no process")
+    expansion = expansion_of(process)
+    with search.within_reach(order, budget, len(process.loci)):
+        expansion.theorem(order)
+    return ProcessFormula(order, process)

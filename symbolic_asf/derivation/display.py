@@ -1,4 +1,8 @@
-"""Products of brackets as text and as LaTeX."""
+"""Two-locus diagrams as text and as LaTeX, as in ``1/2 [st] (x) [st]``.
+
+The brackets at locus A stand before the product sign, and those at locus B after it. Letters name
+linked gametes, a circle is any further gamete, and a star is a mutation.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +14,7 @@ import sympy
 from symbolic_asf.derivation.kernel.writing import SYMBOLS, factored
 from symbolic_asf.formulas.diagrams import SIDES, Combination, Diagram, Graph
 
-_GAMETES = "stuvwxyzefghmnpr"
+GAMETES = "stuvwxyzefghmnpr"
 _SYMBOLS = *SYMBOLS[:2], *sympy.symbols("N_A N_B c")
 
 
@@ -34,13 +38,13 @@ BLOCKS = LATEX._replace(block=r"\langle {} \rangle")
 def side_of(graph: Graph, side: int, style: Style) -> str:
     """The blocks at one locus. A single gamete that nothing happens to is left out."""
     words = [
-        "".join(_GAMETES[k] for k, edge in enumerate(graph.edges) if edge[side] == vertex)
+        "".join(GAMETES[k] for k, edge in enumerate(graph.edges) if edge[side] == vertex)
         + style.other * block.others
         + style.star * block.mutated
         for vertex, block in enumerate(graph.vertices(side))
     ]
     shown = [word for word in words if len(word) > 1 or style is BLOCKS]
-    shown.sort(key=lambda word: (_GAMETES + word[0]).index(word[0]))
+    shown.sort(key=lambda word: (GAMETES + word[0]).index(word[0]))
     return "".join(map(style.block.format, shown)) or "1"
 
 
@@ -57,6 +61,8 @@ def signed(coefficient: sympy.Expr, rest: str, style: Style) -> str:
     negative = coefficient.as_coeff_Mul()[0] < 0
     number = -coefficient if negative else coefficient
     text = sympy.latex(number) if style.latex else str(number)
+    if number.is_Pow and number.exp.is_negative and not style.latex:
+        text = str(sympy.Mul(1, number, evaluate=False))  # 1/x**2, and not x**(-2)
     if number.is_Add:
         text = rf"\left({text}\right)" if style.latex else f"({text})"
     factors = [x for x in (text, rest) if x != "1"]

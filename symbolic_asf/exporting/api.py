@@ -17,8 +17,9 @@ from sympy.core.function import AppliedUndef
 from symbolic_asf.algebra.global_settings import unlimited_digits
 from symbolic_asf.arguments import whole_number
 from symbolic_asf.derivation.api import Formula
+from symbolic_asf.derivation.many_loci.formula import ProcessFormula
 from symbolic_asf.errors import InputError, InputTypeError
-from symbolic_asf.exporting import latex, mathematica, mathematica_package
+from symbolic_asf.exporting import latex, mathematica, mathematica_many_loci, mathematica_package
 from symbolic_asf.exporting.data import as_data
 from symbolic_asf.exporting.decimals import decimal
 from symbolic_asf.model.states import AlleleCounts, Sample
@@ -45,6 +46,8 @@ def _checked(value: object, format: str, digits: int | None) -> object:
     """Finished text or data, or else something that ``_rendered`` and ``as_data`` can write."""
     if type(value) is Formula and format in _FORMULA_WRITERS:
         return _FORMULA_WRITERS[format](value)
+    if type(value) is ProcessFormula and format == "mathematica":
+        return mathematica_many_loci.derived_formula(value)
     if isinstance(value, Exportable):
         value = value._export_(format)
         if isinstance(value, dict if format == "json" else str):

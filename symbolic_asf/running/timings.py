@@ -82,7 +82,9 @@ def unlinked_value(steps: float, symbols: int) -> float:
 
 def derivation_at_least(order: int, loci: int) -> float:
     """A lower bound on the time to derive and prove the expansion up to an order."""
-    return 1e-3 * 7.0 ** min(order, 50)
+    order = min(order, 50)
+    at_two_loci, for_each_locus = 1e-3 * 7.0**order, 3.0 ** max(order, 1)
+    return at_two_loci * max(1, for_each_locus ** min(loci - 2, 600 // (order + 10)) / 3)
 
 
 # --- Particles ---

@@ -14,9 +14,9 @@ from symbolic_asf.docstrings import SHARED, with_shared_arguments
 # Docstrings that are still to be written. Remove a name when its docstring is complete.
 NOT_YET_DONE = set(
     """
-    Accuracy Claim Claim.scope_at Estimate FiniteAlleles Fit Formula Formula.__call__
-    Formula.as_expr Formula.recursions Formula.short_form Process.checked Process.events_of
-    Process.position System accuracy allele_counts approximate derive diff estimate
+    Accuracy Claim Claim.scope_at Estimate FiniteAlleles Fit
+    Process.checked Process.events_of
+    Process.position System accuracy allele_counts approximate diff estimate
     events.Coalescence.moves events.Coalescence.replaced events.Event.moves events.Gamete
     events.Migration.moves events.Migration.replaced events.Mutation.moves events.Mutation.replaced
     events.Selection.moves events.Selection.replaced events.Split.moves events.Split.replaced ewens

@@ -9,12 +9,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations
 from typing import Generic, NamedTuple, NoReturn, TypeVar
 
 import sympy
 
-from symbolic_asf.algebra.domains import Element
+from symbolic_asf.algebra.domains import Element, domain_of
 from symbolic_asf.derivation.kernel.terms import Loci
 from symbolic_asf.errors import InputError
 from symbolic_asf.events import Coalescence, Event, Mutation, Split
@@ -99,22 +100,25 @@ def _mutation_rate(event: Mutation) -> sympy.Expr:
     return event.rate * sum(event.P[i - 1][i] for i in range(len(event.P)))
 
 
-def events_of(process: Process) -> Events[sympy.Expr]:
-    """The rates of a process, or an ``InputError`` that names the event that is in the way."""
-    for event in process.events:
-        _require_covered(event, process)
+def _is_zero(rate: sympy.Expr) -> bool:
+    return not domain_of(sympy.S.One * rate)[1][0]
+
+
+@lru_cache(maxsize=16)
+def _rates(process: Process) -> Events[sympy.Expr]:
     unit = coalescence_rate(process)
     fast, slow = [], []
     for split in process.events_of(Split):
         parts = tuple(frozenset(map(process.position, part)) for part in split.parts)
-        slope = sympy.cancel(split.rate.diff(rho))
+        if (slope := split.rate.diff(rho)).has(rho):
+            slope = sympy.cancel(slope)
         constant = sympy.cancel(split.rate - rho * slope)
         if slope.has(rho) or constant.has(rho) or sympy.posify(slope)[0].is_negative:
             _refuse(split, "its rate is not a multiple of rho, or such a multiple plus a constant")
         fast += [Partition(parts, slope / unit)] * (slope != 0)
         slow += [Partition(parts, constant / unit)] * (constant != 0)
     for (x, first), (y, second) in combinations(enumerate(process.loci), 2):
-        if sympy.cancel(rate_of_dividing(fast, frozenset({x, y}))) == 0:
+        if _is_zero(rate_of_dividing(fast, frozenset({x, y}))):
             raise InputError(
                 f"no formula can be derived, since the loci {first} and {second} stay linked as "
                 "rho grows: add a Split that separates them, at a rate that is a multiple of "
@@ -122,3 +126,10 @@ def events_of(process: Process) -> Events[sympy.Expr]:
             )
     thetas = tuple(_mutation_rate(x) / unit for x in process.mutations)
     return Events(thetas, tuple(fast), tuple(slow))
+
+
+def events_of(process: Process) -> Events[sympy.Expr]:
+    """The rates of a process, or an ``InputError`` that names the event that is in the way."""
+    for event in process.events:
+        _require_covered(event, process)
+    return _rates(process)

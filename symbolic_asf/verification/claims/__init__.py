@@ -4,6 +4,7 @@ from symbolic_asf.verification.claims import (
     derived,
     extensions,
     kernel,
+    many_loci,
     misprints,
     one_locus,
     particles,
@@ -24,6 +25,7 @@ CLAIMS = (
     *steps_p.CLAIMS,
     *extensions.CLAIMS,
     *derived.CLAIMS,
+    *many_loci.CLAIMS,
     *particles.CLAIMS,
     *misprints.CLAIMS,
 )
