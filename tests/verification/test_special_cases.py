@@ -4,6 +4,7 @@ import json
 import pickle
 import random
 from itertools import product
+from math import prod
 
 import pytest
 import sympy
@@ -13,9 +14,14 @@ from sympy import Piecewise, Sum, binomial, ff
 
 import symbolic_asf as asf
 from symbolic_asf import AlleleCounts, Sample
+from symbolic_asf.derivation.kernel.expressions import special_cases
 from symbolic_asf.derivation.kernel.expressions.hypothesis import Hypothesis
+from symbolic_asf.derivation.kernel.expressions.margin_functions import Factor
+from symbolic_asf.derivation.kernel.expressions.normal_form import Vertex
+from symbolic_asf.derivation.kernel.graphs import components
 from symbolic_asf.derivation.transcribing import transcribed
 from symbolic_asf.derivation.wellformed import hypothesis_of
+from symbolic_asf.formulas.diagrams import Graph
 from symbolic_asf.formulas.paper import first_orders, sigma
 from symbolic_asf.notation import (
     PA,
@@ -79,6 +85,11 @@ SPECIAL = {
     "q1 for one allele, by cases": (Piecewise((0, total_c < 2), (RATIO * Q0, True)), 1, ONE),
     "sigma for one allele": (written_out(Q2, ONE), 2, ONE),
     "sigma for one allele, in totals": (written_out(Q2, ONE).xreplace(IN_TOTALS), 2, ONE),
+    "sigma for one allele at A, in totals": (
+        written_out(Q2, {K: 1}).xreplace({a[1]: total_a, row[1]: total_c}),
+        2,
+        {K: 1},
+    ),
     "q1 for two alleles": (written_out(Q1, {K: 2, L: 2}), 1, {K: 2, L: 2}),
     "q1 for one allele at A": (
         (QA() - QA(1)) * (binomial(total_c, 2) * QB() - Sum(binomial(c[1, j], 2) * QB(j), B)),
@@ -287,3 +298,40 @@ def test_sums_over_ordered_alleles(zero):
 )
 def test_a_sum_that_depends_on_the_order_of_the_alleles_is_refuted(wrong):
     assert asf.prove(Q1 + wrong * Q0, 1).verdict == "refuted"
+
+
+def value_of(pieces, sample):
+    """A product of pieces at a sample, term by term."""
+    total = 1
+    for piece in pieces:
+        vertices = [(side, x) for side in (0, 1) for x in piece.vertices(side)]
+        margins = [[x for x in margin if x] for margin in sample.margins]
+        choices = ([x.name - 1] if x.name else range(len(margins[side])) for side, x in vertices)
+        total *= sum(
+            prod(sample.c[chosen[x]][chosen[len(piece.rows) + y]] for x, y in piece.edges)
+            * prod(
+                factor.at(margins[side][allele])[0]
+                for (side, x), allele in zip(vertices, chosen, strict=True)
+                for factor in x.function
+            )
+            for chosen in product(*choices)
+        )
+    return total
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_rules_of_a_hypothesis_keep_values(seed):
+    rng = random.Random(seed)
+    linked = [[rng.choice([0, 1, 1, 2]) for _ in range(2)] for _ in range(2)]
+    linked[0][0] += 1
+    sample = Sample(*([rng.randrange(2), rng.randrange(2)] for _ in range(2)), linked).observed()
+    given = [x if rng.random() < 0.5 else None for x in (sample.K, sample.L, *sample.totals)]
+    functions = [(), (), (), (Factor("power"),), (Factor("pole", 1),), (Factor("delta", 2),)]
+    sides = (tuple(Vertex(rng.choice(functions)) for _ in range(3)) for _ in range(2))
+    pieces = components(
+        Graph(*sides, tuple((rng.randrange(3), rng.randrange(3)) for _ in range(4)))
+    )
+    rewritten = special_cases._product(pieces, Hypothesis(*given))
+    assert sum(x * value_of(y, sample) for (y, _, _), x in rewritten.items()) == value_of(
+        pieces, sample
+    )

@@ -128,6 +128,10 @@ def false_formulas() -> dict[str, FalseFormula]:
         "u2 taken as 0": FalseFormula(q0 + unlinked(2), pair),
         "u2 for u3": FalseFormula(q0 + unlinked(2) - unlinked(3), pair),
         "a square of u2": FalseFormula(q0 + unlinked(2) ** 2 - unlinked(2), pair),
+        "a copy taken from the wrong u2": FalseFormula(
+            q0 + Sum(unlinked(2, i) * unlinked(2, k) - unlinked(2, i, k) * unlinked(2), _A, _A2),
+            Sample(a=4, b=2),
+        ),
         "u2 at other margins": FalseFormula(q0 + Sum(unlinked(2, i) - unlinked(2), _A), pair),
         "the order of the alleles": plus(Sum(a[i] - a[k], (k, 1, i - 1), _A), unequal),
         "k <= i for k < i": plus(Sum(1, (k, 1, i), _A) - binomial(K, 2), one),

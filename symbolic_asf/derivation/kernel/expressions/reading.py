@@ -1,7 +1,7 @@
 """Reading a SymPy expression in the notation as a polynomial in the counts.
 
 Each rule here must hold at every sample, and whatever has no rule is refused. Nothing is ever
-substituted into the expression: an index gets its meaning from the innermost sum that binds it.
+substituted for an index, which gets its meaning from the innermost sum that binds it.
 """
 
 from __future__ import annotations
@@ -31,6 +31,7 @@ from symbolic_asf.formulas.diagrams import collected
 
 SYMBOLS = n.theta_A, n.theta_B, n.total_a, n.total_b, n.total_c
 _NUMBERS_OF_ALLELES = n.K, n.L
+_TOTALS = ((n.total_a, n.a), (n.total_c, n.row)), ((n.total_b, n.b), (n.total_c, n.column))
 MOST_DEGREE = 24  # also the most terms of a sum that is written out
 
 
@@ -271,7 +272,14 @@ class Reader:
         summed = [y for y in (first, second) if y and not isinstance(y, Numbered)]
         if len(summed) == 2 and summed[0][0] == summed[1][0]:
             return self.atom("same", *summed)
-        terms = minus(*(self.read(part, bound) for part in x.args))
+        # Where the alleles are numbered, a total is a sum of counts that may fix a margin.
+        totals = {
+            total: sympy.Add(*(counts[number + 1] for number in range(alleles)))
+            for alleles, pairs in zip(self.hypothesis.alleles, _TOTALS, strict=True)
+            for total, counts in pairs
+            if alleles is not None and total not in self.hypothesis.values
+        }
+        terms = minus(*(self.read(part.xreplace(totals), bound) for part in x.args))
         numbers = {key: self.domain.to_sympy(value) for key, value in terms.items()}
         kinds = {atom.kind for key in terms for atom, _ in key}
         if kinds - {"margin", "linked", "cell"} or not all(x.is_Rational for x in numbers.values()):
