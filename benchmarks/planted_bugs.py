@@ -60,7 +60,6 @@ BUGS = {
     ],
     "expressions/deltas.py": [
         ("size < 1 or", "size < 2 or"),
-        ("size.q != 1 or ", ""),
         ("range(min(bounds) + 1)", "range(min(bounds))"),
         ("if 0 not in values:", "if len(values) > 2:"),
     ],

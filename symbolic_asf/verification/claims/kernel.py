@@ -132,6 +132,9 @@ def false_formulas() -> dict[str, FalseFormula]:
             q0 + Sum(unlinked(2, i) * unlinked(2, k) - unlinked(2, i, k) * unlinked(2), _A, _A2),
             Sample(a=4, b=2),
         ),
+        "one copy taken from u2 for two": FalseFormula(
+            q0 + Sum(unlinked(2, i, i) - unlinked(2, i), _A), Sample(a=3, b=2)
+        ),
         "u2 at other margins": FalseFormula(q0 + Sum(unlinked(2, i) - unlinked(2), _A), pair),
         "the order of the alleles": plus(Sum(a[i] - a[k], (k, 1, i - 1), _A), unequal),
         "k <= i for k < i": plus(Sum(1, (k, 1, i), _A) - binomial(K, 2), one),
@@ -153,7 +156,7 @@ def false_formulas() -> dict[str, FalseFormula]:
             q0 + delta(_N_A, 1) * QA(1) * QB(), one, one_allele
         ),
         "u2 less the last copy, at explicit counts": FalseFormula(
-            q0 + delta(a[1] + row[1], 2) * Sum(unlinked(2, i, i), _A) * delta(total_b, 2),
+            q0 + delta(a[1] + row[1], 2) * delta(a[2] + row[2], 2) * Sum(unlinked(2, i, i), _A),
             Sample(a=[2, 2], b=2),
             {K: 2, L: 1, total_c: 0},
         ),

@@ -83,7 +83,13 @@ def _special_cases() -> Outcome:
     ratio = n.theta_A * n.theta_B * pairs / ((a + c - 1) * (b + c - 1))
     half_typed = {x: sympy.S.Zero for x in q2.atoms(sympy.Indexed) if x.base in (n.a, n.b)}
     two_ways = sympy.Sum(n.a[n.i] * n.a[n.k], (n.k, 1, n.i - 1), A) * 2 - a**2
+    # Two identities of Ewens' formula, which test the rules for numbered alleles.
+    size = n.theta_A + a + c
+    two_alleles = n.QA(1, 2) * n.QA() * (size - 1) - n.QA(1) * n.QA(2) * (size - 2)
+    two_copies = sympy.Piecewise((n.QA(1, 1) - (size - 1) * n.QA(), sympy.Eq(a + c, 2)), (0, True))
     statements = [
+        (q0 + two_alleles, 0, Hypothesis(K=2)),
+        (q0 + two_copies, 0, Hypothesis(K=1, L=1)),
         (sympy.S.Zero, 1, Hypothesis(total_c=0)),  # Lemma 3.1
         (n.unlinked(1), 1, Hypothesis(total_c=1)),  # (5.11)
         (one_linked, 2, Hypothesis(total_c=1)),  # (5.14)
