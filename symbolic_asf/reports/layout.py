@@ -1,12 +1,17 @@
-"""Fitting computed expressions on a page, and the parts that every report shares."""
+"""The parts from which every page of the reports is made: equations, names and evidence.
+
+A page computes its formulas, and the functions here turn them into LaTeX that fits the page.
+``confirm_equal`` lets a page check a formula before showing it, and ``evidence`` makes the table
+of claims with which each page ends.
+"""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Sequence
 
 import sympy
 
+from symbolic_asf.algebra.results import line_breaking
 from symbolic_asf.errors import ComputationError
 from symbolic_asf.formulas.paper.quantities import Value
 from symbolic_asf.model.states import State
@@ -14,16 +19,8 @@ from symbolic_asf.reports.document import Block, Display, Heading, Table
 from symbolic_asf.reports.tex import Tex
 from symbolic_asf.verification.results import Verification
 
-LINE_WIDTH = 78
-_SILENT = re.compile(r"\\(left|right|mathbf|frac|binom|text|begin\{\w+\}|end\{\w+\})|[{}^_ ]")
-
-
-def width(latex: str) -> float:
-    """Roughly how many characters wide a formula is when typeset."""
-    stacked = r"\\frac\{((?:[^{}]|\{[^{}]*\})*)\}\{((?:[^{}]|\{[^{}]*\})*)\}"
-    latex = re.sub(stacked, lambda match: max(match.groups(), key=width), latex)
-    shown = re.sub(r"\\[A-Za-z]+", "x", _SILENT.sub(" ", latex)).replace(" ", "")
-    return len(shown) + 1.2 * len(re.findall("[-+=]", shown))
+# The text of the A4 report is 46 em wide. The line breaker keeps about 3 em for its indents.
+_PAGE = 48.0
 
 
 def signed_terms(value: Value) -> list[str]:
@@ -40,32 +37,17 @@ def signed_terms(value: Value) -> list[str]:
     ]
 
 
-def lines(left: str, right: Value, relation: str = "=") -> list[str]:
-    """An equation, broken between the terms on its right. A long left side has its own line."""
-    own_line = width(left) > 24
-    room, rows = LINE_WIDTH - (4 if own_line else width(left)), [""]
-    for term in signed_terms(right):
-        if rows[-1] and width(f"{rows[-1]} {term}") > room:
-            rows.append("")
-        rows[-1] += f" {term}"
-    first = rows[0].strip().removeprefix("+ ")
-    if own_line and (rows[1:] or width(left) + width(first) > LINE_WIDTH):
-        return [
-            f"& {left}",
-            rf"& \quad {relation} {first}",
-            *(rf"& \qquad {row}" for row in rows[1:]),
-        ]
-    return [f"{left} &{relation} {first}", *(rf"&\quad {row}" for row in rows[1:])]
+def equations(pairs: Iterable[tuple[str, Value]]) -> Display:
+    """Equations given as pairs (left side, right side), aligned and broken to fit the page."""
+    rows = [(left, " ".join(signed_terms(right)).removeprefix("+ ")) for left, right in pairs]
+    lines = line_breaking.aligned_lines(rows, width=_PAGE)
+    # A single line has nothing to be aligned with.
+    return Display(lines if lines[1:] else [line.removeprefix("& ") for line in lines])
 
 
 def equation(left: str, right: Value) -> Display:
-    """One equation."""
-    return Display(lines(left, right))
-
-
-def equations(pairs: Iterable[tuple[str, Value]]) -> Display:
-    """Several equations, aligned."""
-    return Display([line for left, right in pairs for line in lines(left, right)])
+    """One equation, broken to fit the page."""
+    return equations([(left, right)])
 
 
 def product(*factors: Value) -> str:
@@ -103,7 +85,7 @@ def confirm_equal(first: Value, second: Value, what: str) -> None:
 
 
 def evidence(verification: Verification, ids: Sequence[str]) -> list[Block]:
-    """The closing section of a report."""
+    """The closing section of a page: a table of the claims with these ids, and their verdicts."""
     rows = [
         (
             f"`{x.id}`",

@@ -8,6 +8,7 @@ import sympy
 import symbolic_asf as asf
 from symbolic_asf import Sample, rho
 from symbolic_asf.algebra.results import line_breaking
+from symbolic_asf.reports import layout
 
 K, i = sympy.symbols("K i")
 LONG = {
@@ -52,3 +53,18 @@ def test_a_product_that_goes_on_says_so():
 def test_a_system_fits():
     equations = asf.system(Sample(c=[[1, 0], [0, 1]]))
     assert line_breaking.estimated_width(equations._repr_latex_()) < 1.1 * line_breaking.PAGE
+
+
+def test_no_line_ends_inside_the_arguments_of_a_function():
+    term = r"2 q(a - 1, b + 1, c)"
+    assert line_breaking.lines(f"{term} + {term}", width=14) == [term, f"{{}} + {term}"]
+
+
+def test_an_equation_of_a_report_fits_and_loses_nothing():
+    polynomial = sympy.expand((rho + K) ** 20)
+    lines = layout.equation("x", polynomial).lines
+    assert len(lines) > 2 and all(line.count("&") == 1 for line in lines)
+    assert max(map(line_breaking.estimated_width, lines)) < 49
+    assert LAYOUT.sub("", "".join(lines)) == LAYOUT.sub("", f"x = {sympy.latex(polynomial)}")
+    long_left = " + ".join("abcdefghijklm")
+    assert layout.equation(long_left, rho).lines == [rf"{long_left} = \rho"]

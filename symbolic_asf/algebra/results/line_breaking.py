@@ -1,6 +1,9 @@
-r"""Breaking a long formula into lines that fit a notebook's page.
+r"""Breaking a long formula into lines that fit the page of a notebook or of a report.
 
-This works on LaTeX, so it serves anything that SymPy prints. Widths are estimates, in em.
+The formula is given as LaTeX, so it may come from SymPy or be written by hand. It is parsed into
+*boxes*, the pieces that no space divides, and each box gets an estimated width in em (the width of
+a capital M). A line is broken between terms if possible, then between factors, and only then inside
+a fraction, a bracket or a long integer.
 
 >>> lines("a + b + c + d", width=4)
 ['a + b', '{} + c + d']
@@ -105,14 +108,22 @@ def _parse(tokens: Iterator[str]) -> tuple[list[_Box], str]:
     return boxes, ""
 
 
+def _outside_parentheses(boxes: list[_Box]) -> Iterator[tuple[_Box, bool]]:
+    """Each box, and whether a break is allowed there. None is inside q(a - 1, b) and the like."""
+    depth = 0
+    for box in boxes:
+        depth = max(depth + (box.text == "(") - (box.text == ")"), 0)
+        yield box, not depth
+
+
 def _terms(boxes: list[_Box]) -> list[list[_Box]]:
     """The runs between the best places to break: before a sign, and after a comma."""
     terms: list[list[_Box]] = [[]]
-    for box in boxes:
-        if box.text in _SIGNS and _text(terms[-1]):
+    for box, allowed in _outside_parentheses(boxes):
+        if allowed and box.text in _SIGNS and _text(terms[-1]):
             terms.append([])
         terms[-1].append(box)
-        if box.text == ",":
+        if allowed and box.text == ",":
             terms.append([])
     return terms
 
@@ -121,8 +132,8 @@ def _factors(term: list[_Box]) -> list[list[_Box]]:
     """The runs between the spaces of a product. A sign or a Σ stays with what follows it."""
     factors: list[list[_Box]] = [[]]
     waiting = True
-    for box in term:
-        if box.text.isspace() and not waiting:
+    for box, allowed in _outside_parentheses(term):
+        if allowed and box.text.isspace() and not waiting:
             factors.append([])
             waiting = True
         elif not box.text.isspace() and box.text[0] not in "^_":
@@ -194,12 +205,14 @@ def broken(latex: str, width: float = PAGE) -> str:
     return _stack(lines(latex, width), centred=False)
 
 
-def aligned(rows: Iterable[tuple[str, str]], relation: str = "=", width: float = PAGE) -> str:
-    """Pairs (left, right) one below another, lined up at ``relation``, and broken to fit."""
+def aligned_lines(
+    rows: Iterable[tuple[str, str]], relation: str = "=", width: float = PAGE
+) -> list[str]:
+    """Pairs (left, right) one below another, broken to fit. Each line has an & to align it by."""
     pairs = list(rows)
     margin = max((estimated_width(left) for left, _ in pairs), default=0.0)
     # Left sides that would leave little room get lines of their own, where they need them.
-    flush = margin > 0.5 * width
+    flush = margin > 0.4 * width
     shown = []
     for left, right in pairs:
         whole = f"{left} {relation} {right}"
@@ -212,6 +225,12 @@ def aligned(rows: Iterable[tuple[str, str]], relation: str = "=", width: float =
         else:
             shown.append(f"{left} &{relation} {first}")
         shown += [(r"& \qquad " if flush else r"& \quad ") + x for x in rest]
+    return shown
+
+
+def aligned(rows: Iterable[tuple[str, str]], relation: str = "=", width: float = PAGE) -> str:
+    """The lines of ``aligned_lines`` as one piece of LaTeX."""
+    shown = aligned_lines(rows, relation, width)
     return r"\begin{aligned} " + r" \\ ".join(shown) + r" \end{aligned}"
 
 
