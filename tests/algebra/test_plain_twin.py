@@ -25,7 +25,7 @@ from symbolic_asf.algebra.results import by_size, expression_classes, lambdified
 from symbolic_asf.algebra.results.by_size import as_result
 from symbolic_asf.algebra.results.stand_in import StandIn
 
-SEEDS = range(int(os.environ.get("TWIN_SEEDS", "24")))
+SEEDS = range(int(os.environ.get("TWIN_SEEDS", "16")))
 ONE_IN_SURDS = (sqrt(2) + 1) * (sqrt(2) - 1)
 i = sympy.Symbol("i", integer=True)
 

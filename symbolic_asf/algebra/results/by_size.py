@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import sympy
 from sympy.printing.printer import Printer
@@ -151,11 +151,27 @@ class LargeEquation(Large, sympy.Eq):
     _kind = sympy.Eq
 
 
+def _is_number_for_symbol(old: object, new: object) -> bool:
+    finite = math.isfinite(new) if isinstance(new, float) else isinstance(new, int | sympy.Rational)
+    return finite and isinstance(old, sympy.Symbol)
+
+
 class _Small(Result):
     _result = staticmethod(as_result)
 
 
 class _LargeResult(Large, _Small):
+    def evalf(self, n: int = 15, subs: object = None, *others: Any, **options: Any) -> sympy.Expr:
+        """As SymPy's. At rational or float values of the symbols, FLINT finds the exact value."""
+        if isinstance(subs, dict) and all(_is_number_for_symbol(*x) for x in subs.items()):
+            # As in SymPy, a float stands here for the binary number that it is.
+            value = self.subs({x: sympy.Rational(y) for x, y in subs.items()})
+            if value.is_Rational:
+                return value.evalf(n, None, *others, **options)
+        return self._plain.evalf(n, subs, *others, **options)
+
+    n = evalf
+
     def _numpycode(self, printer: Printer) -> str:
         if printer._settings["fully_qualified_modules"]:  # pycode, whose output must stand alone
             return self._print_plainly(printer)

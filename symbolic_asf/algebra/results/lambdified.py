@@ -148,10 +148,10 @@ def _as_array(values: object) -> np.ndarray | np.number:
     return array.astype(complex if any(map(is_complex, array.flat)) else float)[()]
 
 
-def _wants_more_than_floats(points: Sequence[object]) -> bool:
-    """Whether these are mpmath's numbers at a raised precision, as in ``mpmath.diff``."""
-    precise = mpmath.mp.prec > _DOUBLE_BITS
-    return precise and any(isinstance(x, mpmath.mpf | mpmath.mpc) for x in points)
+def _are_of_mpmath(points: Sequence[Any]) -> bool:
+    """Whether these are single numbers, and not arrays, and at least one of them is mpmath's."""
+    some = any(isinstance(x, mpmath.mpf | mpmath.mpc) for x in points)
+    return some and not any(map(np.ndim, points))
 
 
 def exact_mpf(text: str, *point: object) -> mpmath.mpf | mpmath.mpc:
@@ -159,9 +159,9 @@ def exact_mpf(text: str, *point: object) -> mpmath.mpf | mpmath.mpc:
     return +_value(text, mpmath.mp.dps + 3, *point)
 
 
-def exact_floats(text: str, *points: object) -> np.ndarray | np.number | mpmath.mpf | mpmath.mpc:
+def exact_floats(text: str, *points: Any) -> np.ndarray | np.number | mpmath.mpf | mpmath.mpc:
     """The value of a large result as floats or complex numbers, at numbers or at arrays of them."""
-    if _wants_more_than_floats(points) and not any(map(np.ndim, points)):
+    if mpmath.mp.prec > _DOUBLE_BITS and _are_of_mpmath(points):  # as inside mpmath.diff
         return exact_mpf(text, *points)
     with np.errstate(all="ignore"):  # reading an infinity sets the processor's flags
         values = np.frompyfunc(partial(_value, text, _DOUBLE_DIGITS), len(points), 1)(*points)
@@ -217,7 +217,7 @@ def _context(thread: int, bits: int) -> Any:
     return context
 
 
-def by_point(function: Callable[..., Any], *points: object) -> object:
+def by_point(function: Callable[..., Any], *points: Any) -> object:
     """``function(mpmath, *point)`` at each point of some arrays, worked out with spare digits."""
     context = _context(threading.get_ident(), mpmath.mp.prec + _BY_POINT_BITS)
 
@@ -228,9 +228,7 @@ def by_point(function: Callable[..., Any], *points: object) -> object:
         except (ZeroDivisionError, ValueError):  # mpmath's ways to report a pole
             return context.nan
 
-    if any(isinstance(x, mpmath.mpf | mpmath.mpc) for x in points) and not any(
-        map(np.ndim, points)
-    ):
+    if _are_of_mpmath(points):
         return +mpmath.mpmathify(value(*points))
     with np.errstate(all="ignore"):
         return _as_array(np.frompyfunc(value, len(points), 1)(*points))
