@@ -49,7 +49,7 @@ def terms(event, loci, state):
                 both = Gamete(tuple(y if x is None else x for x, y in pairs), event.deme)
                 fits = all(x == y or None in (x, y) for x, y in pairs)
                 others = [x for k, x in enumerate(state) if k not in (i, j)]
-                yield 1 / event.size, fits / event.size if fits else 0, [both, *others]
+                yield 1 / event.size, int(fits) / event.size, [both, *others]
         return
     if not isinstance(event, Migration | Mutation | Selection | Split):
         for rate, after in event.moves(tuple(state)):

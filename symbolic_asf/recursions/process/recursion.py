@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import product
-from math import factorial, prod
+from math import comb, prod
 
 import numpy as np
 import sympy
-from flint import fmpz_mpoly_ctx
+from flint import fmpq, fmpz_mpoly_ctx
 
 from symbolic_asf.model.aliases import Label
 from symbolic_asf.model.gametes import Gamete, Gametes
@@ -39,8 +39,8 @@ class ProcessRecursion(Recursion[Gametes]):
     """The equations of a process, for the states that ``samples`` lead to.
 
     Selection adds gametes without end. A series in σ needs only so many ``selective_steps``. For a
-    finite σ, a state with over ``cap`` gametes typed at a selected locus is put on the boundary,
-    and so is the ``pinned`` sample.
+    finite σ, ``caps`` gives the most copies of each allele of each selected locus. A state with
+    more is put on the boundary, and so is the ``pinned`` sample.
     """
 
     largest_small_entry = 2**31  # since weights are always computed in 64 bits
@@ -53,15 +53,14 @@ class ProcessRecursion(Recursion[Gametes]):
         *,
         parts_of: RateParts = whole_rate,
         selective_steps: int = 0,
-        cap: int | None = None,
+        caps: Mapping[tuple[int, int], int] | None = None,
         pinned: Gametes | None = None,
     ) -> None:
         own, loci = process.own_events, range(len(process.loci))
         # A user's event may tell alleles apart, and may need every one of them.
         form = Form.POSITIVE if own and form is Form.REDUCED else form
-        self.process, self.cap, self._parts_of = process, cap, cache(parts_of)
+        self.process, self.caps, self._parts_of = process, caps or {}, cache(parts_of)
         self.matrices = [mutation.P for mutation in process.mutations]
-        self.selected = forms.selected_loci(process)
         unnamed = not own and form is not Form.DECLARED
         self.anonymous = [x for x in loci if unnamed and self.matrices[x] is None]
         self.forgotten = [] if form is Form.DECLARED else forms.forgettable_loci(process)
@@ -72,12 +71,12 @@ class ProcessRecursion(Recursion[Gametes]):
             if P and form is Form.REDUCED
         }
         typed = max(sum(sum(margin.values()) for margin in x.margins) for x in samples)
-        typed += selective_steps + ((cap or 0) + 1) * len(self.selected) + MOST_GROWTH * bool(own)
+        typed += selective_steps + sum(self.caps.values()) + 1 + MOST_GROWTH * bool(own)
         self.packing = Packing([self._alleles(x, margins[x]) for x in loci], process.demes, typed)
         self.own = OwnEvents(own, self.packing, typed) if own else None
         self.pinned = pinned and self.pack(pinned)
         self.may_be_singular = bool(own)
-        self._terms = forms.terms_of(process, form, self.left_out, bool(own) and cap is None)
+        self._terms = forms.terms_of(process, form, self.left_out, bool(own) and not caps)
         self._frequencies = [P and stationary_distribution(P) for P in self.matrices]
         self.width, self.terms = self.packing.width, self.packing.width * (2 + len(self._terms))
         leaving = (rate for term in self._terms for rate in self._rates(term.leaving))
@@ -154,25 +153,37 @@ class ProcessRecursion(Recursion[Gametes]):
         gametes = self.packing.codes_and_copies(columns)[1].sum(axis=0)
         return self.sizes(columns).sum(axis=0) - gametes
 
+    def _copies(
+        self, columns: np.ndarray, locus: int, allele: int, deme: int | None = None
+    ) -> np.ndarray:
+        codes, copies = self.packing.codes_and_copies(columns)
+        carries = self.packing.digit(codes, locus) == allele + 1
+        return (copies * (carries & (deme is None or self.packing.deme(codes) == deme))).sum(axis=0)
+
+    def beyond_caps(self, columns: np.ndarray) -> list[np.ndarray]:
+        """For each cap, which states have more copies of its allele."""
+        return [self._copies(columns, *allele) > cap for allele, cap in self.caps.items()]
+
     def on_boundary(self, columns: np.ndarray) -> np.ndarray:
-        empty = columns[-1] == 0
-        if self.cap is None:
-            return empty
-        pinned = bool(self.pinned) and np.all(self.pinned == columns.T, axis=1)
-        return empty | pinned | np.any(self.sizes(columns)[self.selected] > self.cap, axis=0)
+        pinned = [np.all(self.pinned == columns.T, axis=1)] if self.pinned else []
+        return np.any([columns[-1] == 0, *pinned, *self.beyond_caps(columns)], axis=0)
 
-    def upper_bound(self, column: list[int]) -> sympy.Expr:
-        """A bound on a state's probability: one over the orders of the alleles at one locus."""
+    def upper_bounds(self, columns: np.ndarray) -> list[fmpq]:
+        """Bounds on the probabilities of states, by their alleles at the capped loci.
 
-        def orders(locus: int, deme: int) -> int:
-            margin = defaultdict[Label, int](int)
-            for gamete, count in self.unpack(column).tally:
-                if gamete.deme == deme and gamete.alleles[locus] is not None:
-                    margin[gamete.alleles[locus]] += count
-            return factorial(sum(margin.values())) // prod(map(factorial, margin.values()))
-
-        most = max(prod(orders(x, deme) for deme in self.process.demes) for x in self.selected)
-        return sympy.Rational(1, most)
+        Within a deme, every order of the alleles at one locus is equally likely. So no state has a
+        probability above one over the number of those orders.
+        """
+        most = np.ones(columns.shape[1], object)
+        for locus in {locus for locus, _ in self.caps}:
+            orders = np.ones_like(most)
+            for deme in range(len(self.packing.demes)):
+                so_far = np.zeros(len(most), int)
+                for allele in range(len(self.packing.alleles[locus])):
+                    so_far += (copies := self._copies(columns, locus, allele, deme))
+                    orders *= np.frompyfunc(comb, 2, 1)(so_far, copies)
+            most = np.maximum(most, orders)
+        return [fmpq(1, x) for x in most]
 
     def representatives(self, columns: np.ndarray) -> np.ndarray:
         loci = [x for x in self.anonymous if self.packing.radices[x] > 2]
