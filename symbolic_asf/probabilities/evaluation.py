@@ -55,7 +55,7 @@ def _under_process(
     from symbolic_asf.solvers.numeric.process_numbers import process_numbers
 
     rhos, many = ([None], False) if rho is None else numeric_rates(0, 0, rho, digits)[2:]
-    weaker = ["use weaker selection, or series in sigma"] * bool(process.events_of(Selection))
+    weaker = ["ask for fewer digits, or use series in sigma"] * bool(process.events_of(Selection))
     with budgeted(budget, process_plan.advice(process, *weaker or ["use series for large rho"])):
         found = process_numbers(sample, process, rhos, digits)
         if many:

@@ -23,20 +23,35 @@ def grows_with_rho(rate: TermRate) -> bool:
     return rate[0] == Parameter.RHO
 
 
-class _Explorer:
+class Explorer:
+    """Records the equations of states, and numbers the states that those equations mention."""
+
     def __init__(
         self,
         recursion: Recursion[Kind],
-        largest: int,
-        vanishing: Collection[Parameter],
-        leading: Callable[[TermRate], bool],
+        states: Sequence[Kind],
+        vanishing: Collection[Parameter] = (),
+        leading: Callable[[TermRate], bool] = grows_with_rho,
     ) -> None:
+        combinations = map(recursion.combination, within_budget(states))
+        terms = [(n, *term) for n, combination in enumerate(combinations) for term in combination]
+        answers, columns, weights = zip(*terms, strict=True)
+        packed = np.array(columns, dtype=np.int64).T
+        largest = recursion.largest_entry(packed)
         self.recursion, self.vanishing, self.leading = recursion, vanishing, cache(leading)
         self.at_infinity = leading is grows_with_rho
         self.register = Register(recursion.width, largest)
         self.count_type = np.int32 if largest < recursion.largest_small_entry else np.int64
         self.rates = {rate: number for number, rate in enumerate(recursion.diagonal_rates)}
         self.edges = [Edges(*(np.zeros(0, t) for t in (np.int32, np.int32, np.int32, np.int16)))]
+        self.roots = Roots(
+            np.array(answers), self.locate(packed), np.array(weights, object), len(states)
+        )
+        self.chunk = max(_CHUNK_ENTRIES // (recursion.width * min(recursion.terms, 30)), 1)
+
+    def columns(self, states: np.ndarray | slice) -> np.ndarray:
+        """The states with these numbers, packed."""
+        return self.register.columns[:, : len(self.register)][:, states].astype(self.count_type)
 
     def _number(self, columns: np.ndarray) -> np.ndarray:
         # Relabelling is the slow step, and wide states have far more terms than a chunk expects.
@@ -45,6 +60,7 @@ class _Explorer:
         return self.register.number(np.hstack(relabelled))
 
     def locate(self, columns: np.ndarray) -> np.ndarray:
+        """The number of each state, or ``IMPOSSIBLE``."""
         possible = self.recursion.possible(columns)
         if possible is None:
             return self._number(columns)
@@ -59,7 +75,7 @@ class _Explorer:
 
     def expand(self, sources: np.ndarray, order: int | None) -> tuple[np.ndarray, np.ndarray]:
         """Record the equations of ``sources``. Returns what is needed at this order, and below."""
-        columns = self.register.columns[:, sources].astype(self.count_type)
+        columns = self.columns(sources)
         inner = ~self.recursion.on_boundary(columns)
         # In a series, a term that is not leading needs its state at a lower order only. The
         # exception is a state that no split divides at ρ = ∞, where every term counts in full.
@@ -104,14 +120,8 @@ def explore(
     parameter is in ``vanishing`` are left out. ``on_growth`` is told the number of states found so
     far, and may raise to stop the search.
     """
-    terms = [
-        (n, *term) for n, x in enumerate(within_budget(states)) for term in recursion.combination(x)
-    ]
-    answers, columns, weights = zip(*terms, strict=True)
-    packed = np.array(columns, dtype=np.int64).T
-    explorer = _Explorer(recursion, recursion.largest_entry(packed), vanishing, leading)
-    roots = explorer.locate(packed)
-    chunk = max(_CHUNK_ENTRIES // (recursion.width * min(recursion.terms, 30)), 1)
+    explorer = Explorer(recursion, states, vanishing, leading)
+    roots, chunk = explorer.roots.target, explorer.chunk
     needed = np.zeros(0, np.int32)
     lower = [roots[roots != IMPOSSIBLE]]
     for stage in [None] if order is None else within_budget(range(order, -1, -1)):
@@ -131,11 +141,10 @@ def explore(
                 lower.append(later)
                 if on_growth:
                     on_growth(len(explorer.register))
-    asked = Roots(np.array(answers), roots, np.array(weights, dtype=object), len(states))
     # Unless they are at ρ = ∞, the terms of a series that are not leading refer to orders that
     # are already known everywhere. So those terms put no constraint on the order of the waves.
     binding = None if order is None or explorer.at_infinity else explorer.leading
-    return _sorted_graph(explorer, asked, needed, binding)
+    return sorted_graph(explorer, needed, binding)
 
 
 def _ranks(count: int, source: np.ndarray, target: np.ndarray) -> np.ndarray:
@@ -169,17 +178,14 @@ def _waves(
     return wave, degree, int(fall.max(initial=0))
 
 
-def _sorted_graph(
-    explorer: _Explorer,
-    roots: Roots,
-    needed: np.ndarray,
-    binding: Callable[[TermRate], bool] | None,
+def sorted_graph(
+    explorer: Explorer, needed: np.ndarray, binding: Callable[[TermRate], bool] | None = None
 ) -> Graph:
-    recursion = explorer.recursion
-    columns = explorer.register.columns[:, : len(needed)].astype(explorer.count_type)
-    inner, links = ~recursion.on_boundary(columns), recursion.links(columns)
+    """The states found so far, in waves. One that is ``needed`` to order −1 is on the boundary."""
+    recursion, roots, columns = explorer.recursion, explorer.roots, explorer.columns(slice(None))
+    inner, links = ~recursion.on_boundary(columns) & (needed >= 0), recursion.links(columns)
     edges = Edges(*map(np.concatenate, zip(*explorer.edges, strict=True)))
-    explorer.edges.clear()
+    explorer.edges = [edges]
     bound = edges
     if binding:
         bound = edges.select(np.array([binding(x) for x in explorer.rates], bool)[edges.rate])

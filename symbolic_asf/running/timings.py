@@ -48,9 +48,9 @@ def process_series(states: float, order: int) -> float:
     return 1e-6 * states + 1e-4 * min(order, 10**9)
 
 
-def sparse_elimination(states: int, cap: int) -> float:
-    """SciPy's elimination of a system under selection, which is a band ``cap`` blocks long."""
-    return 1e-10 * cap * (states / cap) ** 3 / 30
+def elimination_is_quicker(states: int, depth: int) -> bool:
+    """Whether to eliminate, and not iterate, in a system that is a band ``depth`` blocks long."""
+    return states / depth < max(500, 20 * depth)
 
 
 # --- Closed forms ---

@@ -101,8 +101,3 @@ def sparse_bytes(states: float, digits: int) -> float:
     """The peak memory of a sparse solve, beside that of any graph."""
     integers = 100 + min(digits, _LARGEST) / 2 if refinements(digits) else 0
     return states * (24 + integers) + min(states * 150, 1e9)
-
-
-def elimination_bytes(states: int, cap: int) -> float:
-    """The factors of a system under selection, which is a band ``cap`` blocks long."""
-    return states * (states / cap)

@@ -158,16 +158,14 @@ def fewest_states(process: Process, samples: Sequence[Gametes]) -> float:
     return max(map(bound, samples))
 
 
-def listed(
+@contextmanager
+def watched_growth(
     recursion: ProcessRecursion,
-    samples: Sequence[Gametes],
-    *,
-    order: int | None = None,
-    leading: Callable[[TermRate], bool] = grows_with_rho,
+    sample: Gametes,
     solving: Callable[[float], float] = lambda states: 0,
     expected: float = 0,
-) -> Graph:
-    """The graph, unless the job is hopeless.
+) -> Iterator[Callable[[int], None]]:
+    """Yield a function that shows how many states have been found, and stops a hopeless job.
 
     ``solving`` bounds the seconds that so many states take afterwards, and ``expected`` is a
     lower bound on the number of states.
@@ -177,18 +175,31 @@ def listed(
         require_time(solving(states))
         require_memory(cost.graph_bytes(recursion, Size(states, 1)))
 
+    def on_growth(states: int) -> None:
+        nonlocal found
+        advance(states - found)
+        require_room(found := states)
+
     require_room(expected)
     require_time(timings.LISTING_A_STATE * expected)
     if recursion.own:
-        recursion.own.follow_growth(tuple(recursion.pack(samples[0])))
+        recursion.own.follow_growth(tuple(recursion.pack(sample)))
+    found = 0
     with progress("Listing states", None) as advance:
-        found = 0
+        yield on_growth
 
-        def on_growth(states: int) -> None:
-            nonlocal found
-            advance(states - found)
-            require_room(found := states)
 
+def listed(
+    recursion: ProcessRecursion,
+    samples: Sequence[Gametes],
+    *,
+    order: int | None = None,
+    leading: Callable[[TermRate], bool] = grows_with_rho,
+    solving: Callable[[float], float] = lambda states: 0,
+    expected: float = 0,
+) -> Graph:
+    """The graph of the samples' equations, with its growth watched."""
+    with watched_growth(recursion, samples[0], solving, expected) as on_growth:
         return explore(recursion, samples, order=order, leading=leading, on_growth=on_growth)
 
 

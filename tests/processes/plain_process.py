@@ -27,13 +27,15 @@ class Mergers(Event):
     """The Bolthausen-Sznitman coalescent, scaled so that two lineages merge at rate 2."""
 
     def moves(self, lineages):
-        b = len(lineages)
-        for k in range(2, b + 1):
-            rate = sympy.Rational(2 * factorial(k - 2) * factorial(b - k), factorial(b - 1))
-            for chosen in combinations(range(b), k):
-                ancestor = merged(*(lineages[i] for i in chosen))
-                others = [x for i, x in enumerate(lineages) if i not in chosen]
-                yield rate, ancestor and (ancestor, *others)
+        for deme in {x.deme for x in lineages}:
+            here = [i for i, x in enumerate(lineages) if x.deme == deme]
+            b = len(here)
+            for k in range(2, b + 1):
+                rate = sympy.Rational(2 * factorial(k - 2) * factorial(b - k), factorial(b - 1))
+                for chosen in combinations(here, k):
+                    ancestor = merged(*(lineages[i] for i in chosen))
+                    others = [x for i, x in enumerate(lineages) if i not in chosen]
+                    yield rate, ancestor and (ancestor, *others)
 
 
 def typed(gamete, x, allele):

@@ -56,7 +56,9 @@ def random_case(seed, matrix_at_A=False):
     def gamete(first):
         labels = [range(len(matrices.get(name, "xx"))) for name in names]
         alleles = [rng.choice([*y, 0, 0, None]) for y in labels]
-        return Gamete((*alleles[:-1], alleles[-1] or 0) if first else tuple(alleles), rng.randrange(demes))
+        return Gamete(
+            (*alleles[:-1], alleles[-1] or 0) if first else tuple(alleles), rng.randrange(demes)
+        )
 
     return Process(*events), Gametes.of(gamete(k < 2) for k in range(size)), rng
 
@@ -145,15 +147,21 @@ ISLANDS = Process(
     [
         (TWO_SELECTED, Gametes(["01"])),
         (ISLANDS, Gametes(["0"]) + Gametes(["1"], deme=1)),
-        (Process(Coalescence(), Mutation("A", 1, CYCLE), Selection("A", 1, x)), Gametes(["0", "2"])),
-        (Process(Coalescence(), Mutation("A", 2, MATRICES[3]), Selection("A", 2, x)), Gametes(["1"])),
+        (
+            Process(Coalescence(), Mutation("A", 1, CYCLE), Selection("A", 1, x)),
+            Gametes(["0", "2"]),
+        ),
+        (
+            Process(Coalescence(), Mutation("A", 2, MATRICES[3]), Selection("A", 2, x)),
+            Gametes(["1"]),
+        ),
     ],
 )
 @pytest.mark.parametrize("sigma", [R(1, 50), R(-1, 50)])
 def test_weak_selection_is_its_series(process, sample, sigma):
     """The two share no form of the equations, and the series' remainder is of order σ^5."""
-    terms = asf.series(sample, 4, process=process, around=(x, 0), budget=20)
-    value = asf.evaluate(sample, process=process.subs({x: sigma}), digits=9, budget=20)
+    terms = asf.series(sample, 4, process=process, around=(x, 0))
+    value = asf.evaluate(sample, process=process.subs({x: sigma}), digits=9)
     assert agrees(value, terms.as_expr().subs(x, sigma), 8)
     assert not agrees(value, terms[0] + terms[1] * sigma, 8)
 
@@ -169,7 +177,11 @@ class Conversion(Event):
 
 def test_an_own_event_gives_what_the_built_in_one_does():
     three = Process.neutral(3).subs({"theta_A": 1, "theta_B": 2, "theta_C": 3, "r_1": 1, "r_2": 2})
-    sample, own, built_in = Gametes(["000", "010"]), three + Conversion(), three + Split("B|AC", rho)
+    sample, own, built_in = (
+        Gametes(["000", "010"]),
+        three + Conversion(),
+        three + Split("B|AC", rho),
+    )
     for call in (asf.solve, asf.series, asf.pade):
         assert call(sample, process=own) == call(sample, process=built_in)
     assert asf.evaluate(sample, process=own, rho=[1, "inf"]) == pytest.approx(

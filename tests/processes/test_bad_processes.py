@@ -73,7 +73,8 @@ MISTAKES = {
         PAIR, rho=1, process=NAMED + Coalescence(1, sympy.oo) + Migration(0, 1, 1)
     ),
     "no single solution: without mutation": lambda: asf.evaluate(
-        Gametes(["0"]), process=Process(Coalescence(), Mutation("A", 0, FLIP.P_A), Selection("A", 1, 1))
+        Gametes(["0"]),
+        process=Process(Coalescence(), Mutation("A", 0, FLIP.P_A), Selection("A", 1, 1)),
     ),
     "use series.*or evaluate": lambda: asf.solve(PAIR, process=SELECTED),
     "never closes": lambda: asf.system(PAIR, process=SELECTED),
@@ -99,6 +100,7 @@ MISTAKES = {
     "give None in place": solving(lambda _: [(1, [None])]),
     r"Mine\(\) cannot be negative": solving(lambda x: [(-1, x)]),
     "rate of the event Mine": solving(lambda x: [(x, 1)]),
+    "depends on the order": solving(lambda x: [(1, x[1:])]),
     "there are 2 loci": solving(lambda _: [(1, [Gamete((0,))])]),
     "in the unknown deme 1": solving(lambda x: [(1, [y._replace(deme=y.deme + 1) for y in x])]),
     "with the unknown allele 7": solving(lambda _: [(1, [Gamete((7, 0))])]),
@@ -130,7 +132,7 @@ def test_a_process_with_many_solutions_is_refused():
 
 @pytest.mark.parametrize("moves", [lambda x: repeat((1, x)), lambda x: ((k, x) for k in count())])
 def test_endless_moves_stop_at_the_budget(moves):
-    with pytest.raises(asf.TooLargeError, match="Mine.*without end"):
+    with pytest.raises(asf.TooLargeError, match=r"Mine.*without end"):
         asf.solve(PAIR, process=own(moves), budget=0.3)
 
 

@@ -20,6 +20,7 @@ from symbolic_asf.running.budget import checkpoint, require_memory
 
 MOST_GROWTH = 200
 """How many typed loci, summed over gametes, a user's events may add to a sample."""
+_STATES_REVERSED = 100  # the first states are also given to each event in reverse, as a test
 _BYTES_PER_MOVE = 300  # besides its column
 _MOST_LINEAGES = 10**6  # of those that one move may list lazily
 Column = tuple[int, ...]
@@ -44,23 +45,41 @@ class OwnEvents:
         self._stored_moves = 0
 
     def outcomes(self, column: Column) -> Outcomes:
-        """The moves from one state. Each event is called only once for each state."""
+        """The moves from one state. They are kept, since calling the events is slow."""
         if column not in self._known:
             counts = self.packing.counts(column).items()
             lineages = tuple(self._gamete(code) for code, count in counts for _ in range(count))
-            found = Outcomes(Counter(), Counter())
+            found = self._known[column] = Outcomes(Counter(), Counter())
             for event in self.events if lineages else ():
-                for move in _moves(event, lineages):
-                    rate, after = self._read(move, event)
-                    if rate != 0:
-                        found.leaving[rate] += 1
-                        if after is not None:
-                            self._stored_moves += (rate, after) not in found.arriving
-                            found.arriving[rate, after] += 1
-                    bytes_each = _BYTES_PER_MOVE + 16 * self.packing.width
-                    require_memory((self._stored_moves + len(self._rates)) * bytes_each)
-            self._known[column] = found
+                own = self._called(event, lineages)
+                if len(self._known) < _STATES_REVERSED and own != self._called(
+                    event, lineages[::-1]
+                ):
+                    raise InputError(
+                        f"the event {event!r} depends on the order of the lineages at "
+                        f"{Gametes.of(lineages)}: it must treat them all alike, and should merge "
+                        "only lineages that are in one deme"
+                    )
+                found.leaving.update(own.leaving)
+                found.arriving.update(own.arriving)
+            self._stored_moves += len(found.arriving) + 1
         return self._known[column]
+
+    def _called(self, event: Event, lineages: tuple[Gamete, ...]) -> Outcomes:
+        found, bytes_each = (
+            Outcomes(Counter(), Counter()),
+            _BYTES_PER_MOVE + 16 * self.packing.width,
+        )
+        for move in _moves(event, lineages):
+            rate, after = self._read(move, event)
+            if rate != 0:
+                found.leaving[rate] += 1
+                if after is not None:
+                    found.arriving[rate, after] += 1
+            require_memory(
+                (self._stored_moves + len(found.arriving) + len(self._rates)) * bytes_each
+            )
+        return found
 
     def follow_growth(self, column: Column) -> None:
         """Follow the moves that add most to a state, to find at once an event that never stops."""

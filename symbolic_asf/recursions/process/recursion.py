@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import product
-from math import comb, prod
+from math import prod
 
 import numpy as np
 import sympy
-from flint import fmpq, fmpz_mpoly_ctx
+from flint import fmpz_mpoly_ctx
 
 from symbolic_asf.model.aliases import Label
 from symbolic_asf.model.gametes import Gamete, Gametes
@@ -38,9 +38,8 @@ def whole_rate(rate: sympy.Expr, own: bool) -> list[TermRate]:
 class ProcessRecursion(Recursion[Gametes]):
     """The equations of a process, for the states that ``samples`` lead to.
 
-    Selection adds gametes without end. A series in σ needs only so many ``selective_steps``. For a
-    finite σ, ``caps`` gives the most copies of each allele of each selected locus. A state with
-    more is put on the boundary, and so is the ``pinned`` sample.
+    Selection adds gametes without end, and a caller follows at most ``selective_steps`` of those
+    moves. The ``pinned`` sample, if there is one, is put on the boundary.
     """
 
     largest_small_entry = 2**31  # since weights are always computed in 64 bits
@@ -53,13 +52,12 @@ class ProcessRecursion(Recursion[Gametes]):
         *,
         parts_of: RateParts = whole_rate,
         selective_steps: int = 0,
-        caps: Mapping[tuple[int, int], int] | None = None,
         pinned: Gametes | None = None,
     ) -> None:
         own, loci = process.own_events, range(len(process.loci))
         # A user's event may tell alleles apart, and may need every one of them.
         form = Form.POSITIVE if own and form is Form.REDUCED else form
-        self.process, self.caps, self._parts_of = process, caps or {}, cache(parts_of)
+        self.process, self._parts_of = process, cache(parts_of)
         self.matrices = [mutation.P for mutation in process.mutations]
         unnamed = not own and form is not Form.DECLARED
         self.anonymous = [x for x in loci if unnamed and self.matrices[x] is None]
@@ -71,12 +69,12 @@ class ProcessRecursion(Recursion[Gametes]):
             if P and form is Form.REDUCED
         }
         typed = max(sum(sum(margin.values()) for margin in x.margins) for x in samples)
-        typed += selective_steps + sum(self.caps.values()) + 1 + MOST_GROWTH * bool(own)
+        typed += selective_steps + MOST_GROWTH * bool(own)
         self.packing = Packing([self._alleles(x, margins[x]) for x in loci], process.demes, typed)
         self.own = OwnEvents(own, self.packing, typed) if own else None
         self.pinned = pinned and self.pack(pinned)
         self.may_be_singular = bool(own)
-        self._terms = forms.terms_of(process, form, self.left_out, bool(own) and not caps)
+        self._terms = forms.terms_of(process, form, self.left_out, bool(own) and not pinned)
         self._frequencies = [P and stationary_distribution(P) for P in self.matrices]
         self.width, self.terms = self.packing.width, self.packing.width * (2 + len(self._terms))
         leaving = (rate for term in self._terms for rate in self._rates(term.leaving))
@@ -153,37 +151,9 @@ class ProcessRecursion(Recursion[Gametes]):
         gametes = self.packing.codes_and_copies(columns)[1].sum(axis=0)
         return self.sizes(columns).sum(axis=0) - gametes
 
-    def _copies(
-        self, columns: np.ndarray, locus: int, allele: int, deme: int | None = None
-    ) -> np.ndarray:
-        codes, copies = self.packing.codes_and_copies(columns)
-        carries = self.packing.digit(codes, locus) == allele + 1
-        return (copies * (carries & (deme is None or self.packing.deme(codes) == deme))).sum(axis=0)
-
-    def beyond_caps(self, columns: np.ndarray) -> list[np.ndarray]:
-        """For each cap, which states have more copies of its allele."""
-        return [self._copies(columns, *allele) > cap for allele, cap in self.caps.items()]
-
     def on_boundary(self, columns: np.ndarray) -> np.ndarray:
-        pinned = [np.all(self.pinned == columns.T, axis=1)] if self.pinned else []
-        return np.any([columns[-1] == 0, *pinned, *self.beyond_caps(columns)], axis=0)
-
-    def upper_bounds(self, columns: np.ndarray) -> list[fmpq]:
-        """Bounds on the probabilities of states, by their alleles at the capped loci.
-
-        Within a deme, every order of the alleles at one locus is equally likely. So no state has a
-        probability above one over the number of those orders.
-        """
-        most = np.ones(columns.shape[1], object)
-        for locus in {locus for locus, _ in self.caps}:
-            orders = np.ones_like(most)
-            for deme in range(len(self.packing.demes)):
-                so_far = np.zeros(len(most), int)
-                for allele in range(len(self.packing.alleles[locus])):
-                    so_far += (copies := self._copies(columns, locus, allele, deme))
-                    orders *= np.frompyfunc(comb, 2, 1)(so_far, copies)
-            most = np.maximum(most, orders)
-        return [fmpq(1, x) for x in most]
+        pinned = bool(self.pinned) and np.all(np.array(self.pinned) == columns.T, axis=1)
+        return (columns[-1] == 0) | pinned
 
     def representatives(self, columns: np.ndarray) -> np.ndarray:
         loci = [x for x in self.anonymous if self.packing.radices[x] > 2]

@@ -19,7 +19,7 @@ from symbolic_asf.running.budget import within_budget
 UNIT_ROUNDOFF = 2.0**-53
 FLOOR = 2.0**-800  # far above the range where doubles lose digits
 _MOST_DIRECT = 1500
-_MOST_SWEEPS = 600
+MOST_SWEEPS = 600
 
 
 class Terms:
@@ -51,8 +51,8 @@ class Terms:
 class Block:
     """The rows of T for a batch: its terms of lower degree, and its own coupling."""
 
-    def __init__(self, terms: Terms, rho: float, sweep: bool = True) -> None:
-        self.sweep = sweep  # whether to try iteration before elimination
+    def __init__(self, terms: Terms, rho: float, sweeps: int = MOST_SWEEPS) -> None:
+        self.sweeps = sweeps  # of iteration, before a large block is solved by elimination
         self.states, self.roundings, self.lower = terms.states, terms.roundings, terms.lower
         self.left = terms.left + rho * terms.per_rho
         self.layers = []
@@ -76,9 +76,9 @@ class Block:
 
     def solve(self, right: np.ndarray, scale: np.ndarray | None, tolerance: float) -> np.ndarray:
         """The block's values, to within ``tolerance`` times ``scale``, or times themselves."""
-        if self.sweep and self.factors is None and len(right) > _MOST_DIRECT:
+        if self.factors is None and len(right) > _MOST_DIRECT:
             x = right.copy()
-            for _ in within_budget(range(_MOST_SWEEPS // 2)):
+            for _ in within_budget(range(self.sweeps // 2)):
                 for _ in range(2):  # Gauss–Seidel, which adds only positive numbers
                     before = x.copy()
                     for layer, coupling in self.layers:

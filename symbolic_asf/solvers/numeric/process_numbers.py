@@ -9,6 +9,7 @@ import sympy
 from flint import arb, fmpq
 
 from symbolic_asf.errors import InputError
+from symbolic_asf.events import Selection
 from symbolic_asf.model import parameters
 from symbolic_asf.model.gametes import Gametes
 from symbolic_asf.process import Process
@@ -18,7 +19,7 @@ from symbolic_asf.recursions.process.forms import Form, selected_loci
 from symbolic_asf.recursions.process.recursion import ProcessRecursion
 from symbolic_asf.solvers import cost
 from symbolic_asf.solvers.exact.process_jobs import process_series, process_values
-from symbolic_asf.solvers.numeric.capped_selection import enclose_under_selection
+from symbolic_asf.solvers.numeric.finite_selection import enclose_under_selection
 from symbolic_asf.solvers.numeric.sparse import FixedRates
 from symbolic_asf.solvers.process_plan import (
     as_rational,
@@ -37,6 +38,15 @@ def _unlinked(sample: Gametes, process: Process, digits: int) -> fmpq:
         raise InputError("with selection, evaluate needs a finite rho")
     domain, ((limit,),) = process_series([sample], process, 0, parameters.AT_INFINITE_RHO)
     return as_rational(domain.to_sympy(limit), digits)
+
+
+def _under_selection(sample: Gametes, process: Process, digits: int) -> arb | fmpq:
+    # Without mutation at a locus the sample may be impossible, and selection does not change that.
+    if any(mutation.rate == 0 for mutation in process.mutations):
+        neutral = Process(*(x for x in process.events if not isinstance(x, Selection)))
+        if not process_values([sample], neutral)[1][0]:
+            return fmpq(0)
+    return enclose_under_selection(sample, process, digits)
 
 
 def process_numbers(
@@ -62,7 +72,7 @@ def process_numbers(
         require_numbers(at_rho.symbols)
         require_solvable(at_rho, [sample])
         if selected_loci(at_rho):
-            yield enclose_under_selection(sample, at_rho, digits)
+            yield _under_selection(sample, at_rho, digits)
             continue
         # Several values of ρ share the graph in which ρ is a symbol.
         shared = len(rhos) > 1 and not (selected_loci(process) or process.own_events)

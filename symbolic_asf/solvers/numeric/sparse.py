@@ -26,7 +26,14 @@ from symbolic_asf.running.budget import require_memory, within_budget
 from symbolic_asf.running.progress import progress
 from symbolic_asf.solvers import cost
 from symbolic_asf.solvers.exact.waves import Weights
-from symbolic_asf.solvers.numeric.doubles import FLOOR, UNIT_ROUNDOFF, Block, FloatSystem, Terms
+from symbolic_asf.solvers.numeric.doubles import (
+    FLOOR,
+    MOST_SWEEPS,
+    UNIT_ROUNDOFF,
+    Block,
+    FloatSystem,
+    Terms,
+)
 
 T = TypeVar("T")
 _SHIFT = 600  # values are held times 2^600, which leaves room for very small probabilities
@@ -99,12 +106,12 @@ def enclose_sparse(
 class FixedRates:
     """A graph with a number for each of its rates, to be solved for one boundary or several.
 
-    Without ``sweep``, every wave is solved by elimination, which suits a chain that mixes slowly.
+    A large wave is solved by elimination if ``sweeps`` rounds of iteration do not settle it.
     """
 
-    def __init__(self, graph: Graph, rates: Sequence[fmpq], sweep: bool = True) -> None:
+    def __init__(self, graph: Graph, rates: Sequence[fmpq], sweeps: int = MOST_SWEEPS) -> None:
         def block(states: range) -> Block:
-            return Block(Terms(graph, states, _doubles(rates)), 1.0, sweep)
+            return Block(Terms(graph, states, _doubles(rates)), 1.0, sweeps)
 
         self.rates = rates
         self.system = FloatSystem(graph, cache(block) if len(graph) <= _MOST_KEPT else block)
