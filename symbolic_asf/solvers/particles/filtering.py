@@ -1,56 +1,58 @@
-"""Independent runs of a particle filter, each of which estimates r without bias.
+"""Runs of a particle filter, each of which estimates the ratio r without bias.
 
-The degree a + b + 2c never rises. So the particles of a run are advanced to one degree after
-another, and are resampled there, by weight times guide, if their weights have grown uneven.
+Call the number of gametes typed at A, plus the number typed at B, the *degree* of a sample. Going
+back in time it never rises. So the particles of a run are all advanced to one degree, then to a
+lower one, and so on. At each stop, a particle's promise is its weight times the guide's guess of
+what is still to come. If the promises have grown uneven the particles are *resampled*: the
+promising ones are copied, and take the places of the others.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from symbolic_asf.model.states import Sample, locus_sizes
 from symbolic_asf.running.budget import checkpoint
-from symbolic_asf.running.compiling import cached, source_digest
-from symbolic_asf.solvers.particles.chain import Workspace, step, workspace
-from symbolic_asf.solvers.particles.graph import Particle, find_cycles, is_finished, packed
+from symbolic_asf.running.compiling import cached
+from symbolic_asf.solvers.particles import graph
+from symbolic_asf.solvers.particles.chain import step
+from symbolic_asf.solvers.particles.graph import Particle
 from symbolic_asf.solvers.particles.guide import log_guess
+from symbolic_asf.solvers.particles.offers import Offers, empty_offers
 from symbolic_asf.solvers.particles.problem import Rates
 
-_STAGE = 0.85  # the share of the degree that is left after a stage
+_STAGE = 0.8  # the share of the degree that is left after a stage
 _EVEN_ENOUGH = 0.7  # effective particles, as a share of all
 
 
-def _advancer(sources: str) -> Callable[..., None]:
-    def advance(
-        swarm: Particle,
-        rates: Rates,
-        degree: int,
-        random: np.random.Generator,
-        work: Workspace,
-        log_weights: np.ndarray,
-        log_guesses: np.ndarray,
-    ) -> None:
-        """Take each particle down to ``degree``, add to its log weight, and set its log guess."""
-        _ = sources  # what a function closes over is part of its key in Numba's cache
-        for k in range(len(log_weights)):
-            particle = Particle(swarm.alleles[k], swarm.haplotypes[k], swarm.totals[k])
-            totals, weight = particle.totals[0], 1.0
-            find_cycles(particle, work.forest)
-            while totals.size_A + totals.size_B > degree and not is_finished(particle):
-                weight *= step(particle, rates, work, random.random())
-                if not 1e-100 < weight < 1e100:
-                    log_weights[k] += math.log(weight)
-                    weight = 1.0
-            log_weights[k] += math.log(weight)
-            log_guesses[k] = log_guess(particle, rates, work.shares)
-
-    return cached(advance)
-
-
-_advance = _advancer(source_digest())
+@cached
+def _advance(
+    swarm: Particle,
+    rates: Rates,
+    degree: int,
+    random: np.random.Generator,
+    offers: Offers,
+    log_weights: np.ndarray,
+    log_guesses: np.ndarray,
+) -> None:
+    """Take each particle down to ``degree``, add to its log weight, and set its log guess."""
+    for k in range(len(log_weights)):
+        particle = Particle(swarm.alleles[k], swarm.haplotypes[k], swarm.totals[k])
+        totals, weight = particle.totals[0], 1.0
+        offers.common[0].steps_left = 0
+        while totals.size_A + totals.size_B > degree and not graph.is_finished(particle):
+            weight *= step(particle, rates, offers, random.random())
+            if not 1e-100 < weight < 1e100:
+                log_weights[k] += math.log(weight)
+                weight = 1.0
+        log_weights[k] += math.log(weight)
+        graph.drop_lost_haplotypes(particle)
+        graph.drop_lost_alleles(particle, offers.forest)
+        graph.find_cycles(particle, offers.forest)
+        log_guesses[k] = log_guess(particle, rates, offers.frequencies)
 
 
 def _stages(degree: int) -> Iterator[int]:
@@ -71,13 +73,13 @@ def log_ratios(
     sample: Sample, rates: Rates, runs: int, particles: int, seed: np.random.SeedSequence
 ) -> np.ndarray:
     """The log of each run's estimate of r, for a possible sample with no absent allele."""
-    random, work = np.random.default_rng(seed), workspace(sample)
-    swarm = Particle(*(np.tile(part, (runs * particles, 1)) for part in packed(sample)))
+    random, offers = np.random.default_rng(seed), empty_offers(sample)
+    swarm = Particle(*(np.tile(part, (runs * particles, 1)) for part in graph.packed(sample)))
     log_weights, log_guesses = np.zeros((2, runs, particles))
     log_means = np.zeros(runs)
     for degree in _stages(sum(locus_sizes(sample))):
         checkpoint()
-        _advance(swarm, rates, degree, random, work, log_weights.ravel(), log_guesses.ravel())
+        _advance(swarm, rates, degree, random, offers, log_weights.ravel(), log_guesses.ravel())
         promise = log_weights + log_guesses
         top = promise.max(axis=1)
         weights = np.exp(promise - top[:, np.newaxis])
@@ -88,7 +90,9 @@ def log_ratios(
             copies = np.where(uneven[:, np.newaxis], _systematic(weights, random.random(runs)), 1)
             log_weights[uneven] = (log_means[:, np.newaxis] - log_guesses)[uneven]
             parents = np.repeat(np.arange(copies.size), copies.ravel())
-            swarm = Particle(*(part.take(parents, axis=0) for part in swarm))
+            # No particle can have more haplotypes than this from now on, so no more are copied.
+            listed = swarm.haplotypes[:, : degree // 2 + graph.SPARE_PLACES]
+            swarm = Particle(*(x.take(parents, axis=0) for x in swarm._replace(haplotypes=listed)))
             log_weights = log_weights.take(parents).reshape(runs, particles)
     return log_means
 

@@ -1,108 +1,169 @@
-"""A guess at r = q / (q^A q^B), which steers the particles. A poor guess adds noise, not bias.
+"""A guess at the ratio r for any sample, which steers the particles towards likely histories.
 
-With x^(n) a rising factorial, R = ρ + θA + θB + 1 and p_i = (A_i − 1) / (|A| + θA − 1),
+A poor guess adds noise to an estimate, and never bias.
 
-    guess = (ρ/R)^m · R^(c) Π_ij (R p_i p_j)^(c_ij) / [Π_i (R p_i)^(c_i·) Π_j (R p_j)^(c_·j)]
+Write x^(n) for the rising factorial x (x + 1) … (x + n − 1). Let p_i be the frequency of allele i,
+and let R be a little more than ρ. The guess starts from
 
-The second factor is the chance of c, given its margins, if the frequencies of haplotypes were
-Dirichlet with total R. It tends to 1 as ρ grows. In the first, m is the number of independent
-cycles among the haplotypes. So the guess vanishes with ρ at just the rate that r does, and their
-ratio stays bounded at both ends. Without that factor, the weights have heavy tails at small ρ.
+    (ρ/R)^m · R^(c) Π_ij (R p_i p_j)^(c_ij) / [Π_i (R p_i)^(c_i·) Π_j (R p_j)^(c_·j)]
+
+The second factor compares the haplotypes with their alleles alone, as if the frequencies of
+haplotypes had a Dirichlet distribution with total R. It tends to 1 as ρ grows. In the first
+factor, m is the number of independent cycles among the haplotypes. So the guess vanishes with ρ at
+just the rate that r does. Without that factor, the weights have heavy tails at small ρ.
+
+The frequencies that matter are those of the past, and an allele's count tells them only roughly.
+An allele that is found on many different haplotypes was probably commoner than its count suggests.
+The *slope* of an allele measures that: it is the derivative of the log of the formula above in
+log p_i, and is about how many more haplotypes the allele is on than expected. Each frequency is
+*tilted* in the direction of its slope, and the guess gains what the tilt adds to the formula.
+
+The constants below were fitted by least squares, to make the weights of particles as even as
+possible on 13 cases with 8 to 1,000 gametes, θ from 0.01 to 20 and ρ from 0.3 to 1,000.
 """
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from symbolic_asf.model.states import Sample
 from symbolic_asf.running.compiling import compiled, index
 from symbolic_asf.solvers.particles.graph import Particle, is_finished, records
 from symbolic_asf.solvers.particles.problem import Rates
 
+_R_PER_THETA, _LEAST_R = 0.2, 0.75
+_UNSEEN_PER_THETA, _FEWEST_COPIES = 2.0, 1.15  # in a frequency's denominator and numerator
+_TILT, _LEAST_EVIDENCE, _GAIN_OF_TILT = 0.75, 1.7, 0.6
+_OTHERS_RISE, _OWN_RISE, _COPIES_SPENT, _FEWEST_SPARE = 0.85, 0.55, 1.25, 1.5
 
-def empty_shares(alleles: int) -> np.ndarray:
-    """Working space for :func:`set_shares` and :func:`set_drifts`."""
+
+class Frequencies(NamedTuple):
+    """What the guide makes of the alleles of one particle.
+
+    Attributes:
+        alleles: For each allele, its frequency ``p``, its ``slope``, and its ``tilted`` frequency.
+        loci: For each locus, the frequency that ``one_copy`` stands for, the ``evidence`` that a
+            copy gives about the past, the factor ``shrink`` that restores the sum of the
+            frequencies after the tilt, and the factor ``rise`` that is part of :func:`drift`.
+    """
+
+    alleles: np.ndarray
+    loci: np.ndarray
+
+
+def empty_frequencies(sample: Sample) -> Frequencies:
+    """Room for the frequencies of a sample and of its ancestors."""
     real = np.float64
-    return records(alleles, p=real, mass=real, drift=real, free=real, free_in_component=real)
+    return Frequencies(
+        records(sample.K + sample.L, p=real, slope=real, tilted=real),
+        records(2, one_copy=real, evidence=real, shrink=real, rise=real),
+    )
 
 
 @compiled
 def concentration(rates: Rates) -> float:
-    """R."""
-    return rates.rho + rates.theta_A + rates.theta_B + 1
+    """R, the total of the Dirichlet distribution. The larger it is, the weaker the linkage."""
+    return rates.rho + _R_PER_THETA * (rates.theta_A + rates.theta_B) + _LEAST_R
 
 
 @compiled
-def set_shares(particle: Particle, rates: Rates, shares: np.ndarray) -> None:
-    """Each allele's ``p``, its ``mass`` R p, and ``free``: its part in the weight of a join.
-
-    By (2.3), 1/p is also what q^A or q^B is multiplied by when a copy of the allele is removed.
-    For the last copy that factor is 1/(θ p), and the θ cancels the rate of mutation.
-    """
-    totals, R = particle.totals[0], concentration(rates)
-    unit_A = 1 / (totals.size_A - 1 + rates.theta_A)
-    unit_B = 1 / (totals.size_B - 1 + rates.theta_B)
-    for vertex in range(len(shares)):
-        allele, share = particle.alleles[vertex], shares[vertex]
-        share.p = max(allele.alone + allele.linked - 1, 1) * (
-            unit_A if vertex < totals.K else unit_B
-        )
-        share.mass = R * share.p
-        share.free = allele.alone * share.mass / (share.mass + allele.linked)
-
-
-@compiled
-def _slope(x: float, n: int) -> float:
+def slope(x: float, n: int) -> float:
     """Roughly the derivative of log x^(n) in log x."""
-    return 1 + (n - 1) * x / (x + n / 2) if n > 1 else float(n)
+    if n <= 1:
+        return float(n)
+    # That is about 1 + x log(1 + rest / y). A Padé approximant stands for the logarithm.
+    rest, y = n - 1.0, x + 0.5
+    return 1 + x * rest * (6 * y + 3 * rest) / (6 * y * (y + rest) + rest * rest)
 
 
 @compiled
-def set_drifts(particle: Particle, rates: Rates, shares: np.ndarray) -> None:
-    """Each allele's ``drift``: roughly how the loss of a copy changes the guess, through the p."""
-    alleles, totals, over_R = particle.alleles, particle.totals[0], 1 / concentration(rates)
-    for vertex in range(len(shares)):
-        shares[vertex].drift = -_slope(shares[vertex].mass, alleles[vertex].linked)
+def start_frequency(allele: np.record, frequency: np.record, locus: np.record, R: float) -> None:
+    """Set an allele's ``p``, and its ``slope`` but for the terms that its haplotypes will add."""
+    frequency.p = max(allele.alone + allele.linked - 1.0, _FEWEST_COPIES) * locus.one_copy
+    frequency.slope = -slope(R * frequency.p, index(allele.linked))
+
+
+@compiled
+def tilt(allele: np.record, frequency: np.record, locus: np.record) -> None:
+    """Set an allele's ``tilted`` frequency, once its slope is complete."""
+    evidence = max(allele.alone + allele.linked - 1, 0) * locus.evidence + _LEAST_EVIDENCE
+    push = _TILT * frequency.slope / evidence
+    frequency.tilted = frequency.p * locus.shrink * (1 + push if push > 0 else 1 / (1 - push))
+
+
+@compiled
+def drift(allele: np.record, frequency: np.record, locus: np.record) -> float:
+    """Roughly the factor by which the guess changes, through the frequencies, when a copy goes.
+
+    The allele's own frequency falls, and those of the other alleles at its locus rise.
+    """
+    spare = max(allele.alone + allele.linked - _COPIES_SPENT, _FEWEST_SPARE)
+    change = frequency.slope / (spare + abs(frequency.slope))
+    return float(locus.rise * (1 - (change if change > 0 else _OWN_RISE * change)))
+
+
+@compiled
+def set_frequencies(particle: Particle, rates: Rates, found: Frequencies) -> None:
+    """Fill in ``found`` for every allele and both loci."""
+    totals, frequencies, R = particle.totals[0], found.alleles, concentration(rates)
+    for side in range(2):
+        size, theta = (totals.size_B, rates.theta_B) if side else (totals.size_A, rates.theta_A)
+        found.loci[side].one_copy = 1 / (size - 1 + _UNSEEN_PER_THETA * theta)
+        # Many gametes have few ancestors left by the time that recombination parts their loci.
+        crowding = (size - 1 + theta) / R
+        found.loci[side].evidence = math.log1p(crowding) / crowding
+    for vertex in range(totals.vertices):
+        locus = found.loci[index(vertex >= totals.K)]
+        start_frequency(particle.alleles[vertex], frequencies[vertex], locus, R)
     for place in range(totals.edges):
         edge = particle.haplotypes[place]
-        slope = _slope(shares[edge.i].mass * shares[edge.j].mass * over_R, edge.count)
-        shares[edge.i].drift += slope
-        shares[edge.j].drift += slope
-    for start, stop, size in (
-        (0, index(totals.K), totals.size_A + rates.theta_A),
-        (index(totals.K), len(shares), totals.size_B + rates.theta_B),
-    ):
-        slope = 0.0
+        at_A, at_B = frequencies[edge.i], frequencies[edge.j]
+        term = slope(R * at_A.p * at_B.p, index(edge.count))
+        at_A.slope += term
+        at_B.slope += term
+    for side in range(2):
+        start, stop = (totals.K, totals.vertices) if side else (0, totals.K)
+        locus, slopes, before, after = found.loci[side], 0.0, 0.0, 0.0
+        locus.shrink = 1.0
         for vertex in range(start, stop):
-            slope += shares[vertex].drift
-        others_rise = 1 + max(slope, 0.0) / (size - 1)
+            tilt(particle.alleles[vertex], frequencies[vertex], locus)
+            slopes += frequencies[vertex].slope
+            before += frequencies[vertex].p
+            after += frequencies[vertex].tilted
+        locus.shrink = before / after
+        locus.rise = 1 + _OTHERS_RISE * max(slopes, 0.0) * locus.one_copy
         for vertex in range(start, stop):
-            spare = alleles[vertex].alone + alleles[vertex].linked - 2
-            own_fall = spare / (spare + max(shares[vertex].drift, 0.0)) if spare > 0 else 1.0
-            shares[vertex].drift = others_rise * own_fall
+            frequencies[vertex].tilted *= locus.shrink
 
 
 @compiled
 def _log_rising(x: float, n: int) -> float:
-    if n <= 1:
-        return math.log(x) if n else 0.0
     if x > 1e4 * n:  # the two log gammas would cancel
-        return n * math.log(x + (n - 1) / 2)
-    return math.lgamma(x + n) - math.lgamma(x)
+        return n * math.log(x + (n - 1) / 2) if n else 0.0
+    if n > 12:
+        return math.lgamma(x + n) - math.lgamma(x)
+    product = x
+    for k in range(1, n):
+        product *= x + k
+    return math.log(product)
 
 
 @compiled
-def log_guess(particle: Particle, rates: Rates, shares: np.ndarray) -> float:
-    """The log of the guess. It is exact for a finished particle."""
+def log_guess(particle: Particle, rates: Rates, found: Frequencies) -> float:
+    """The log of the guess, for a particle whose cycles are known. It is exact at the finish."""
     if is_finished(particle):
         return 0.0
-    set_shares(particle, rates, shares)
-    totals, R = particle.totals[0], concentration(rates)
-    total = _log_rising(R, totals.c)
-    for vertex in range(len(shares)):
-        total -= _log_rising(shares[vertex].mass, particle.alleles[vertex].linked)
+    set_frequencies(particle, rates, found)
+    totals, frequencies, R = particle.totals[0], found.alleles, concentration(rates)
+    total = _log_rising(R, index(totals.c))
+    for vertex in range(totals.vertices):
+        frequency = frequencies[vertex]
+        total -= _log_rising(R * frequency.p, index(particle.alleles[vertex].linked))
+        total += _GAIN_OF_TILT * frequency.slope * math.log(frequency.tilted / frequency.p)
     for place in range(totals.edges):
         edge = particle.haplotypes[place]
-        total += _log_rising(shares[edge.i].mass * shares[edge.j].p, edge.count)
+        total += _log_rising(R * frequencies[edge.i].p * frequencies[edge.j].p, index(edge.count))
     return total + totals.cycles * math.log(rates.rho / R) if totals.cycles else total
