@@ -1,7 +1,11 @@
-"""The commands estimate and fit, for samples of the size that researchers have."""
+"""The commands ``estimate`` and ``fit``: the likelihood of a large sample, and its best ρ.
+
+Each reads its options, calls the function of the same name, and prints the result.
+"""
 
 import sys
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,6 +18,8 @@ from symbolic_asf.errors import InputError, import_extra
 from symbolic_asf.running.budget import DEFAULT_BUDGET
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from symbolic_asf.inference.fit_result import Fit
     from symbolic_asf.model.states import Sample
 
@@ -31,7 +37,9 @@ Tolerance = Annotated[
     float, Option(metavar="X", help="The standard error to aim for, in a log probability.")
 ]
 Seed = Annotated[int | None, Option(metavar="N", help="The same seed gives the same result.")]
-Jobs = Annotated[int, Option(metavar="N", help="Processes.")]
+Jobs = Annotated[
+    int | None, Option(metavar="N", help="Processes. The default is a thread on every core.")
+]
 Seconds = Annotated[
     float, Option(metavar="SECONDS", help="Stop with what there is by then; inf lifts this.")
 ]
@@ -42,6 +50,13 @@ def _sample(a: str | None, b: str | None, c: str | None) -> "Sample":
     sample = reading.state(a, b, c, None, None)
     assert isinstance(sample, asf.Sample)
     return sample
+
+
+def _cores(jobs: int | None) -> "AbstractContextManager[Executor | None]":
+    """The executor that uses every core, unless a number of processes was given."""
+    from symbolic_asf.running.parallel import thread_per_core
+
+    return thread_per_core() if jobs is None else nullcontext()
 
 
 def estimate(
@@ -55,7 +70,7 @@ def estimate(
     tolerance: Tolerance = 0.05,
     seed: Seed = None,
     format: Written = Format.text,
-    jobs: Jobs = 1,
+    jobs: Jobs = None,
     budget: Seconds = DEFAULT_BUDGET,
 ) -> None:
     """The log probability of a sample of any size, with its Monte Carlo error.
@@ -68,16 +83,18 @@ def estimate(
         reading.mutation(theta, theta_a, theta_b, None, None),
         reading.numbers(rho, "--rho"),
     )
-    result = asf.estimate(
-        _sample(a, b, c),
-        theta_A=thetas["theta_A"],
-        theta_B=thetas["theta_B"],
-        rho=rhos if rhos[1:] else rhos[0],
-        tolerance=tolerance,
-        seed=seed,
-        budget=budget,
-        jobs=jobs,
-    )
+    with _cores(jobs) as executor:
+        result = asf.estimate(
+            _sample(a, b, c),
+            theta_A=thetas["theta_A"],
+            theta_B=thetas["theta_B"],
+            rho=rhos if rhos[1:] else rhos[0],
+            tolerance=tolerance,
+            seed=seed,
+            budget=budget,
+            jobs=jobs,
+            executor=executor,
+        )
     print(asf.export(result, format))
 
 
@@ -130,7 +147,7 @@ def fit(
     tolerance: Tolerance = 0.03,
     seed: Seed = None,
     format: Written = Format.text,
-    jobs: Jobs = 1,
+    jobs: Jobs = None,
     budget: Seconds = DEFAULT_BUDGET,
 ) -> None:
     """The maximum-likelihood rho of phased haplotypes, with its interval.
@@ -157,16 +174,18 @@ def fit(
         raise InputError("--loci, --count, --missing and --header apply to a file only")
     else:
         sample = _sample(a, b, c)
-    result = asf.fit(
-        sample,
-        theta_A=thetas["theta_A"],
-        theta_B=thetas["theta_B"],
-        level=level,
-        tolerance=tolerance,
-        seed=seed,
-        budget=budget,
-        jobs=jobs,
-    )
+    with _cores(jobs) as executor:
+        result = asf.fit(
+            sample,
+            theta_A=thetas["theta_A"],
+            theta_B=thetas["theta_B"],
+            level=level,
+            tolerance=tolerance,
+            seed=seed,
+            budget=budget,
+            jobs=jobs,
+            executor=executor,
+        )
     print(asf.export(result, format))
     if draw:
         draw(result)

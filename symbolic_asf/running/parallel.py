@@ -1,10 +1,15 @@
-"""Running independent tasks here, on local cores, or on any ``concurrent.futures.Executor``."""
+"""Running independent tasks in this process, on this machine's cores, or on a cluster.
+
+A public function turns its arguments ``jobs`` and ``executor`` into one executor with
+:func:`workers`. The code below it hands lists of tasks to :func:`completed`, which keeps every task
+within the job's budget wherever that task runs.
+"""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from queue import Empty, SimpleQueue
 from typing import Protocol, TypeVar, runtime_checkable
@@ -34,6 +39,21 @@ def core_count() -> int:
     import loky
 
     return int(loky.cpu_count())
+
+
+@contextmanager
+def thread_per_core() -> Iterator[Executor | None]:
+    """An executor with a thread for every core, or ``None`` if there is only one core.
+
+    This suits tasks that spend their time in compiled loops, which run outside Python's lock.
+    Unlike processes, threads start at once and share the compiled code, so a short job loses
+    nothing by them.
+    """
+    if (cores := core_count()) == 1:
+        yield None
+        return
+    with ThreadPoolExecutor(cores) as threads:
+        yield threads
 
 
 def _prepare_worker(parent: int) -> None:
