@@ -1,10 +1,14 @@
 """A smooth log likelihood of ρ, from 0 to infinity, through values that may have errors.
 
-q is rational in ρ, and its poles lie roughly between −n² and −1. So, less the term that the forced
-recombinations give, log q is analytic in log((ρ + low) / (ρ + high)) up to both ends, and its
-Chebyshev coefficients in that variable fall geometrically. They get a normal prior that does so,
-whose size and rate are those that make the values most likely. The posterior then has the Monte
-Carlo error and the error of interpolation together.
+The curve is a sum of Chebyshev polynomials, in a variable that runs from −1 at ρ = 0 to 1 at
+ρ = ∞. Few terms are needed, for this reason. The likelihood is a ratio of polynomials in ρ, whose
+poles lie roughly between −n² and −1 for n gametes. Take away the term that sends its log to −∞ at
+ρ = 0, if the sample needs recombination. What is left is analytic in log((ρ + low) / (ρ + high))
+up to both ends, so its Chebyshev coefficients in that variable fall geometrically.
+
+The coefficients get a normal prior that falls in the same way, with the size and the rate that
+make the given values most likely. The posterior then holds the Monte Carlo error and the error of
+interpolation together, and lets values at neighbouring ρ correct each other's noise.
 """
 
 from __future__ import annotations
@@ -14,6 +18,8 @@ from itertools import product
 
 import numpy as np
 from numpy.polynomial import chebyshev
+
+from symbolic_asf.inference.fit_result import Curve
 
 _LOW = 0.2
 _NODES, _DEGREE = 25, 36
@@ -48,16 +54,16 @@ class Scale:
             return -self.forced * np.log1p(_LOW / rho) if self.forced else np.zeros_like(rho)
 
     def nodes(self) -> list[float]:
-        """Where to compute the likelihood: Chebyshev's points, with both ends."""
+        """Where to compute the likelihood first: Chebyshev's points, with both ends."""
         rhos = [float(f"{x:.3g}") for x in self.rho(chebyshev.chebpts2(_NODES))]
         return [_NEAR_ZERO if self.forced else 0.0, *rhos[1:]]
 
 
 class Smooth:
-    """The posterior of the curve, given ``values`` and their ``errors`` at the scale's nodes."""
+    """The curve that is fitted to log likelihoods at some values of ρ, which end at infinity."""
 
-    def __init__(self, scale: Scale, values: np.ndarray, errors: np.ndarray) -> None:
-        rhos, errors = np.array(scale.nodes()), np.hypot(errors, _ROUNDING)
+    def __init__(self, scale: Scale, points: Curve) -> None:
+        rhos, values, errors = *points[:2], np.hypot(points.standard_error, _ROUNDING)
         self.scale, self._base = scale, values[-1]
         design = chebyshev.chebvander(scale.position(rhos), _DEGREE)
         data = np.c_[design, values - self._base - scale.singular_part(rhos)] / errors[:, None]
@@ -107,8 +113,21 @@ class Smooth:
         """The standard error of ρ at the peak: half the central 68% of curves drawn at random."""
         draws = np.random.default_rng(0).standard_normal((_DEGREE + 1, _DRAWS))
         curves = self.value(_FINE)[:, None] + self._noise(_FINE) @ draws
-        low, high = self.scale.rho(np.quantile(_FINE[curves.argmax(axis=0)], [0.16, 0.84]))
+        best = curves.argmax(axis=0)
+        # A sharp peak moves by less than a step of the grid: a parabola places it between steps.
+        inner = best.clip(1, len(_FINE) - 2)
+        left, middle, right = (curves[inner + k, np.arange(_DRAWS)] for k in (-1, 0, 1))
+        with np.errstate(all="ignore"):
+            shift = np.nan_to_num((right - left) / (4 * middle - 2 * left - 2 * right))
+        peaks = _FINE[best] + np.where(best == inner, shift, 0) * (_FINE[1] - _FINE[0])
+        low, high = self.scale.rho(np.quantile(peaks, [0.16, 0.84]))
         return float(high - low) / 2 if high < math.inf else math.inf
+
+    def contenders(self, drop: float) -> np.ndarray:
+        """The positions at which the true curve may be within ``drop`` of its maximum."""
+        grid = np.union1d(_FINE, self.peak())
+        values, doubts = self.value(grid), _SURELY * self.error(grid)
+        return np.asarray(grid[values + doubts >= (values - doubts).max() - drop])
 
     def above(self, height: float) -> list[tuple[float, float]]:
         """The stretches of ρ where the curve is at least ``height``, which the peak must be."""

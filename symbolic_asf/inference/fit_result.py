@@ -1,4 +1,4 @@
-"""What ``fit`` returns."""
+"""What ``fit`` returns: the estimate of ρ, its interval, and the likelihood curve behind them."""
 
 from __future__ import annotations
 
@@ -12,7 +12,13 @@ from symbolic_asf.model.states import Sample
 
 
 class Curve(NamedTuple):
-    """Log likelihoods and their standard errors, at increasing values of ρ that end at infinity."""
+    """The log likelihood at a list of values of ρ.
+
+    Attributes:
+        rho: The values of ρ. They increase, and the last is infinity.
+        log_likelihood: The natural log of the probability of the ordered sample at each.
+        standard_error: The numerical error of each log likelihood.
+    """
 
     rho: np.ndarray
     log_likelihood: np.ndarray
@@ -25,13 +31,32 @@ def _rate(value: float) -> str:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Fit(Presented):
-    """The maximum-likelihood ρ, which may be 0 or infinite, and its likelihood-ratio interval.
+    """The maximum-likelihood ρ and its likelihood-ratio interval, as ``fit`` returns them.
 
-    ``interval`` is where ``curve`` is above ``threshold``, and ``log_likelihood`` is the value at
-    ``rho``. ``points`` are the values that were computed, by the ``method`` named. ``rho_error``
-    is the Monte Carlo error of ``rho``, or ``None`` if particles put that at an end; it says
-    nothing of how far the truth may be. ``estimated`` names each θ that came from the sample.
-    ``seed`` repeats a fit by particles, and is ``None`` for an exact one.
+    Attributes:
+        sample: The sample that was fitted.
+        rho: The estimate, which may be 0 or infinite.
+        rho_error: The Monte Carlo error of ``rho``, or ``None`` if particles put the estimate at 0
+            or at infinity. This says nothing of how far away the true ρ may be.
+        interval: The least and the greatest ρ at which the curve reaches ``threshold``.
+        level: The confidence level of the interval.
+        log_likelihood: The log likelihood at ``rho``.
+        threshold: The log likelihood at the ends of the interval.
+        theta_A: The mutation rate used at locus A.
+        theta_B: The mutation rate used at locus B.
+        estimated: The names of the mutation rates that were estimated from the sample.
+        method: "exact" or "particles": how the likelihood was computed.
+        curve: The smooth log likelihood, from ρ = 0 to infinity.
+        points: The values that were computed, and to which the curve was fitted. With particles,
+            those far below the peak are rough.
+        reliable: False if the Monte Carlo errors near the peak cannot be trusted.
+        seed: Give this to ``fit`` to repeat the result. It is ``None`` for an exact fit.
+        notes: Sentences on anything unusual, such as an interval with no upper end.
+
+    >>> import symbolic_asf as asf
+    >>> found = asf.fit(Sample(c=[[3, 0], [0, 3]]))
+    >>> found.rho, found.method, found.estimated
+    (0.0, 'exact', ('theta_A', 'theta_B'))
     """
 
     sample: Sample

@@ -1,4 +1,8 @@
-"""The maximum-likelihood ρ of a sample."""
+"""``fit``: the recombination rate ρ under which a sample is most likely, with its interval.
+
+The likelihood is computed at some values of ρ, exactly for a small sample and by particles for a
+large one. The maximum and the interval are read from a smooth curve through those values.
+"""
 
 from __future__ import annotations
 
@@ -14,25 +18,24 @@ import mpmath
 import numpy as np
 import sympy
 
+from symbolic_asf.docstrings import with_shared_arguments
 from symbolic_asf.errors import AccuracyWarning, InputError, TooLargeError
 from symbolic_asf.inference import estimation
 from symbolic_asf.inference.curve import Scale, Smooth
 from symbolic_asf.inference.estimation import LogProbability, Thetas
 from symbolic_asf.inference.fit_result import Curve, Fit
+from symbolic_asf.inference.focusing import focus
 from symbolic_asf.model import parameters
-from symbolic_asf.model.aliases import Count, Rate
-from symbolic_asf.model.states import Multiplicities, Sample, require_state
+from symbolic_asf.model.aliases import Array, Count, Rate
+from symbolic_asf.model.states import Multiplicities, Sample
 from symbolic_asf.probabilities.evaluation import evaluate
 from symbolic_asf.recursions import census
 from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted
 from symbolic_asf.running.parallel import workers
 from symbolic_asf.solvers.particles.problem import forced_recombinations
-from symbolic_asf.solvers.particles.runs import Summary
-from symbolic_asf.solvers.particles.schedule import refine, require_first_round
 
 # A count, and no timing, chooses the method, so that it is the same on every machine.
 _MOST_EXACT_WORK = 1_500_000  # states times counts in a state: a few seconds for the whole curve
-_MARGIN = 2.0  # how far below the interval's threshold a value is still worth refining
 _CURVE_POINTS = 241
 
 
@@ -96,21 +99,10 @@ def _is_quick(sample: Sample) -> bool:
     return small and width * census.infinite_alleles(sample, None).states < _MOST_EXACT_WORK
 
 
-def _exactly(sample: Sample, thetas: Thetas, rhos: list[float]) -> list[Summary]:
+def _exactly(sample: Sample, thetas: Thetas, rhos: list[float]) -> Curve:
     values = evaluate(sample, theta_A=thetas[0], theta_B=thetas[1], rho=rhos, digits=10)
-    return [Summary(float(mpmath.log(value)), 0.0) for value in values]
-
-
-def _by_particles(
-    values: list[LogProbability], drop: float, tolerance: float, pool: Executor | None
-) -> tuple[np.ndarray, bool]:
-    """Estimate roughly, and refine where it matters. Returns where, and whether time lasted."""
-    in_time = refine([(x.sampler, math.inf) for x in values if x.sampler], pool)
-    logs, errors = np.array([x.summary()[:2] for x in values]).T
-    high = logs + 3 * errors >= (logs - 3 * errors).max() - drop - _MARGIN
-    matters = np.convolve(high, [1, 1, 1], mode="same") > 0
-    chosen = [x.sampler for x, wanted in zip(values, matters, strict=True) if wanted and x.sampler]
-    return matters, in_time and refine([(sampler, tolerance) for sampler in chosen], pool)
+    logs = np.array([float(mpmath.log(value)) for value in values])
+    return Curve(np.array(rhos), logs, np.zeros_like(logs))
 
 
 def _notes(rho: float, peak: float, stretches: list[tuple[float, float]]) -> tuple[str, ...]:
@@ -132,8 +124,9 @@ def _notes(rho: float, peak: float, stretches: list[tuple[float, float]]) -> tup
     return tuple(notes)
 
 
+@with_shared_arguments
 def fit(
-    sample: Sample,
+    sample: Sample | Array,
     *,
     theta_A: Rate | None = None,
     theta_B: Rate | None = None,
@@ -146,15 +139,29 @@ def fit(
 ) -> Fit:
     """The maximum-likelihood ρ under infinite alleles, with a likelihood-ratio interval.
 
-    A θ that is left out is Ewens' estimate from the number of alleles at its locus. The likelihood
-    is exact where that is quick. Otherwise it comes from particles, with a standard error within
-    ``tolerance`` in and near the interval; the other arguments are then as for ``estimate``.
+    The likelihood is exact if the sample is small enough for that to be quick. Otherwise it is
+    estimated by Monte Carlo, as in ``estimate``.
+
+    Args:
+        sample: A ``Sample``, or a DataFrame that ``Sample.from_haplotypes`` can read: a haplotype
+            in each row, in two columns, and perhaps a third column named "count".
+        theta_A: The mutation rate θ = 4Nu at locus A, as a number. Left out, it is Ewens' estimate
+            from the number of alleles at that locus.
+        theta_B: The same for locus B.
+        level: The confidence level of the interval.
+        tolerance: The Monte Carlo standard error to aim for, in the curve of the log likelihood
+            within the interval.
+        budget: The most seconds to spend, or ``None`` for no limit. When they are spent, the
+            result has the error that was reached, and comes with an ``AccuracyWarning``.
+
+    Returns:
+        A ``Fit``, with the estimate ``rho``, its ``interval`` and the likelihood ``curve``.
 
     >>> print(fit(Sample(c=[[5, 0], [0, 5]])))
     rho           0
     95% interval  0 to ...
     """
-    require_state(sample, Sample)
+    sample = estimation.as_sample(sample)
     observed = sample.observed()
     _require_information(observed)
     given = {parameters.theta_A: theta_A, parameters.theta_B: theta_B}
@@ -162,29 +169,28 @@ def fit(
     drop, seed = _drop(level), estimation.chosen_seed(seed)
     tolerance = estimation.checked_tolerance(tolerance)
     scale = Scale(min(observed.n, estimation.MOST_GAMETES), forced_recombinations(observed))
-    rhos, found, problems = scale.nodes(), [], []
+    points, problems, reliable = None, [], True
+
+    def value_at(rho: float) -> LogProbability:
+        rate = parameters.recombination_rate(rho)
+        return LogProbability(observed, (rate_A, rate_B), rate, seed, alone=False)
 
     if not (quick := _is_quick(observed)):
         estimation.prepare_particles()
     with budgeted(budget, "use a subsample"), workers(jobs, executor) as pool:
         if quick:
             with suppress(TooLargeError):  # particles have an answer for any budget
-                found = _exactly(observed, (rate_A, rate_B), rhos)
-        if not (exact := bool(found)):
-            rates = map(parameters.recombination_rate, rhos)
-            values = [
-                LogProbability(observed, (rate_A, rate_B), x, seed, alone=False) for x in rates
-            ]
-            require_first_round(observed, len(values))
-            matters, in_time = _by_particles(values, drop, tolerance, pool)
-            found = [value.summary() for value in values]
-            used = {rhos[k]: found[k] for k in np.flatnonzero(matters)}
-            problems = estimation.shortcomings(used, tolerance, in_time)
+                points = _exactly(observed, (rate_A, rate_B), scale.nodes())
+        exact = points is not None
+        if points is None:
+            estimation.prepare_particles()  # in case the exact values were given up
+            points, at_top, worst, in_time = focus(scale, value_at, drop, tolerance, pool)
+            problems = estimation.shortcomings(at_top, worst, tolerance, in_time)
+            reliable = all(x.supported for x in at_top.values())
     for message in problems:
         warnings.warn(message, AccuracyWarning, stacklevel=2)
 
-    points = Curve(np.array(rhos), *np.array([x[:2] for x in found]).T)
-    smooth = Smooth(scale, points.log_likelihood, points.standard_error)
+    smooth = Smooth(scale, points)
     peak, best = smooth.peak(), smooth.maximum()
     rho, threshold = float(scale.rho(best)), float(smooth.value(best)) - drop
     stretches = smooth.above(threshold)
@@ -203,7 +209,7 @@ def fit(
         method="exact" if exact else "particles",
         curve=Curve(scale.rho(positions), smooth.value(positions), smooth.error(positions)),
         points=points,
-        reliable=exact or all(x.supported for x in used.values()),
+        reliable=reliable,
         seed=None if exact else seed,
         notes=_notes(rho, float(scale.rho(peak)), stretches),
     )

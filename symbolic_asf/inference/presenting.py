@@ -1,4 +1,8 @@
-"""How a numerical result looks in a terminal, in a notebook and in ``export``."""
+"""How the results of ``estimate`` and ``fit`` look in a terminal, in a notebook and in ``export``.
+
+A result gives its rows of text, its sentences and its data, and ``Presented`` makes every format
+from those three.
+"""
 
 from __future__ import annotations
 

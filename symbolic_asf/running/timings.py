@@ -89,6 +89,17 @@ def derivation_at_least(order: int, loci: int) -> float:
 
 # --- Particles ---
 
+PARTICLE_BATCH_SECONDS = 0.1  # the work that is handed to a core at one time
+PARTICLE_GRACE_SECONDS = 1.0  # a first, rough estimate may take this long, whatever the budget
+
+
+def particle_seconds(copies: int, width: int) -> float:
+    """One particle, for a sample with so many allele copies and so many alleles and haplotypes.
+
+    This also divides the runs into batches, so changing it changes which runs a seed stands for.
+    """
+    return min(copies, 10**30) * (3e-7 + 1.5e-9 * width)
+
 
 # --- Likelihood tables ---
 

@@ -1,9 +1,13 @@
 import json
+import threading
 
+import numpy as np
 import pytest
 
 import symbolic_asf as asf
 from symbolic_asf import Sample
+from symbolic_asf.running import parallel
+from symbolic_asf.solvers.particles import schedule
 
 
 def test_estimate(command):
@@ -11,6 +15,23 @@ def test_estimate(command):
     status, output, _ = command(*line.split())
     found = asf.estimate(Sample(c=[[24, 3], [10, 1]]), theta_A=1, theta_B=1, rho=[1, 10], seed=3)
     assert status == 0 and json.loads(output)["log_probability"] == list(found.log_probability)
+
+
+@pytest.mark.parametrize("line", ["estimate --rho 1,10", "fit --tolerance 1"])
+@pytest.mark.parametrize(("options", "threads"), [("", 3), ("--jobs 1", 1)])
+def test_every_core_is_used_by_default(command, monkeypatch, line, options, threads):
+    used, together = set(), threading.Barrier(threads, timeout=20)
+
+    def run_batch(sample, rates, seed, batch):
+        if threading.get_ident() not in used:
+            used.add(threading.get_ident())
+            together.wait()
+        return np.random.default_rng(batch).normal(0, 0.1, batch.runs)
+
+    monkeypatch.setattr(parallel, "core_count", lambda: 3)
+    monkeypatch.setattr(schedule, "run_batch", run_batch)
+    status, _, _ = command(*f"{line} -c 2400,3;10,100 --theta 1 {options}".split())
+    assert status == 0 and len(used) == threads
 
 
 def test_fit_of_a_file_says_what_it_read(command, tmp_path):

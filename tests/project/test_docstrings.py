@@ -14,13 +14,13 @@ from symbolic_asf.docstrings import SHARED, with_shared_arguments
 # Docstrings that are still to be written. Remove a name when its docstring is complete.
 NOT_YET_DONE = set(
     """
-    Accuracy Claim Claim.scope_at Estimate FiniteAlleles Fit
+    Accuracy Claim Claim.scope_at FiniteAlleles
     Process.checked Process.events_of
-    Process.position System accuracy allele_counts approximate diff estimate
+    Process.position System accuracy allele_counts approximate diff
     events.Coalescence.moves events.Coalescence.replaced events.Event.moves events.Gamete
     events.Migration.moves events.Migration.replaced events.Mutation.moves events.Mutation.replaced
     events.Selection.moves events.Selection.replaced events.Split.moves events.Split.replaced ewens
-    ewens_allele_number expectation fit limit orderings p0 p1 p2 p3 plot_allele_counts plot_errors
+    ewens_allele_number expectation limit orderings p0 p1 p2 p3 plot_allele_counts plot_errors
     plot_likelihood plot_series q0 q1 q2 q3 samples sigma simplify
     """.split()  # noqa: SIM905
 )

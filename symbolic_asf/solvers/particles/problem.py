@@ -1,4 +1,4 @@
-"""What particles are asked, and what can be said of it before any are run."""
+"""The rates that particles work with, and what a sample tells before any particle is run."""
 
 from __future__ import annotations
 
@@ -7,10 +7,11 @@ from typing import NamedTuple
 from sympy.utilities.iterables import connected_components
 
 from symbolic_asf.model.states import Sample, locus_sizes
+from symbolic_asf.running import timings
 
 
 class Rates(NamedTuple):
-    """θA, θB and a finite ρ."""
+    """The mutation rates θA and θB, and a finite recombination rate ρ."""
 
     theta_A: float
     theta_B: float
@@ -42,11 +43,11 @@ def most_haplotypes(sample: Sample) -> int:
 
 
 def particle_seconds(sample: Sample) -> float:
-    """Roughly how long one particle takes. It divides up the work, so it must not be a timing."""
+    """Roughly how long one particle takes. This is a formula, so it is the same everywhere."""
     width = sample.K + sample.L + len(haplotypes(sample))
-    return min(sum(locus_sizes(sample)), 10**30) * (1e-7 + 1.2e-8 * width)
+    return timings.particle_seconds(sum(locus_sizes(sample)), width)
 
 
 def particle_bytes(sample: Sample) -> int:
     """The memory of one particle, and of its copy while it is resampled."""
-    return 100 + 32 * (sample.K + sample.L + most_haplotypes(sample))
+    return 400 + 32 * (sample.K + sample.L + most_haplotypes(sample))

@@ -1,4 +1,8 @@
-"""From independent runs to an estimate and its standard error."""
+"""From independent runs of the particle filter to an estimate and its standard error.
+
+Each run estimates the same number without bias, so the estimate is their mean. The usual standard
+error of a mean can be trusted only if there are enough runs, and no few of them outweigh the rest.
+"""
 
 from __future__ import annotations
 
@@ -7,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+FEWEST_FOR_AN_ERROR = 4  # runs, without which there is no standard error at all
 FEWEST_RUNS = 40
 MOST_SPREAD = 0.6
 MOST_SHARE = 0.1

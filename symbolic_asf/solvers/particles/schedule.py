@@ -1,7 +1,8 @@
-"""How many runs to make, and of how many particles.
+"""How many runs of the particle filter to make, and of how many particles each.
 
-Work goes in rounds. What a round holds depends only on the results of earlier rounds, and every
-batch has a seed of its own, so the answer is the same wherever the batches are run.
+Work goes in rounds, and a round is divided into batches that any core can take. What a round holds
+depends only on the results of earlier rounds, and every batch has a seed of its own. So the answer
+is the same wherever the batches are run.
 """
 
 from __future__ import annotations
@@ -18,19 +19,27 @@ import numpy as np
 
 from symbolic_asf.errors import TooLargeError
 from symbolic_asf.model.states import Sample
-from symbolic_asf.running.budget import require_time
+from symbolic_asf.running.budget import budgeted, require_time, seconds_left
 from symbolic_asf.running.parallel import completed
 from symbolic_asf.running.progress import progress
+from symbolic_asf.running.timings import PARTICLE_BATCH_SECONDS, PARTICLE_GRACE_SECONDS
 from symbolic_asf.solvers.particles.problem import Rates, particle_bytes, particle_seconds
-from symbolic_asf.solvers.particles.runs import FEWEST_RUNS, MOST_SPREAD, Summary, summarised
+from symbolic_asf.solvers.particles.runs import (
+    FEWEST_FOR_AN_ERROR,
+    FEWEST_RUNS,
+    MOST_SPREAD,
+    Summary,
+    summarised,
+)
 
-_SCOUTS = 16  # the runs of the first round, and the particles of each
-_FEWEST_PARTICLES = 64
+_SCOUTS = 16  # the particles in each run of the first round
+_FEWEST_SCOUTING_RUNS = 8
+_ENOUGH_TO_TAKE_OVER = 16  # larger runs replace the smaller ones once there are so many
+_FEWEST_PARTICLES = 64  # in a run after the first round
 _WANTED_SPREAD = 0.35
-_BATCH_SECONDS, _BATCH_BYTES = 0.1, 2e8
-_CHEAP_SECONDS = 0.1
+_BATCH_BYTES = 2e8
 _MOST_BATCHES = 256  # in a round, for one ρ
-_GRACE_SECONDS = 2  # a first round that is this short is run whatever the budget
+_GRACE = 0.25  # the share of the budget by which the roughest of estimates may overrun it
 
 
 class Batch(NamedTuple):
@@ -65,32 +74,38 @@ class Sampler:
 
     def _logs(self, particles: int) -> np.ndarray:
         batches = sorted(batch for batch in self.done if batch.particles == particles)
-        return np.concatenate([self.done[batch] for batch in batches])
+        return np.concatenate([np.empty(0), *(self.done[batch] for batch in batches)])
 
     @property
     def particles(self) -> int:
-        """The size of the runs that count: the largest of which there are enough, or 0."""
+        """The size of the runs that count, or 0 if there is no estimate yet."""
         sizes = {batch.particles for batch in self.done}
-        return max((size for size in sizes if len(self._logs(size)) >= _SCOUTS), default=0)
+        scouted = len(self._logs(_SCOUTS)) >= FEWEST_FOR_AN_ERROR
+        enough = (size for size in sizes if len(self._logs(size)) >= _ENOUGH_TO_TAKE_OVER)
+        return max(enough, default=_SCOUTS if scouted else 0)
 
     def summary(self) -> Summary:
         """The estimate of log r."""
-        particles, n = self.particles, self.sample.n
+        particles, n, (theta_A, theta_B, rho) = self.particles, self.sample.n, self.rates
         logs = self._logs(particles)
-        # A history that no particle took has a chance of about one in their number. As ρ grows
-        # the guide becomes exact, and every history has the same weight.
-        return summarised(logs, n / (n + self.rates.rho) / (particles * len(logs)))
+        # A history that no particle took has a chance of about one in their number. At a huge ρ,
+        # all histories weigh the same but for the few in which a gamete does not split at once.
+        unusual = n * n * (n + theta_A + theta_B) / (1 + rho)
+        return summarised(logs, min(1 / (particles * len(logs)), unusual))
+
+    def last_resort(self) -> list[Batch]:
+        """The least that must still be run for there to be any estimate."""
+        return self._batches(_SCOUTS, FEWEST_FOR_AN_ERROR - len(self._logs(_SCOUTS)))
 
     def next_round(self, tolerance: float) -> list[Batch]:
         """What to run next. An infinite tolerance asks for a first estimate, however rough."""
         particles = self.particles
         if not particles:
-            return self._batches(_SCOUTS, _SCOUTS)
-        now = self.summary()
-        if now.runs < FEWEST_RUNS and not self.alone:
-            return self._batches(particles, FEWEST_RUNS - now.runs)
+            cheap = self._cheap_runs(_SCOUTS)
+            return self._batches(_SCOUTS, min(max(cheap, _FEWEST_SCOUTING_RUNS), FEWEST_RUNS))
         if tolerance == math.inf:
             return []
+        now = self.summary()
         too_small = now.spread > MOST_SPREAD and 2 * particles <= self._most
         if too_small or (self.alone and particles == _SCOUTS):
             # Start afresh with larger runs: the variance of one falls as 1 / particles.
@@ -99,54 +114,82 @@ class Sampler:
             return self._fresh(larger)
         if now.spread > MOST_SPREAD or (now.supported and now.standard_error <= tolerance):
             return []
+        if now.runs < FEWEST_RUNS:
+            return self._batches(particles, FEWEST_RUNS - now.runs)
         # Aim past the tolerance, so that stopping seldom hangs on an error that is low by chance.
         excess = 1.2 * min(now.standard_error / tolerance, 4) ** 2
         return self._batches(particles, math.ceil(now.runs * (excess - 1 if now.supported else 1)))
 
+    def _cheap_runs(self, particles: int) -> int:
+        """How many runs of a size take so little time that nobody waits for them."""
+        return int(PARTICLE_BATCH_SECONDS / (self._seconds * particles))
+
     def _fresh(self, particles: int) -> list[Batch]:
         """The first runs of a size."""
-        cheap = int(self.alone * _CHEAP_SECONDS / (self._seconds * particles))
+        cheap = self._cheap_runs(particles) if self.alone else 0
         return self._batches(particles, min(max(cheap, FEWEST_RUNS), 3 * FEWEST_RUNS))
 
     def _batches(self, particles: int, runs: int) -> list[Batch]:
         ends = (x.first + x.runs for x in self.done if x.particles == particles)
         start = max(ends, default=0)
-        size = max(int(min(_BATCH_SECONDS / self._seconds, self._most) / particles), 1)
+        size = max(int(min(PARTICLE_BATCH_SECONDS / self._seconds, self._most) / particles), 1)
         stop = start + min(runs, size * _MOST_BATCHES)
         return [Batch(particles, k, min(size, stop - k)) for k in range(start, stop, size)]
 
 
-def least_budget(sample: Sample, values: int) -> float:
-    """The seconds without which there is not even a rough estimate at so many values of ρ."""
-    seconds = values * _SCOUTS**2 * particle_seconds(sample)
-    return seconds if seconds > _GRACE_SECONDS else 0.0
+def least_budget(sample: Sample, values: int, runs: int = 2 * _FEWEST_SCOUTING_RUNS) -> float:
+    """The seconds that so many runs of the smallest size take, at so many values of ρ.
+
+    That is 0 if they are quick enough to be made whatever the budget.
+    """
+    seconds = values * runs * _SCOUTS * particle_seconds(sample)
+    return seconds if seconds > PARTICLE_GRACE_SECONDS else 0.0
 
 
-def require_first_round(sample: Sample, values: int) -> None:
-    """Refuse a job whose budget is less than that."""
-    if seconds := least_budget(sample, values):
-        require_time(seconds)
+def first_estimates(samplers: Sequence[Sampler], executor: Executor | None) -> bool:
+    """Give every sampler an estimate, however rough, and return whether the budget lasted.
+
+    If it did not, the few runs that are still needed may overrun it by a quarter.
+
+    Raises:
+        TooLargeError: If even that is too little time.
+    """
+    if samplers and (least := least_budget(samplers[0].sample, len(samplers), FEWEST_FOR_AN_ERROR)):
+        require_time(least)
+    grace = max(_GRACE * seconds_left(), PARTICLE_GRACE_SECONDS)
+
+    def finish() -> bool:
+        with budgeted(grace, ""):
+            return _run([(x, batch) for x in samplers for batch in x.last_resort()], None)
+
+    if refine([(sampler, math.inf) for sampler in samplers], executor):
+        return True
+    if not Context().run(finish):  # in a new context, the job's own budget does not apply
+        require_time(0)
+    return False
 
 
 def refine(wanted: Sequence[tuple[Sampler, float]], executor: Executor | None) -> bool:
     """Run each sampler until its standard error is within the tolerance beside it.
 
-    If the budget runs out first, each still has an estimate, and the result is False.
+    If the budget runs out first, the runs that were completed are kept, and the result is False.
     """
+    while work := _interleaved(wanted):
+        if not _run(work, executor):
+            return False
+    return True
+
+
+def _run(work: Sequence[tuple[Sampler, Batch]], executor: Executor | None) -> bool:
+    """Make the runs, and return whether the budget lasted."""
+    tasks = [partial(sampler.run, batch) for sampler, batch in work]
     try:
-        while work := _interleaved(wanted):
-            tasks = [partial(sampler.run, batch) for sampler, batch in work]
-            with progress("Running particles", len(tasks)) as advance:
-                for position, logs in completed(tasks, executor):
-                    sampler, batch = work[position]
-                    sampler.done[batch] = logs
-                    advance()
+        with progress("Running particles", len(tasks)) as advance:
+            for position, logs in completed(tasks, executor):
+                sampler, batch = work[position]
+                sampler.done[batch] = logs
+                advance()
     except TooLargeError:
-        for sampler, _ in wanted:
-            if not sampler.particles:
-                sampler.done.clear()
-                for batch in sampler.next_round(math.inf):
-                    sampler.done[batch] = Context().run(sampler.run, batch)  # outside the budget
         return False
     return True
 

@@ -1,4 +1,9 @@
-"""The standard error of ``estimate``, against exact values. The evidence is numerical."""
+"""The claim that the standard error which ``estimate`` reports is honest.
+
+Samples that are small enough to have exact probabilities are estimated with many seeds, and each
+error is measured in the standard errors reported with it. Too many large errors refute the claim,
+and so do too few. The evidence is numerical.
+"""
 
 from __future__ import annotations
 
