@@ -1,4 +1,8 @@
-"""Two-locus samples from msprime, in the scaling of the paper."""
+"""Samples of two-locus haplotypes that msprime simulates, for the benchmarks and studies.
+
+The rates are scaled as in the paper, θ = 4Nu and ρ = 4Nr. With a haploid population of size 1,
+msprime needs half of each.
+"""
 
 import msprime
 import numpy as np

@@ -1,4 +1,4 @@
-"""The bias of ``fit`` and the coverage of its interval, on samples from msprime.
+"""How near ``fit`` comes to the true ρ of simulated samples, and how often its interval holds it.
 
     python benchmarks/study_fit.py [REPLICATES]
 
