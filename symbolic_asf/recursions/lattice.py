@@ -1,27 +1,31 @@
-"""Every state below one sample, with its edges made on demand.
+"""Every state below one sample, with the terms of its equation made on demand.
 
-A :class:`Graph` stores each edge, which takes hundreds of bytes for a state. Here the states are
-known in advance: any smaller margins in falling order, and any c that fits them. So a state is
-found from a key that is linear in its counts, and only the latest degrees are held.
+A ``Graph`` finds the states by following the recursion, and stores each term, which takes hundreds
+of bytes for a state. For one sample under infinite alleles the states are known in advance: any
+smaller margins (the allele counts of each locus) in falling order, and any matrix c that fits
+them. The states with the same margins are a *level*. Only the position of each level is stored
+here, and ``lattice_loops`` writes out the equations of a few levels whenever a solver asks.
 """
 
 from __future__ import annotations
 
-from bisect import bisect_right
-from itertools import pairwise, product
+from itertools import product
 from math import prod
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import sympy
 
-from symbolic_asf.errors import ComputationError
 from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.golding import Golding
-from symbolic_asf.recursions.graph import Edges, Roots, batched
-from symbolic_asf.recursions.register import linear_keys
+from symbolic_asf.recursions.graph import Edges, Roots, runs
 from symbolic_asf.running.budget import within_budget
+
+if TYPE_CHECKING:
+    from symbolic_asf.recursions.lattice_loops import Rows
+
+_BATCH_STATES = 10_000  # few enough that their terms stay in the processor's cache
 
 
 def _extended(columns: np.ndarray, most: np.ndarray) -> np.ndarray:
@@ -32,157 +36,141 @@ def _extended(columns: np.ndarray, most: np.ndarray) -> np.ndarray:
 
 
 def _matrices(A: list[int], B: list[int]) -> np.ndarray:
-    """Every c that fits the margins, row by row, in order of total."""
+    """Every c that fits the margins, indexed by row, by column and by which matrix it is."""
     cells, L = np.zeros((0, 1), np.int32), len(B)
     for i, j in within_budget(product(range(len(A)), range(L))):
         room = np.minimum(A[i] - cells[i * L :].sum(axis=0), B[j] - cells[j::L].sum(axis=0))
         cells = _extended(cells, room)
-    return cells[:, np.argsort(cells.sum(axis=0), kind="stable")]
+    return cells.reshape(len(A), L, -1)
 
 
 class _Locus:
-    """For each size, the margins in falling order below ``top``, and which matrices fit them."""
+    """The margins in falling order below ``top``, and which of them each matrix c fits.
+
+    ``sums`` has a column for each c, with the copies of each allele that the matrix holds.
+    Matrices with the same column are of one ``kind``.
+    """
 
     def __init__(self, top: list[int], sums: np.ndarray) -> None:
-        margins = np.arange(top[0] + 1, dtype=np.int32)[np.newaxis]
+        margins = np.arange(top[0] + 1, dtype=np.int64)[np.newaxis]
         for most in top[1:]:
             margins = _extended(margins, np.minimum(margins[-1], most))
-        margins = margins[:, np.argsort(margins.sum(axis=0), kind="stable")]
-        self.margins = np.split(margins, np.cumsum(np.bincount(margins.sum(axis=0)))[:-1], axis=1)
-        keys = np.ravel_multi_index(tuple(sums), [most + 1 for most in top])
-        _, first, self.kind = np.unique(keys, return_index=True, return_inverse=True)
-        self.sums, distinct = sums, sums[:, first, np.newaxis]
-        self.fits = [np.all(distinct <= x[:, np.newaxis], axis=0) for x in self.margins]
-        self.fitting = np.array([fits.sum(axis=1) for fits in self.fits])
+        self.counts, self.sizes = np.ascontiguousarray(margins.T), margins.sum(axis=0)
+        radices = [most + 1 for most in top]
+        keys, self.fewer = np.ravel_multi_index(margins, radices), np.empty_like(self.counts)
+        for allele, lost in enumerate(np.eye(len(top), dtype=int)):
+            left = np.sort(np.maximum(self.counts - lost, 0)).T[::-1]
+            self.fewer[:, allele] = np.searchsorted(keys, np.ravel_multi_index(left, radices))
+        kinds = np.ravel_multi_index(sums, radices)
+        _, first, self.kind = np.unique(kinds, return_index=True, return_inverse=True)
+        self.fits = np.all(sums[:, first, np.newaxis] <= margins[:, np.newaxis], axis=0)
 
 
-class _Front(NamedTuple):
-    """The states of one degree."""
-
-    columns: np.ndarray
-    keys: np.ndarray  # in rising order
-    positions: np.ndarray  # of the state with each key
+def _falling_margins(sample: Sample) -> list[list[int]]:
+    return [sorted(margin, reverse=True) for margin in sample.margins]
 
 
-def _radices(sample: Sample) -> list[int]:
-    """The digits of a key, from the highest: a + c, c, then the entries of c, a and b."""
-    A, B = (sorted(margin, reverse=True) for margin in sample.margins)
-    return [most + 1 for most in (sum(A), sum(B), *map(min, product(A, B)), *A, *B)]
+def _cell_radices(sample: Sample) -> list[int]:
+    """One more than the most gametes that each cell of c can hold."""
+    return [min(pair) + 1 for pair in product(*_falling_margins(sample))]
 
 
 def fits_in_words(sample: Sample) -> bool:
-    """Whether the keys of a sample's states fit in 64 bits, and their weights in 32."""
-    return prod(_radices(sample)) < 2**62 and sample.n < 2**13
+    """Whether a key for each c or margin fits in 64 bits, and the weight of each term in 32."""
+    margins = [[count + 1 for count in margin] for margin in sample.margins]
+    return max(map(prod, [_cell_radices(sample), *margins])) < 2**62 and sample.n < 2**13
+
+
+class Equations(NamedTuple):
+    """The equations of the states of some consecutive levels."""
+
+    levels: np.ndarray  # where each level begins among these states, and where the last one ends
+    columns: np.ndarray  # the states, packed as ``Golding`` packs them
+    lower: Rows  # the terms that lead to smaller levels, with positions in the lattice
+    inside: Rows  # the terms that stay in their level, with positions in that level
 
 
 class Lattice:
-    """(2.5) below a sample, with the parts of :class:`Graph` that the sparse solver uses."""
+    """The recursion (2.5) below a sample, with the parts of ``Graph`` that a numeric solver uses.
+
+    The levels are in order of *degree*, the total of both margins. A term either stays in its
+    level or lowers the degree, so the levels of one degree can be solved together, as a batch.
+    """
 
     def __init__(self, sample: Sample) -> None:
-        K, L = sample.K, sample.L
-        A, B = (sorted(margin, reverse=True) for margin in sample.margins)
-        self.recursion, self.rates = Golding(K, L), [(parameter, 1) for parameter in Parameter]
-        self._cells = _matrices(A, B)
-        c = self._cells.reshape(K, L, -1)
-        self._A, self._B = _Locus(A, c.sum(axis=1)), _Locus(B, c.sum(axis=0))
-        radices = _radices(sample)
-        by_size, by_linked, *places = (prod(radices[n + 1 :]) for n in range(len(radices)))
-        self._places = np.roll(places, K + L) + by_size * np.repeat([1, 0, 1], [K, L, K * L])
-        self._places[K + L :] += by_linked
-        self._degrees = np.repeat([1, 2], [K + L, K * L])
+        self.sample, self.recursion = sample, Golding(sample.K, sample.L)
+        self.rates = [(parameter, 1) for parameter in Parameter]
+        radices = _cell_radices(sample)
+        self._places = np.array([prod(radices[n + 1 :]) for n in range(len(radices))], np.int64)
+        tops = _falling_margins(sample)
+        c = _matrices(*tops)
+        self._loci = A, B = _Locus(tops[0], c.sum(axis=1)), _Locus(tops[1], c.sum(axis=0))
+        matrices = np.zeros((len(A.fits), len(B.fits)))
+        np.add.at(matrices, (A.kind, B.kind), 1)
+        lengths = (A.fits.T @ matrices @ B.fits).astype(np.int64)
 
-        kinds = np.zeros((len(self._A.fits[0]), len(self._B.fits[0])))
-        np.add.at(kinds, (self._A.kind, self._B.kind), 1)
-        counts = (self._A.fitting @ kinds @ self._B.fitting.T).astype(np.int64)
-        # Among the waves of degree 2, the one on the boundary comes first.
-        self._waves = sorted(np.ndindex(counts.shape), key=lambda x: (sum(x), max(x) > 1, x[0]))
-        bounds = [0, *np.cumsum([counts[wave] for wave in self._waves]).tolist()]
-        degrees = [sum(wave) for wave in self._waves]
-        self._starts = [bounds[n] for n in np.searchsorted(degrees, range(degrees[-1] + 2))]
-        self._fronts: dict[int, _Front] = {}
-        self.boundary = int(counts[:2, :2].sum())
-        self.batches = batched(
-            (degree, range(start, stop))
-            for degree, (start, stop) in zip(degrees, pairwise(bounds), strict=True)
-            if start >= self.boundary
-        )
-        self._root = np.array([self.recursion.pack(sample)]).T
+        # The boundary, where neither locus has two gametes, comes first and counts as one stage.
+        stages = np.add.outer(A.sizes, B.sizes) * (np.maximum.outer(A.sizes, B.sizes) > 1)
+        order = np.argsort(stages, axis=None, kind="stable")
+        self._levels = np.column_stack(np.unravel_index(order, stages.shape)).astype(np.int64)
+        self._bounds = np.concatenate([[0], np.cumsum(lengths.flat[order])])
+        self._starts = np.empty_like(lengths)
+        self._starts.flat[order] = self._bounds[:-1]
+        self.boundary = int(lengths[stages == 0].sum())
+        self.batches = [
+            range(self._bounds[levels.start], self._bounds[levels.stop])
+            for levels in runs(stages.flat[order], self._bounds[:-1] // _BATCH_STATES)
+            if self._bounds[levels.start] >= self.boundary
+        ]
 
     def __len__(self) -> int:
-        return self._starts[-1]
+        return int(self._bounds[-1])
 
-    def _wave(self, size_A: int, size_B: int) -> np.ndarray:
-        A, B = self._A, self._B
-        c = np.flatnonzero((A.fitting[size_A] > 0)[A.kind] & (B.fitting[size_B] > 0)[B.kind])
-        fits = A.fits[size_A][A.kind[c], :, np.newaxis] & B.fits[size_B][B.kind[c], np.newaxis]
-        chosen, at_A, at_B = np.nonzero(fits)
-        c = c[chosen]
-        a = A.margins[size_A].take(at_A, axis=1) - A.sums.take(c, axis=1)
-        b = B.margins[size_B].take(at_B, axis=1) - B.sums.take(c, axis=1)
-        return np.concatenate([a, b, self._cells.take(c, axis=1)], dtype=np.int32)
+    def equations(self, states: range) -> Equations:
+        """The equations of consecutive states, which must be whole levels."""
+        from symbolic_asf.recursions.lattice_loops import Margins, Rows, list_terms
 
-    def _front(self, degree: int) -> _Front:
-        if degree not in self._fronts:
-            # An edge lowers the degree by at most 2.
-            self._fronts = {d: x for d, x in self._fronts.items() if abs(d - degree) <= 2}
-            columns = np.hstack([self._wave(*x) for x in self._waves if sum(x) == degree])
-            keys = linear_keys(self._places, columns)
-            order = np.argsort(keys, kind="stable")
-            self._fronts[degree] = _Front(columns, keys[order], order + self._starts[degree])
-        return self._fronts[degree]
+        def empty_rows(most_terms: int, position: type) -> Rows:
+            length = most_terms * len(states) + 1
+            terms = (np.empty(length, kind) for kind in (position, np.int32, np.uint8))
+            return Rows(np.empty(len(states) + 1, np.uint32), *terms)
 
-    def _columns(self, states: range) -> tuple[int, np.ndarray]:
-        """The degree of the states, which is one for all, and their counts."""
-        degree = bisect_right(self._starts, states.start) - 1
-        first = states.start - self._starts[degree]
-        return degree, self._front(degree).columns[:, first : first + len(states)]
-
-    def _find(self, degree: int, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The positions of states, and which of them are not there."""
-        front = self._front(degree)
-        places = np.minimum(np.searchsorted(front.keys, keys), len(front.keys) - 1)
-        return front.positions[places], np.flatnonzero(front.keys[places] != keys)
-
-    def _locate(self, degree: int, columns: np.ndarray) -> np.ndarray:
-        keys = linear_keys(self._places, self.recursion.representatives(columns))
-        positions, missing = self._find(degree, keys)
-        if missing.size:
-            raise ComputationError("a term of the recursion leads outside the states listed")
-        return positions
+        first, last = np.searchsorted(self._bounds, [states.start, states.stop])
+        bounds = self._bounds[first : last + 1] - states.start
+        width, cells = self.recursion.width, len(self._places)
+        # An allele has at most one term of mutation, and then none of coalescence.
+        lower, inside = empty_rows(width, np.uint64), empty_rows(2 * cells, np.uint32)
+        rows = np.empty((len(states), width), np.int32)
+        at_A, at_B = (Margins(locus.counts, locus.fewer) for locus in self._loci)
+        levels = self._levels[first:last]
+        list_terms(levels, bounds, at_A, at_B, self._starts, self._places, rows, lower, inside)
+        return Equations(bounds, np.ascontiguousarray(rows.T), lower, inside)
 
     @property
     def roots(self) -> Roots:
-        """Where the sample is."""
-        target = self._locate(len(self._starts) - 2, self._root)
-        return Roots(np.zeros(1, int), target, np.ones(1, object), 1)
+        """Where the sample is: in the last level, once its alleles are put in falling order."""
+        top = range(self._bounds[-2], len(self))
+        root = self.recursion.representatives(np.array([self.recursion.pack(self.sample)]).T)
+        (position,) = np.flatnonzero(np.all(self.equations(top).columns == root, axis=0))
+        return Roots(np.zeros(1, int), np.array([top[position]]), np.ones(1, object), 1)
 
     def edges_from(self, states: range) -> Edges:
-        """The terms in the equations of consecutive states of one degree, in no order."""
-        degree, columns = self._columns(states)
-        keys, parts = linear_keys(self._places, columns), []
-        for term in within_budget(self.recursion.transitions(list(columns))):
-            if (picked := np.flatnonzero(term.weight)).size:
-                move = np.zeros(len(columns), np.int32)
-                for row, change in term.move:
-                    move[row] += change
-                lower = degree + int(self._degrees @ move)
-                target, unsorted = self._find(lower, keys[picked] + self._places @ move)
-                if unsorted.size:
-                    moved = columns.take(picked[unsorted], axis=1) + move[:, np.newaxis]
-                    target[unsorted] = self._locate(lower, moved)
-                rate = np.full(picked.size, term.parameter, np.int16)
-                parts.append((picked + states.start, target, term.weight[picked], rate))
+        """The terms in the equations of a batch of states, in no order."""
+        levels, _, lower, inside = self.equations(states)
+        level_starts = states.start + levels[:-1].repeat(np.diff(levels))
+        parts = []
+        for rows, origins in ((lower, 0 * level_starts), (inside, level_starts)):
+            source = np.arange(len(states)).repeat(np.diff(rows.bounds))
+            target, weight, rate = (field[: len(source)] for field in rows[1:])
+            target = target.astype(np.int64) + origins[source]
+            parts.append((source + states.start, target, weight, rate))
         return Edges(*map(np.concatenate, zip(*parts, strict=True)))
 
     def diagonal(self, states: range) -> np.ndarray:
-        """The left-hand weights of consecutive states of one degree, a row for each parameter."""
-        return self.recursion.diagonal(self._columns(states)[1])
-
-    def links(self, states: range) -> np.ndarray:
-        """The number of fully typed gametes in each of some consecutive states of one degree."""
-        return self.recursion.links(self._columns(states)[1])
+        """The left-hand weights of a batch of states, in a row for each parameter."""
+        return self.recursion.diagonal(self.equations(states).columns)
 
     def boundary_values(self) -> list[sympy.Expr]:
         """The known values, as SymPy expressions."""
-        columns = np.hstack([self._wave(*x) for x in self._waves if max(x) <= 1])
+        columns = self.equations(range(self.boundary)).columns
         return [self.recursion.boundary_value(column) for column in columns.T.tolist()]

@@ -79,7 +79,7 @@ def _lattice(plan: Plan, digits: int, solves: int) -> Lattice | None:
         return None
     if plan.size.states < _FEWEST_LATTICE_STATES:
         return None
-    require_time(plan.listing_seconds + solves * cost.numeric(plan.size, digits))
+    require_time(solves * cost.numeric(plan.size, digits))
     require_memory(cost.sparse_bytes(plan.size.states / 2, digits))  # the count is yet to be made
     lattice = Lattice(sample)
     if len(lattice) > _MOST_REDUNDANCY * plan.size.states:

@@ -5,6 +5,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -25,7 +26,7 @@ MOST_SWEEPS = 600
 class Terms:
     """The terms of a batch of states in order of c, as far as they are the same for every ρ."""
 
-    def __init__(self, graph: Graph | Lattice, states: range, rates: np.ndarray) -> None:
+    def __init__(self, graph: Graph, states: range, rates: np.ndarray) -> None:
         edges, diagonal = graph.edges_from(states), graph.diagonal(states)
         links = graph.links(states)
         order = np.argsort(links, kind="stable")
@@ -48,8 +49,36 @@ class Terms:
         self.layers = [(layer, coupling[layer]) for layer in layers]
 
 
-class Block:
-    """The rows of T for a batch: its terms of lower degree, and its own coupling."""
+class Rounded(ABC):
+    """The rows of T for a batch of states, rounded to doubles.
+
+    They have two parts: the terms that lead to earlier batches, and those that couple the batch's
+    own states. ``states`` picks the batch out of the whole x, in the order of the rows.
+    """
+
+    states: np.ndarray | slice
+    roundings: int  # a bound on how many enter one entry of T x, those in T itself included
+
+    @abstractmethod
+    def inflow(self, x: np.ndarray) -> np.ndarray:
+        """The terms of T x that come from earlier batches."""
+
+    @abstractmethod
+    def coupled(self, own: np.ndarray) -> np.ndarray:
+        """The terms of T x that come from the batch's own values."""
+
+    @abstractmethod
+    def solve(self, right: np.ndarray, scale: np.ndarray | None, tolerance: float) -> np.ndarray:
+        """The batch's values, to within ``tolerance`` times ``scale``, or times themselves."""
+
+    def defect(self, own: np.ndarray, inflow: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """x − T x for x ≥ 0, and a bound on its rounding errors and on those in T."""
+        image = inflow + self.coupled(own)
+        return own - image, self.roundings * UNIT_ROUNDOFF * (own + image)
+
+
+class Block(Rounded):
+    """The rows of T for a batch of a graph's states, as sparse matrices."""
 
     def __init__(self, terms: Terms, rho: float, sweeps: int = MOST_SWEEPS) -> None:
         self.sweeps = sweeps  # of iteration, before a large block is solved by elimination
@@ -66,16 +95,12 @@ class Block:
         self.factors: SuperLU | None = None
 
     def inflow(self, x: np.ndarray) -> np.ndarray:
-        """The terms of T x that come from lower degrees."""
         return self.lower @ x[: self.lower.shape[1]] / self.left
 
-    def defect(self, own: np.ndarray, inflow: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """x − T x for x ≥ 0, and a bound on its rounding errors and on those in T."""
-        image = inflow + np.concatenate([coupling @ own for _, coupling in self.layers])
-        return own - image, self.roundings * UNIT_ROUNDOFF * (own + image)
+    def coupled(self, own: np.ndarray) -> np.ndarray:
+        return np.concatenate([coupling @ own for _, coupling in self.layers])
 
     def solve(self, right: np.ndarray, scale: np.ndarray | None, tolerance: float) -> np.ndarray:
-        """The block's values, to within ``tolerance`` times ``scale``, or times themselves."""
         if self.factors is None and len(right) > _MOST_DIRECT:
             x = right.copy()
             for _ in within_budget(range(self.sweeps // 2)):
@@ -96,10 +121,10 @@ class Block:
 class FloatSystem:
     """x = T x + f in double precision."""
 
-    def __init__(self, graph: Graph | Lattice, block: Callable[[range], Block]) -> None:
+    def __init__(self, graph: Graph | Lattice, block: Callable[[range], Rounded]) -> None:
         self.graph, self._block = graph, block
 
-    def _blocks(self, advance: Callable[..., object]) -> Iterator[Block]:
+    def _blocks(self, advance: Callable[..., object]) -> Iterator[Rounded]:
         for states in within_budget(self.graph.batches):
             yield self._block(states)
             advance(len(states) / len(self.graph))

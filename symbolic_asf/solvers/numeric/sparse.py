@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 import sympy
@@ -32,6 +32,7 @@ from symbolic_asf.solvers.numeric.doubles import (
     UNIT_ROUNDOFF,
     Block,
     FloatSystem,
+    Rounded,
     Terms,
 )
 
@@ -89,9 +90,13 @@ def enclose_sparse(
     def kept_if(needed_again: object, build: Callable[[range], T]) -> Callable[[range], T]:
         return cache(build) if needed_again and len(graph) <= _MOST_KEPT else build
 
-    terms = kept_if(rhos[1:], lambda states: Terms(graph, states, _doubles(rates)))
+    terms = kept_if(rhos[1:], lambda states: Terms(cast(Graph, graph), states, _doubles(rates)))
 
-    def block(rho: fmpq, states: range) -> Block:
+    def block(rho: fmpq, states: range) -> Rounded:
+        if isinstance(graph, Lattice):
+            from symbolic_asf.solvers.numeric.lattice_blocks import LatticeBlock  # loads Numba
+
+            return LatticeBlock(graph, states, _doubles([fmpq(1), *thetas, rho]))
         return Block(terms(states), *_doubles([rho]))
 
     for rho in rhos:
