@@ -1,7 +1,9 @@
-"""The two exact domains: rational numbers, and rational functions of what is left symbolic.
+"""The two kinds of exact number that solvers and formulas compute with.
 
-A domain offers *elements*, which form a field, and :class:`Vector`, many elements over one
-denominator. Solvers use vectors, so that their inner loops need no division.
+A *domain* is the rational numbers if every rate has a value, and otherwise the rational functions
+of the rates that are left as symbols. The same code runs on either. An *element* is one number of
+a domain. A *ring element* is a numerator: an integer or a polynomial. A :class:`Vector` is many
+numerators over one denominator, which solvers use so that their inner loops need no division.
 """
 
 from __future__ import annotations

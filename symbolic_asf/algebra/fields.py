@@ -1,4 +1,9 @@
-"""SymPy expressions as FLINT's rational functions, and back."""
+"""Converting SymPy expressions to rational functions on FLINT, and back.
+
+Arithmetic on long expressions is far quicker in FLINT than in SymPy. The variables of a rational
+function are its *generators*: the symbols, and anything else, such as π or sqrt(2), that cannot be
+taken apart by addition, multiplication and whole powers.
+"""
 
 from __future__ import annotations
 
@@ -94,5 +99,5 @@ class FunctionField:
 
 
 def field_of(*expressions: sympy.Expr) -> FunctionField:
-    """The smallest field that holds these."""
+    """The smallest field of rational functions that holds these expressions."""
     return FunctionField(generators_of(expressions))

@@ -1,7 +1,8 @@
 """Rational functions whose denominator is kept as a product of irreducible factors.
 
-Our denominators are products of many small, known factors. Keeping them apart replaces every
-polynomial gcd by a comparison of exponents, and lowest terms by trial division.
+The denominator of an exact solution is a product of many small factors, which the solver meets one
+at a time. Keeping them apart means that no gcd of long polynomials is ever taken. A common
+denominator is found by comparing exponents, and lowest terms by dividing by each factor in turn.
 """
 
 from __future__ import annotations

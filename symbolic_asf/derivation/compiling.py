@@ -1,8 +1,10 @@
-"""From diagrams on Q^A Q^B to a program for ``formulas.evaluation.contraction``.
+"""Rewriting the closed part of a derived formula so that it is quick for any number of alleles.
 
-Taking gametes from several indices multiplies Q by a factor for each distinct allele among them.
-That product is a sum of products of cumulants, one for each group of indices that coincide. So
-every sum over alleles falls apart into the connected pieces of its graph.
+The closed part is the diagrams that need only the one-locus probabilities Q^A and Q^B. Each is a
+sum over several alleles at once. Taking gametes from those alleles multiplies Q by one factor for
+each *distinct* allele among them, which ties the sums together. But that product is a sum of
+products of cumulants, one for each group of alleles that coincide. Written so, every sum falls
+apart into the connected pieces of its graph, which ``formulas.evaluation.contraction`` evaluates.
 """
 
 from __future__ import annotations
@@ -93,7 +95,7 @@ def _shallowest_tree(piece: Graph[_Vertex]) -> tuple:
 
 
 def compiled(terms: Combination) -> Program:
-    """The program for the terms whose base is 0."""
+    """The program for the closed part of a formula: its diagrams whose base is Q^A Q^B."""
     polynomial = collected(
         (
             (

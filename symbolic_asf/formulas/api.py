@@ -1,6 +1,12 @@
-"""The closed forms as SymPy expressions. A rate that is left out stays symbolic.
+"""The public formulas: Ewens' formula, and the coefficients of the series in 1/ρ.
 
-A count may be a symbol, which stands for any positive integer.
+For a large recombination rate ρ, the probability q of a two-locus sample is
+q0 + q1/ρ + q2/ρ² + …, and the probability p of its numbers of alleles is p0 + p1/ρ + …. These
+functions give the coefficients exactly, as SymPy expressions, without solving the recursion.
+Equation numbers are those of Jenkins and Song (2010).
+
+A rate that is left out stays symbolic. A count may be a symbol, which stands for any positive
+integer.
 """
 
 from __future__ import annotations
@@ -10,6 +16,7 @@ from collections.abc import Sequence
 import sympy
 
 from symbolic_asf.algebra.domains import domain_of
+from symbolic_asf.docstrings import with_shared_arguments
 from symbolic_asf.errors import InputError
 from symbolic_asf.formulas import stored, symbolic_counts
 from symbolic_asf.formulas.closed_forms import ClosedForms
@@ -44,7 +51,10 @@ def closed_form(
     closed_part: bool = False,
     as_printed: bool = False,
 ) -> sympy.Expr:
-    """The coefficient of an order, or a derived one. ``closed_part`` asks for σ."""
+    """The value of a coefficient at a state, which must be of the given ``kind``.
+
+    ``formula`` is an order, or a derived formula. With ``closed_part``, the result is only σ.
+    """
     require_kind(state, kind)
     state, thetas = adapted_symbolic_state(state, model), mutation_rates(*rates)
     order = formula if isinstance(formula, int) else formula.order
@@ -65,6 +75,7 @@ def closed_form(
         return forms.domain.to_sympy(value)
 
 
+@with_shared_arguments
 def q0(
     sample: Sample,
     *,
@@ -73,7 +84,13 @@ def q0(
     model: Model = None,
     budget: float | None = DEFAULT_BUDGET,
 ) -> sympy.Expr:
-    """The limit at ρ = ∞, (3.4): q0 = q^A(a + c_A) q^B(b + c_B).
+    """The probability of an ordered sample if the two loci are unlinked (ρ = ∞).
+
+    It is the product of the probabilities of the alleles seen at each locus, and the first term of
+    the series q0 + q1/ρ + q2/ρ² + …. This is (3.4) of Jenkins and Song (2010).
+
+    Returns:
+        The exact probability, as a SymPy expression in the rates that were left out.
 
     >>> q0(Sample(c=2))
     1/((theta_A + 1)*(theta_B + 1))
@@ -81,6 +98,7 @@ def q0(
     return closed_form(0, Sample, sample, (theta_A, theta_B), model, budget)
 
 
+@with_shared_arguments
 def q1(
     sample: Sample,
     *,
@@ -89,7 +107,13 @@ def q1(
     model: Model = None,
     budget: float | None = DEFAULT_BUDGET,
 ) -> sympy.Expr:
-    """The coefficient of 1/ρ, (3.5). Like q0, it holds for any mutation model.
+    """The first correction for linkage: the coefficient of 1/ρ in the probability of a sample.
+
+    For a large recombination rate ρ, the probability of an ordered sample is close to q0 + q1/ρ.
+    This is (3.5) of Jenkins and Song (2010). Like q0, it holds for any mutation model.
+
+    Returns:
+        The exact coefficient, as a SymPy expression in the rates that were left out.
 
     >>> q1(Sample(c=2))
     theta_A*theta_B/((theta_A + 1)*(theta_B + 1))
@@ -100,6 +124,7 @@ def q1(
     return closed_form(1, Sample, sample, (theta_A, theta_B), model, budget)
 
 
+@with_shared_arguments
 def q2(
     sample: Sample,
     *,
@@ -108,10 +133,20 @@ def q2(
     model: Model = None,
     budget: float | None = DEFAULT_BUDGET,
 ) -> sympy.Expr:
-    """The coefficient of 1/ρ², (3.6): q2(a + c_A, b + c_B, 0) + σ.
+    """The second correction for linkage: the coefficient of 1/ρ² in the probability of a sample.
 
-    The first part is the solution of (3.7), found in |a| |b| steps. A ``model`` must be
-    parent-independent.
+    This is (3.6) of Jenkins and Song (2010). It is :func:`sigma`, plus the value that q2 has when
+    every gamete typed at both loci is split in two. The paper leaves that value as a recursion,
+    (3.7), which is solved here in a step for each pair of sample sizes. For a number from a large
+    sample, :func:`approximate` is much quicker.
+
+    Args:
+        model: The mutation model. Left out, every mutation gives a new allele (infinite alleles).
+            Under ``FiniteAlleles``, the rate of mutation to an allele must be the same from every
+            other allele, as it always is with two alleles.
+
+    Returns:
+        The exact coefficient, as a SymPy expression in the rates that were left out.
 
     >>> q2(Sample(c=[[2, 1], [0, 1]]), theta_A=1, theta_B=1)
     -9613/234000
@@ -119,6 +154,7 @@ def q2(
     return closed_form(2, Sample, sample, (theta_A, theta_B), model, budget)
 
 
+@with_shared_arguments
 def q3(
     sample: Sample,
     *,
@@ -127,9 +163,18 @@ def q3(
     model: Model = None,
     budget: float | None = DEFAULT_BUDGET,
 ) -> sympy.Expr:
-    """The coefficient of 1/ρ³, which the paper does not have. ``derive(3)`` shows the formula.
+    """The third correction for linkage: the coefficient of 1/ρ³ in the probability of a sample.
 
-    Its value at c = 0 is found in |a| |b| steps. A ``model`` must be parent-independent.
+    Jenkins and Song (2010) stop at q2. This formula is derived and proved by :func:`derive`, and
+    ``derive(3)`` shows it. For a number from a large sample, :func:`approximate` is much quicker.
+
+    Args:
+        model: The mutation model. Left out, every mutation gives a new allele (infinite alleles).
+            Under ``FiniteAlleles``, the rate of mutation to an allele must be the same from every
+            other allele, as it always is with two alleles.
+
+    Returns:
+        The exact coefficient, as a SymPy expression in the rates that were left out.
 
     >>> q3(Sample(c=2), theta_A=1, theta_B=1)
     -79/4
@@ -137,6 +182,7 @@ def q3(
     return closed_form(3, Sample, sample, (theta_A, theta_B), model, budget)
 
 
+@with_shared_arguments
 def sigma(
     sample: Sample,
     *,
@@ -146,10 +192,20 @@ def sigma(
     model: Model = None,
     budget: float | None = DEFAULT_BUDGET,
 ) -> sympy.Expr:
-    """The Appendix's σ = q2(a, b, c) − q2(a + c_A, b + c_B, 0).
+    """The part σ of q2 that has a closed form, from the Appendix of Jenkins and Song (2010).
 
-    The Appendix has a misprint that matters when a or b is not zero. This is the correct value,
-    unless ``as_printed`` is set. A ``model`` must be parent-independent.
+    It is how much the coefficient q2 of 1/ρ² exceeds its value for the same sample with every
+    gamete that is typed at both loci split in two: σ = q2(a, b, c) − q2(a + c_A, b + c_B, 0).
+
+    Args:
+        as_printed: Whether to follow the Appendix's misprint, which matters only if some gametes
+            are typed at one locus alone. By default the value is the correct one.
+        model: The mutation model. Left out, every mutation gives a new allele (infinite alleles).
+            Under ``FiniteAlleles``, the rate of mutation to an allele must be the same from every
+            other allele, as it always is with two alleles.
+
+    Returns:
+        The exact value of σ, as a SymPy expression in the rates that were left out.
 
     >>> s = Sample(b=1, c=2)
     >>> sympy.factor(sigma(s) - sigma(s, as_printed=True))
@@ -170,6 +226,7 @@ def sigma(
     )
 
 
+@with_shared_arguments
 def p0(
     counts: AlleleCounts,
     *,
@@ -178,7 +235,18 @@ def p0(
     model: Model = None,
     budget: float | None = DEFAULT_BUDGET,
 ) -> sympy.Expr:
-    """The limit of p(a, b, c; k, l) at ρ = ∞, (4.5): p^A(a + c; k) p^B(b + c; l).
+    """The probability of seeing k alleles at locus A and l at locus B, if the loci are unlinked.
+
+    It is the product of the two one-locus probabilities, and the first term of the series
+    p0 + p1/ρ + p2/ρ² + …. This is (4.5) of Jenkins and Song (2010).
+
+    Args:
+        counts: An ``AlleleCounts``: how many gametes are typed at A only (a), at B only (b) and at
+            both loci (c), and how many distinct alleles they have at A (k) and at B (l).
+        model: Must be left out, since allele counts are defined for infinite alleles only.
+
+    Returns:
+        The exact probability, as a SymPy expression in the rates that were left out.
 
     >>> p0(AlleleCounts(c=2, k=2, l=1))
     theta_A/((theta_A + 1)*(theta_B + 1))
@@ -186,6 +254,7 @@ def p0(
     return closed_form(0, AlleleCounts, counts, (theta_A, theta_B), model, budget)
 
 
+@with_shared_arguments
 def p1(
     counts: AlleleCounts,
     *,
@@ -194,7 +263,18 @@ def p1(
     model: Model = None,
     budget: float | None = DEFAULT_BUDGET,
 ) -> sympy.Expr:
-    """The coefficient of 1/ρ in p(a, b, c; k, l), (4.6).
+    """The coefficient of 1/ρ in the probability of seeing k alleles at A and l at B.
+
+    For a large recombination rate ρ, that probability is close to p0 + p1/ρ. This is (4.6) of
+    Jenkins and Song (2010).
+
+    Args:
+        counts: An ``AlleleCounts``: how many gametes are typed at A only (a), at B only (b) and at
+            both loci (c), and how many distinct alleles they have at A (k) and at B (l).
+        model: Must be left out, since allele counts are defined for infinite alleles only.
+
+    Returns:
+        The exact coefficient, as a SymPy expression in the rates that were left out.
 
     >>> p1(AlleleCounts(c=2, k=2, l=1))
     -theta_A*theta_B/((theta_A + 1)*(theta_B + 1))
@@ -202,6 +282,7 @@ def p1(
     return closed_form(1, AlleleCounts, counts, (theta_A, theta_B), model, budget)
 
 
+@with_shared_arguments
 def p2(
     counts: AlleleCounts,
     *,
@@ -210,7 +291,17 @@ def p2(
     model: Model = None,
     budget: float | None = DEFAULT_BUDGET,
 ) -> sympy.Expr:
-    """The coefficient of 1/ρ² in p(a, b, c; k, l).
+    """The coefficient of 1/ρ² in the probability of seeing k alleles at A and l at B.
+
+    Jenkins and Song (2010) stop at p1. ``derive(2, AlleleCounts)`` proves and shows this formula.
+
+    Args:
+        counts: An ``AlleleCounts``: how many gametes are typed at A only (a), at B only (b) and at
+            both loci (c), and how many distinct alleles they have at A (k) and at B (l).
+        model: Must be left out, since allele counts are defined for infinite alleles only.
+
+    Returns:
+        The exact coefficient, as a SymPy expression in the rates that were left out.
 
     >>> p2(AlleleCounts(c=2, k=2, l=1), theta_A=1, theta_B=1)
     -1/4
@@ -218,6 +309,7 @@ def p2(
     return closed_form(2, AlleleCounts, counts, (theta_A, theta_B), model, budget)
 
 
+@with_shared_arguments
 def p3(
     counts: AlleleCounts,
     *,
@@ -226,7 +318,17 @@ def p3(
     model: Model = None,
     budget: float | None = DEFAULT_BUDGET,
 ) -> sympy.Expr:
-    """The coefficient of 1/ρ³ in p(a, b, c; k, l).
+    """The coefficient of 1/ρ³ in the probability of seeing k alleles at A and l at B.
+
+    Jenkins and Song (2010) stop at p1. ``derive(3, AlleleCounts)`` proves and shows this formula.
+
+    Args:
+        counts: An ``AlleleCounts``: how many gametes are typed at A only (a), at B only (b) and at
+            both loci (c), and how many distinct alleles they have at A (k) and at B (l).
+        model: Must be left out, since allele counts are defined for infinite alleles only.
+
+    Returns:
+        The exact coefficient, as a SymPy expression in the rates that were left out.
 
     >>> p3(AlleleCounts(c=2, k=2, l=1), theta_A=1, theta_B=1)
     79/4
@@ -234,6 +336,7 @@ def p3(
     return closed_form(3, AlleleCounts, counts, (theta_A, theta_B), model, budget)
 
 
+@with_shared_arguments
 def ewens(
     counts: CountsByAllele,
     theta: Rate | None = None,
@@ -241,9 +344,20 @@ def ewens(
     ordered: bool = True,
     budget: float | None = DEFAULT_BUDGET,
 ) -> sympy.Expr:
-    """Ewens' sampling formula: (2.2) for one ordered sample, or (2.1) for an unordered one.
+    """The probability of a sample at one locus under infinite alleles: Ewens' sampling formula.
 
-    As in the paper, alleles with count 0 are ignored, and an empty sample has probability 1.
+    These are (2.1) and (2.2) of Jenkins and Song (2010). As in that paper, alleles with count 0
+    are ignored, and an empty sample has probability 1.
+
+    Args:
+        counts: How many gametes carry each allele.
+        theta: The mutation rate θ = 4Nu, as a number or a SymPy expression. Left out, it stays the
+            symbol ``theta``.
+        ordered: If true, the probability of one sequence of gametes with these counts. If false,
+            the probability of these counts in any order of the gametes and of the alleles.
+
+    Returns:
+        The exact probability, as a SymPy expression.
 
     >>> ewens([2, 1, 1])
     theta**2/((theta + 1)*(theta + 2)*(theta + 3))
@@ -262,10 +376,22 @@ def ewens(
         return domain.to_sympy(formula(margin, value))
 
 
+@with_shared_arguments
 def ewens_allele_number(
     n: Count, k: Count, theta: Rate | None = None, *, budget: float | None = DEFAULT_BUDGET
 ) -> sympy.Expr:
-    """P(K_n = k), (2.4): the probability of k alleles among n gametes.
+    """The probability that n gametes carry exactly k distinct alleles at one locus.
+
+    The model is infinite alleles. This is (2.4) of Jenkins and Song (2010).
+
+    Args:
+        n: The number of gametes, which may be a symbol.
+        k: The number of distinct alleles, which may be a symbol.
+        theta: The mutation rate θ = 4Nu, as a number or a SymPy expression. Left out, it stays the
+            symbol ``theta``.
+
+    Returns:
+        The exact probability, as a SymPy expression.
 
     >>> ewens_allele_number(3, 2)
     3*theta/((theta + 1)*(theta + 2))

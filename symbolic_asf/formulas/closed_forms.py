@@ -1,4 +1,9 @@
-"""The closed forms at given mutation rates, as elements of an exact domain."""
+"""The coefficients of the series in 1/ρ at given mutation rates, in exact arithmetic.
+
+This joins the formulas to a sample and a mutation model. Orders 0 and 1 come from the paper's own
+formulas in ``formulas.paper``, and higher orders from the derived ones. A result is an element of
+a domain (see ``algebra.domains``), which ``formulas.api`` then turns into SymPy.
+"""
 
 from __future__ import annotations
 
@@ -52,7 +57,7 @@ class ClosedForms:
     def notation(
         self, counts: Counts[int], QA: Callable[..., Value], QB: Callable[..., Value]
     ) -> Notation:
-        """The notation for known counts."""
+        """What a formula of the paper may mention, for known counts and one-locus probabilities."""
         sums = over(len(counts.a)), over(len(counts.b))
         return Notation(counts, self.theta_A, self.theta_B, QA, QB, *sums)
 
@@ -74,7 +79,7 @@ class ClosedForms:
         return self.unscaled(formula, sample) * self.scale(sample)
 
     def urns(self, margins: Sequence[Sequence[int]]) -> list[Urn]:
-        """Two margins as diagrams see them."""
+        """The two loci with these allele counts, in the form that derived formulas work with."""
         if self.highest_order < 2:
             raise InputError(
                 "this formula needs infinite alleles, or mutation whose rate to each allele is "
@@ -100,12 +105,12 @@ class ClosedForms:
         return [AlleleNumber(*x) for x in numbers], cells_of([[state.c]]), scale
 
     def derived(self, coefficient: Coefficient, state: State) -> Element:
-        """A derived formula."""
+        """The value of a derived formula at a state."""
         loci, cells, scale = self.parts(state)
         return scale * coefficient.value(loci, cells) if scale else scale
 
     def q0(self, sample: Sample) -> Element:
-        """(3.4)."""
+        """The limit at ρ = ∞, (3.4): the product of the two one-locus probabilities."""
         return self.at(first_orders.q0, sample)
 
     def sigma(self, sample: Sample, as_printed: bool = False) -> Element:

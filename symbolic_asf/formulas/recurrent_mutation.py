@@ -1,4 +1,9 @@
-"""One-locus sampling probabilities under recurrent mutation: the q^A of a finite-alleles model."""
+"""The probability of a sample at one locus with finitely many alleles.
+
+Under ``FiniteAlleles`` it takes the place of Ewens' formula in the closed forms. If the rate of
+mutation to an allele does not depend on the parent allele, it is Wright's formula. Otherwise it is
+found by solving the one-locus recursion, for each sample size in turn.
+"""
 
 from __future__ import annotations
 
@@ -105,7 +110,10 @@ class RecurrentLocus:
 
 
 class RecurrentMargin:
-    """A one-locus sample and that sample less a few gametes, like ``EwensMargin``."""
+    """The probabilities of a one-locus sample less a few gametes, as ``EwensMargin`` gives them.
+
+    ``margin(i, k)`` is the probability without one gamete of allele i and one of allele k.
+    """
 
     scale = 1
 

@@ -20,12 +20,11 @@ from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.golding import Golding
 from symbolic_asf.recursions.graph import Edges, Roots, runs
+from symbolic_asf.running import timings
 from symbolic_asf.running.budget import within_budget
 
 if TYPE_CHECKING:
     from symbolic_asf.recursions.lattice_loops import Rows
-
-_BATCH_STATES = 10_000  # few enough that their terms stay in the processor's cache
 
 
 def _extended(columns: np.ndarray, most: np.ndarray) -> np.ndarray:
@@ -119,7 +118,9 @@ class Lattice:
         self.boundary = int(lengths[stages == 0].sum())
         self.batches = [
             range(self._bounds[levels.start], self._bounds[levels.stop])
-            for levels in runs(stages.flat[order], self._bounds[:-1] // _BATCH_STATES)
+            for levels in runs(
+                stages.flat[order], self._bounds[:-1] // timings.LATTICE_BATCH_STATES
+            )
             if self._bounds[levels.start] >= self.boundary
         ]
 

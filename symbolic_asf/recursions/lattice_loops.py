@@ -133,8 +133,10 @@ def _after_losses(
 
 @partial(compiled, allocates=True)
 def _neighbours(states: np.ndarray, K: int, L: int) -> tuple[np.ndarray, np.ndarray]:
-    """For each cell (i, j) and state, where breaking up such a gamete leads, and where forming one
-    from its two halves does. An entry means nothing if the state lacks those gametes."""
+    """For each cell (i, j) and state, where breaking up such a gamete leads, and forming one.
+
+    An entry means nothing if the state lacks the gamete, or its two halves.
+    """
     broken, joined = (
         np.empty((K * L, len(states)), np.uint32),
         np.empty((K * L, len(states)), np.uint32),

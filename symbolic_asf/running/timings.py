@@ -36,6 +36,8 @@ def cayley_hamilton_is_quicker(size: int, bits: int) -> bool:
 
 LISTING_A_STATE = 2e-6
 WRITING_AN_EQUATION = 4e-3
+MOST_DIRECT_UNKNOWNS = 1500  # in double precision, a larger system is quicker to solve by sweeps
+LATTICE_BATCH_STATES = 10_000  # few enough that their terms stay in the processor's cache
 
 
 def process_solution(states: float, symbols: int) -> float:

@@ -19,9 +19,9 @@ NOT_YET_DONE = set(
     Process.position System accuracy allele_counts approximate diff
     events.Coalescence.moves events.Coalescence.replaced events.Event.moves events.Gamete
     events.Migration.moves events.Migration.replaced events.Mutation.moves events.Mutation.replaced
-    events.Selection.moves events.Selection.replaced events.Split.moves events.Split.replaced ewens
-    ewens_allele_number expectation limit orderings p0 p1 p2 p3 plot_allele_counts plot_errors
-    plot_likelihood plot_series q0 q1 q2 q3 samples sigma simplify
+    events.Selection.moves events.Selection.replaced events.Split.moves events.Split.replaced
+    expectation limit orderings plot_allele_counts plot_errors
+    plot_likelihood plot_series samples simplify
     """.split()  # noqa: SIM905
 )
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from symbolic_asf import Sample
-from symbolic_asf.recursions import lattice as module
 from symbolic_asf.recursions.lattice import Lattice
+from symbolic_asf.running import timings
 
 SAMPLES = [
     Sample(c=[[2, 1], [1, 2]]),
@@ -32,7 +32,7 @@ def up_to_renaming(column, K, L):
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=str)
 def test_every_equation_is_goldings(monkeypatch, sample):
-    monkeypatch.setattr(module, "_BATCH_STATES", 50)
+    monkeypatch.setattr(timings, "LATTICE_BATCH_STATES", 50)
     lattice, shape = Lattice(sample), (sample.K, sample.L)
     batches = [range(lattice.boundary), *lattice.batches]
     assert [x for batch in batches for x in batch] == list(range(len(lattice)))

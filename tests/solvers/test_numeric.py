@@ -6,12 +6,13 @@ from helpers import THETAS, agrees
 
 import symbolic_asf as asf
 from symbolic_asf import Sample
+from symbolic_asf.running import timings
 from symbolic_asf.solvers import plan
-from symbolic_asf.solvers.numeric import certified, doubles
+from symbolic_asf.solvers.numeric import certified
 
 
 def test_the_iterative_solver_has_them_too(monkeypatch):
-    monkeypatch.setattr(doubles, "_MOST_DIRECT", 0)
+    monkeypatch.setattr(timings, "MOST_DIRECT_UNKNOWNS", 0)
     sample = Sample(c=[[3, 1], [1, 2]])
     for at in (1, 10**6):
         exact = asf.solve(sample, **THETAS, rho=at)
@@ -47,7 +48,7 @@ def test_rates_beyond_the_range_of_doubles():
 
 @pytest.mark.parametrize("digits", [3, 6, 10, 25])
 def test_values_of_rho_that_share_their_terms(monkeypatch, digits):
-    monkeypatch.setattr(doubles, "_MOST_DIRECT", 0)
+    monkeypatch.setattr(timings, "MOST_DIRECT_UNKNOWNS", 0)
     state, rhos = Sample(a=[1, 0], c=[[2, 1], [0, 2]]), [0, "1/3", 40, "1e-70", 3000]
     values = asf.evaluate(state, **THETAS, rho=rhos, digits=digits)
     for rho, value in zip(rhos, values, strict=True):

@@ -1,1 +1,5 @@
-"""The value of a derived formula, which is a sum of diagrams, at one sample."""
+"""The value of a derived formula at one sample.
+
+A derived formula is a sum of *diagrams*, which ``formulas.diagrams`` defines. Start with
+``coefficient``, which picks the quickest method, or with ``by_definition``, the plain one.
+"""

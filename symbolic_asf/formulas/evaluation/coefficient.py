@@ -1,4 +1,9 @@
-"""One coefficient of the expansion, as diagrams, and the quickest way to its value."""
+"""One coefficient of the series in 1/ρ, and the quickest way to its value at a sample.
+
+The coefficient is a sum of diagrams, in two parts. The *closed part* needs only Q^A and Q^B, the
+one-locus probabilities. The *unlinked part* needs the values u_m of the coefficients when no gamete
+is typed at both loci, and those have to be found from a recursion.
+"""
 
 from __future__ import annotations
 
@@ -30,9 +35,15 @@ from symbolic_asf.running.budget import require_time
 
 @dataclass(frozen=True)
 class Coefficient:
-    """The terms of q_order, the recursion of each u_m, and perhaps a program for those on Q^A Q^B.
+    """The formula for the coefficient of ρ^-order, ready to be evaluated.
 
-    Every value is relative to the scales of the two loci.
+    Every value that it gives is divided by the scales of the two loci, which ``loci`` defines.
+
+    Attributes:
+        order: The power of 1/ρ.
+        terms: The formula, as a sum of diagrams.
+        relations: For each m, the recursion of the unlinked value u_m.
+        program: The closed part compiled for ``contraction``, if it has been.
     """
 
     order: int
@@ -50,7 +61,7 @@ class Coefficient:
         return with_one_allele(self._parts[0])
 
     def closed_part(self, loci: Sequence[Locus], cells: Cells) -> Element:
-        """The terms on Q^A Q^B. At order 2 they are σ."""
+        """The value of the terms that need only Q^A and Q^B. At order 2 it is the paper's σ."""
         urns = [locus for locus in loci if isinstance(locus, Urn)]
         if self.program and urns:
             return contracted(self.program, urns, cells)
@@ -61,7 +72,7 @@ class Coefficient:
         return plain.total(at_point(self._with_one_allele, point), loci)
 
     def unlinked_demands(self, loci: Sequence[Locus], cells: Cells) -> Demands:
-        """The other terms, as a sum of u_m at smaller margins."""
+        """The unlinked part at a sample, as a weighted sum of u_m at smaller margins."""
         return demands(self._parts[1], [x.theta for x in loci], [x.margin for x in loci], cells)
 
     def solved(self, wanted: Demands, loci: Sequence[Locus]) -> Element:
@@ -83,11 +94,15 @@ class Coefficient:
         return total + by_sample_sizes.by_double_sum(source)
 
     def enclosed(self, wanted: Demands, loci: Sequence[Locus], bits: int) -> arb:
-        """The same in a ball, for rational rates."""
+        """An interval that holds the result of :meth:`solved`, found far faster for a large sample.
+
+        The mutation rates must be rational, and the order at most 3. The interval usually has
+        ``bits`` of relative accuracy.
+        """
         source_in = partial(source_of, wanted, self.relations, loci)
         return enclose(source_in, [locus.size for locus in loci], bits)
 
     def value(self, loci: Sequence[Locus], cells: Cells) -> Element:
-        """All the terms."""
+        """The exact value of the whole coefficient: its closed part and its unlinked part."""
         unlinked = self.solved(self.unlinked_demands(loci, cells), loci)
         return self.closed_part(loci, cells) + unlinked

@@ -1,8 +1,13 @@
-"""The part of a formula that is on Q^A Q^B, by products of vectors with the matrix c.
+"""The closed part of a derived formula, by products of vectors with the matrix c.
 
-``derivation.compiling`` turns that part into a polynomial in *pieces*. A piece is a sum over the
-alleles of a tree's vertices, so it takes O(KL) steps. A cycle is a tree with leaves that are
-pinned to the allele of the root, and takes K times as long.
+The closed part is the terms that need only the one-locus probabilities Q^A and Q^B. As written, a
+term is a sum over many alleles at once. ``derivation.compiling`` rewrites all the terms as one
+polynomial in *pieces*, which this module evaluates. A piece is a small connected graph that stands
+for a sum over an allele at each vertex, with a factor c_ij for each edge.
+
+A piece that is a tree is summed from its leaves to its root, in O(KL) steps for K and L alleles.
+From order 4 on, a piece may have a cycle. It is then cut open into a tree with a leaf that is
+*pinned* to the allele of the root, and takes K times as long.
 """
 
 from __future__ import annotations
@@ -29,7 +34,11 @@ PINNED = -1  # in place of a node: the allele of the root
 
 
 class Node(NamedTuple):
-    """A vertex with the function margin^power × (the removals' cumulant), and its branches."""
+    """A vertex of a piece, and the branches that hang from it.
+
+    Its own factor, for an allele of the locus ``side``, is that allele's count to the ``power``,
+    times the cumulant of the factors by which the ``removals`` change the one-locus probability.
+    """
 
     side: int
     power: int
@@ -50,7 +59,7 @@ class Group(NamedTuple):
 
 
 class Program(NamedTuple):
-    """The nodes, the root of each piece, and the polynomial."""
+    """A compiled formula: all the nodes, the root node of each piece, and the polynomial."""
 
     nodes: Sequence[Node]
     pieces: Sequence[int]
@@ -68,7 +77,7 @@ class Program(NamedTuple):
 
 @cache
 def _cumulant(removals: Removals) -> list[tuple[int, list[tuple[int, int]]]]:
-    """Weights, and the totals of the groups into which each divides the removals."""
+    """The terms of a cumulant: a weight, and the total removal of each group of a partition."""
     return [
         (
             cumulant_weight(len(groups)),
@@ -129,13 +138,13 @@ class _Run:
 
 
 def factors(program: Program, urns: Sequence[Urn], cells: Cells) -> list[Element]:
-    """The values of N_A, N_B, c and the pieces."""
+    """The values of a program's variables: the two sample sizes, the total c, and the pieces."""
     run = _Run(program.nodes, urns, cells)
     return [urns[0].size, urns[1].size, sum(cells.values()), *map(run.piece, program.pieces)]
 
 
 def contracted(program: Program, urns: Sequence[Urn], cells: Cells) -> Element:
-    """The program's value, over Q^A Q^B."""
+    """The value of a compiled formula at a sample, divided by Q^A Q^B."""
     values = factors(program, urns, cells)
     shared = [cache(urn.shared) for urn in urns]
     total = 0

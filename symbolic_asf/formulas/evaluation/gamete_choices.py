@@ -1,4 +1,10 @@
-"""The plain meaning of a diagram: going through the ways to choose its gametes in a sample."""
+"""What a diagram means at a sample, found by going through all the ways to choose its gametes.
+
+Each choice removes some gametes from the margins (the allele counts of the two loci), and asks for
+the diagram's base at what is left. The base is the product Q^A Q^B of one-locus probabilities, or
+an unlinked value u_m. So at a given sample a formula becomes a list of *demands*: a weight for
+each base at each pair of smaller margins.
+"""
 
 from __future__ import annotations
 
@@ -39,7 +45,7 @@ def falling(value: Element, length: int) -> Element:
 
 
 def value_of(polynomial: fmpq_mpoly, point: Sequence[Element]) -> Element:
-    """A coefficient at values of any domain."""
+    """The value of a diagram's coefficient, given θA, θB, the two sample sizes and the total c."""
     numbers = {place: x for place, x in enumerate(point) if isinstance(x, int | fmpq)}
     return sum(
         prod((x ** int(k) for x, k in zip(point, powers, strict=True) if k), start=number)
@@ -119,7 +125,7 @@ def _tally(
 def demands(
     terms: Combination, thetas: Sequence[Element], margins: Margins, cells: Cells
 ) -> Demands:
-    """A combination at one sample, as a sum of its bases at smaller margins."""
+    """A sum of diagrams at one sample, as the weight of each base at each pair of removals."""
     point = *thetas, *map(sum, margins), sum(cells.values())
     return collected(
         ((diagram.base, *removals), coefficient * ways)
@@ -132,11 +138,11 @@ def demands(
 
 
 def with_one_allele(terms: Combination) -> Demands:
-    """The demands for K = L = 1, as polynomials in the θ, the sizes and c."""
+    """The demands when each locus has one allele, as polynomials in the θ, the sizes and c."""
     found = demands(terms, THETAS, [[size] for size in SIZES], {(0, 0): LINKED})
     return {key: ONE * x for key, x in found.items()}
 
 
 def at_point(polynomials: Demands, point: Sequence[Element]) -> Demands:
-    """Those at given values."""
+    """The demands of :func:`with_one_allele`, at given values of the θ, the sizes and c."""
     return collected((key, value_of(x, point)) for key, x in within_budget(polynomials.items()))

@@ -1,4 +1,12 @@
-"""One locus as a diagram sees it: what taking gametes from its margin does to its probability."""
+"""One locus as a diagram sees it: how its probability changes when gametes are taken away.
+
+The *margin* of a locus is its allele counts. Its probability is long and slow to compute, but its
+ratio to that of a slightly smaller margin is short. So each probability is written as a ``value``
+times a *scale*, and formulas work with values and with ratios of scales alone.
+
+The factor α is what a mutation contributes. Under infinite alleles it is θ if the allele has no
+copy left, and otherwise 0. Under parent-independent mutation it is θ P_i for allele i.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +24,7 @@ from symbolic_asf.running.budget import checkpoint, within_budget
 
 
 class Locus(ABC):
-    """Its probability is ``value`` times a scale, which need not be computed."""
+    """A sample at one locus, whose probability is ``value`` times a scale."""
 
     margin: Sequence[int]
     size: int
@@ -34,10 +42,11 @@ class Locus(ABC):
 
     @abstractmethod
     def thinned(self, gametes: int, one: Element) -> list[Element]:
-        """A mutated block of so many gametes, averaged over random subsamples of each size m ≥ 2.
+        """The mean effect of a mutated block of so many gametes, in random subsamples.
 
-        An entry is ``value`` times the mean of Σ_i (m_i)_gametes α_i Q_i…i / Q in the subsample.
-        ``one`` sets the kind of number.
+        There is an entry for each size m ≥ 2 of subsample. It is ``value`` times the mean of
+        Σ_i (m_i)_gametes α_i Q_i…i / Q, where m_i counts allele i in the subsample, and Q_i…i is
+        the probability without the block. ``one`` is 1 as the kind of number that is wanted.
         """
 
 
@@ -130,9 +139,10 @@ class Urn(Locus):
 
 
 class AlleleNumber(Locus):
-    """The event of so many alleles among so many gametes. The scale is θ / (θ)_size.
+    """A locus of which only the numbers of gametes and of distinct alleles are known.
 
-    Summed against z^alleles, this is an urn with one allele and α = zθ.
+    The scale is θ / (θ)_size, where (θ)_size is the rising factorial. Summed against z^alleles,
+    these probabilities are those of an urn with one allele and α = zθ.
     """
 
     def __init__(self, size: int, alleles: int, theta: Element) -> None:

@@ -1,4 +1,9 @@
-"""Ewens' one-locus formulas (Section 2.1), written so that θ = 0 gives their limit."""
+"""Ewens' sampling formula for one locus under infinite alleles (the paper's Section 2.1).
+
+It gives the probability of an unordered sample (2.1), of an ordered one (2.2), and of the number
+of alleles (2.4). Each is written with one θ cancelled, so that θ = 0 gives its limit. (θ)_n is the
+rising factorial θ (θ + 1) ⋯ (θ + n − 1).
+"""
 
 from __future__ import annotations
 
@@ -56,7 +61,7 @@ def shared_factor(
 def allele_number_law(
     size: Element, alleles: Element, theta: Element, functions: Functions = OF_INTEGERS
 ) -> Element:
-    """(2.4), for 0 < alleles ≤ size."""
+    """The probability (2.4) of so many alleles among ``size`` gametes, for 0 < alleles ≤ size."""
     return functions.stirling(size, alleles) * shared_factor(size, alleles, theta, functions)
 
 
@@ -100,14 +105,14 @@ class EwensMargin:
 
 
 def ordered_probability(counts: Sequence[int], theta: Element) -> Element:
-    """(2.2)."""
+    """The probability (2.2) of one ordered sample with these allele counts."""
     present = [count for count in counts if count]
     orderings = prod(map(allele_factor, present))
     return orderings * shared_factor(sum(present), max(len(present), 1), theta)
 
 
 def unordered_probability(counts: Sequence[int], theta: Element) -> Element:
-    """(2.1)."""
+    """The probability (2.1) of these allele counts, in any order of gametes and of alleles."""
     present = [count for count in counts if count]
     if not present:
         return theta**0

@@ -1,4 +1,8 @@
-"""The first two terms of the expansions of q (Section 3) and of p (Section 4)."""
+"""The first two coefficients of the series in 1/ρ, as the paper prints them.
+
+q0 and q1 are for the probability q of a sample (Section 3). p0 and p1 are for the probability p of
+the numbers of alleles at the two loci (Section 4). ``quantities`` explains the notation.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +12,7 @@ from symbolic_asf.formulas.paper.quantities import Notation, Terms, Value, fract
 
 
 def q0(s: Notation) -> Value:
-    """(3.4)."""
+    """The limit (3.4) of q at ρ = ∞, where the loci are independent."""
     return s.QA() * s.QB()
 
 
@@ -25,7 +29,7 @@ def q1_terms(s: Notation) -> Terms:
 
 
 def q1(s: Notation) -> Value:
-    """(3.5)."""
+    """The coefficient (3.5) of 1/ρ in q."""
     return total(q1_terms(s))
 
 
@@ -34,10 +38,10 @@ AlleleNumber = Callable[[int], Value]
 
 
 def p0(c: Value, PA: AlleleNumber, PB: AlleleNumber) -> Value:
-    """(4.5)."""
+    """The limit (4.5) of p at ρ = ∞."""
     return PA(0) * PB(0)
 
 
 def p1(c: Value, PA: AlleleNumber, PB: AlleleNumber, frac: Value = fraction) -> Value:
-    """(4.6)."""
+    """The coefficient (4.6) of 1/ρ in p, for c gametes that are typed at both loci."""
     return frac(c * (c - 1), 2) * (PA(0) - PA(1)) * (PB(0) - PB(1))

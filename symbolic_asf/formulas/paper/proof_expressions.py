@@ -1,4 +1,8 @@
-"""The explicit expressions that occur inside the paper's arguments."""
+"""The expressions that the paper writes out in the course of its proofs.
+
+No result needs them. They are here so that ``verify`` can check each step of the paper's
+arguments. ``quantities`` explains the notation.
+"""
 
 from __future__ import annotations
 
@@ -30,7 +34,7 @@ def allele_number_recurrence(
 
 
 def f(s: Notation) -> Value:
-    """(5.7), which is 0 by definition if c = 0."""
+    """The term f of (5.7), which the recursion for q1 adds at each step. It is 0 if c = 0."""
     QA, QB, frac = s.QA, s.QB, s.frac
     c, c_, row, column = s.counts.totals[2], s.counts.c, s.counts.row, s.counts.column
     if c == 0:

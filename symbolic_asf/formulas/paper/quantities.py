@@ -1,4 +1,10 @@
-"""The paper's notation, in which each closed form is written once."""
+"""The paper's notation, in which each of its formulas is written once.
+
+A sample has a_i gametes of allele i that are typed at locus A only, b_j typed at B only, and c_ij
+typed at both. Q^A and Q^B are the one-locus probabilities of all the gametes typed at A and at B.
+A formula is a function of a :class:`Notation`, so the same text gives a number, a step of a proof
+or the LaTeX of a report, according to what the notation holds.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,8 @@
-"""σ, term by term in the order of the paper's Appendix.
+"""The function σ of the paper's Appendix, term by term in the order printed there.
 
-A term is named after the probabilities that it multiplies: "Qii Qj" is Q^A_ii Q^B_j.
+The coefficient q2 of 1/ρ² is σ, plus the value that q2 would have if every gamete that is typed at
+both loci were split in two. A term is named after the one-locus probabilities that it multiplies:
+"Qii Qj" is Q^A_ii Q^B_j, where each subscript takes away one gamete of that allele.
 """
 
 from __future__ import annotations
@@ -104,6 +106,6 @@ def sigma(s: Notation, *, as_printed: bool = False) -> Value:
 
 
 def misprint(s: Notation) -> Value:
-    """σ as printed, less σ."""
+    """The error that the misprint makes: σ as it is printed, minus the correct σ."""
     printed, right = sigma_terms(s, as_printed=True), sigma_terms(s)
     return sum(printed[name]() - right[name]() for name in ("Qii Q", "Q Qjj", "Qii Qj", "Qi Qjj"))

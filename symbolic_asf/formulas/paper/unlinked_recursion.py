@@ -1,4 +1,8 @@
-"""The paper's recursion (3.7) for q2(a, b, 0), as it is printed."""
+"""The paper's recursion (3.7), as it is printed.
+
+It defines q2(a, b, 0), the coefficient of 1/ρ² when no gamete is typed at both loci.
+``quantities`` explains the notation.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""q2(a, b, 0) by the paper's own recursion (3.7): the plain version, for checking the fast ones."""
+"""The unlinked value q2(a, b, 0), by the paper's own recursion (3.7).
+
+This visits every pair of smaller allele counts, so it is slow. The fast methods are checked and
+timed against it.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +17,7 @@ from symbolic_asf.model.states import Multiplicities
 
 
 def by_recursion(forms: ClosedForms) -> Callable[[Multiplicities, Multiplicities], Element]:
-    """A memoised q2(a, b, 0). It visits Π(a_i + 1) Π(b_j + 1) states."""
+    """q2(a, b, 0) as a function of a and b, which remembers the values that it has found."""
     zero = forms.domain.number(0)
 
     def fewer(counts: Multiplicities, allele: int) -> Multiplicities:

@@ -1,11 +1,15 @@
-"""Solving the recursion at c = 0 in |a| |b| steps, or as a double sum.
+"""The unlinked value of a coefficient, from a recursion on the two sample sizes alone.
 
-Divided by Q^A Q^B, each step of the recursion for u_m removes a gamete chosen uniformly at random.
-So only the sizes m and n of two random subsamples matter:
+The unlinked value u is the coefficient when no gamete is typed at both loci. Let r be u divided by
+the one-locus probabilities Q^A Q^B. Each step of the recursion for r removes a gamete that is
+chosen uniformly at random. So it is enough to know the mean r(m, n) over random subsamples of m
+gametes at locus A and n at locus B:
 
     (x_m + y_n) r(m, n) = x_m r(m − 1, n) + y_n r(m, n − 1) + Σ f(m) g(n),
 
-with r = 0 if m < 2 or n < 2. Each f and g is the mean of a factor of the source, from size 2 up.
+with r = 0 if m < 2 or n < 2. Here x_m and y_n are the rates at which the loci lose a gamete. The
+last term is the *source*, a sum of products of one factor for each locus. A *forcing* f or g lists
+the mean of such a factor for each size from 2 up. The answer is r at the full sizes |a| and |b|.
 """
 
 from __future__ import annotations
@@ -33,18 +37,21 @@ def step(x: Element, y: Element, fewer_A: Element, fewer_B: Element, source: Ele
 
 
 class Source(NamedTuple):
-    """The two θ, and the pairs (f, g), of which there is at least one."""
+    """The source of the recursion: θA and θB, and at least one pair of forcings (f, g)."""
 
     thetas: Sequence[Element]
     pairs: list[tuple[Forcing, Forcing]]
 
     def rates(self, side: int) -> list[Element]:
-        """x_m or y_n, from size 2."""
+        """The rates x_m of locus A (side 0) or y_n of locus B (side 1), from size 2 up."""
         return [death_rate(m + 2, self.thetas[side]) for m in range(len(self.pairs[0][side]))]
 
 
 def lifted(forcing: Forcing, theta: Element) -> Forcing:
-    """The forcing that has the same effect from a start of one more gamete."""
+    """A forcing for a sample of one more gamete that gives the same r as this one does.
+
+    With it, margins of different sizes can share one grid of sizes.
+    """
     share = 1 / death_rate(len(forcing) + 2, theta)
     steps = zip(forcing, [0, *forcing], strict=False)
     changed = [x + death_rate(m, theta) * share * (y - x) for m, (x, y) in enumerate(steps, 2)]

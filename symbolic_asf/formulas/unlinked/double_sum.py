@@ -1,6 +1,9 @@
-"""q2(a, b, 0) as an explicit double sum, written in SymPy. A report prints these very expressions.
+"""The unlinked value q2(a, b, 0) as an explicit double sum, written in SymPy.
 
-At one locus, ``size`` gametes have ``counts[i]`` copies of each of K alleles.
+A report prints these very expressions, and a claim evaluates them. At one locus, ``size`` gametes
+have ``counts[i]`` copies of each of K alleles. S(m) is the mean number of alleles with one copy in
+a random subsample of m gametes, and h(m) is the forcing that S gives. The modes φ_m and the rates
+x_m are those of ``by_sample_sizes``; ψ_n and y_n are the same at the other locus.
 """
 
 from __future__ import annotations
@@ -57,7 +60,7 @@ def at_one_locus(margin: Sequence[int], rate: sympy.Expr) -> dict[int, list[symp
 
 
 def relative_unlinked(margins: Sequence[Sequence[int]], thetas: Sequence[sympy.Expr]) -> sympy.Expr:
-    """q2(a, b, 0) / q0(a, b, 0)."""
+    """q2(a, b, 0) / q0(a, b, 0), by the double sum, for the margins a and b."""
     values = {size: sum(margins[0]), other_size: sum(margins[1])}
     for modes, rates, margin, rate in zip((phi, psi), (x, y), margins, thetas, strict=True):
         for gametes, row in at_one_locus(margin, rate).items():

@@ -1,4 +1,8 @@
-"""A rigorous enclosure of r(|a|, |b|) in time nearly linear in the sample size.
+"""An interval that surely holds the unlinked value of a large sample, in nearly linear time.
+
+``by_sample_sizes`` defines the recursion for r(m, n), with its rates x and y and its forcings f and
+g. Solving it directly takes a step for each pair of sizes, which is too many for thousands of
+gametes. The arithmetic here is on *balls*: numbers that carry a rigorous bound on their error.
 
 With (X f)(m) = x_m (f(m) − f(m − 1)), and Y likewise, the recursion for r is the Sylvester
 equation X r + r Yᵀ = Σ f gᵀ. A step of the alternating-direction method with shift p adds

@@ -1,4 +1,12 @@
-"""All the unlinked terms of a formula at one sample, as one source for the grid of sizes."""
+"""From the unlinked terms of a formula to the source that ``by_sample_sizes`` needs.
+
+At a given sample, a formula asks for the unlinked values u_m at several slightly smaller margins,
+each with a weight. Their recursions are linear and differ only in their sources. So this module
+adds the sources up, and the recursion is then solved once for the whole sum.
+
+This works for a *simple* source, one that needs only the one-locus probabilities and one allele
+of each locus at a time. Orders 2 and 3 have such sources; ``by_submargins`` serves orders 4 and 5.
+"""
 
 from __future__ import annotations
 
@@ -94,7 +102,10 @@ class _Side:
 def source_of(
     demands: Demands, relations: Mapping[int, Combination], loci: Sequence[Locus], one: Element
 ) -> Source:
-    """The source whose r is the sum of the demands, over the scales. ``one`` is of its kind."""
+    """The source whose solution r is a weighted sum of unlinked values, over the loci's scales.
+
+    ``one`` is 1 as the kind of number that is wanted: a rational, or a ball.
+    """
     A, B = (_Side(locus, one) for locus in loci)
     thetas, pairs = [locus.theta for locus in loci], []
     for order in sorted({order for order, _, _ in demands}):

@@ -1,4 +1,9 @@
-"""The exact solution of a recursion, one wave at a time."""
+"""The exact solution of a recursion, found from the smallest samples upwards.
+
+The states of a graph come in *waves* (see ``recursions.graph``). The equations of a wave involve
+only its own states and those of earlier waves, so each wave is one linear system with a known
+right side. When only one value or one sum is wanted, ``adjoint`` is quicker.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,11 @@
-"""The recursion as x = T x + f in double precision, solved a batch of waves at a time.
+"""Solving the recursion in double precision, with what is needed to bound the error.
 
-``solvers.numeric.sparse`` turns these solutions into enclosures, and says what y and w are.
+With each equation divided by its left side, the recursion is x = T x + f. Here x holds the
+probabilities of all the states, T has no negative entry, and f holds the known values at the
+boundary. The states are solved a *batch* at a time, from the smallest samples upwards.
+
+Beside x, a second solve finds a vector y with y − T y ≥ w / 2, where the weights w are close to x.
+``solvers.numeric.sparse`` explains how y turns the residual of x into certified digits.
 """
 
 from __future__ import annotations
@@ -15,16 +20,19 @@ from scipy.sparse.linalg import SuperLU, splu
 from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.graph import Graph, runs
 from symbolic_asf.recursions.lattice import Lattice
+from symbolic_asf.running import timings
 from symbolic_asf.running.budget import within_budget
 
 UNIT_ROUNDOFF = 2.0**-53
 FLOOR = 2.0**-800  # far above the range where doubles lose digits
-_MOST_DIRECT = 1500
 MOST_SWEEPS = 600
 
 
 class Terms:
-    """The terms of a batch of states in order of c, as far as they are the same for every ρ."""
+    """The terms of a batch of a graph's states, as far as they are the same for every ρ.
+
+    The states are put in *layers* by their number of links, which at two loci is c.
+    """
 
     def __init__(self, graph: Graph, states: range, rates: np.ndarray) -> None:
         edges, diagonal = graph.edges_from(states), graph.diagonal(states)
@@ -101,7 +109,7 @@ class Block(Rounded):
         return np.concatenate([coupling @ own for _, coupling in self.layers])
 
     def solve(self, right: np.ndarray, scale: np.ndarray | None, tolerance: float) -> np.ndarray:
-        if self.factors is None and len(right) > _MOST_DIRECT:
+        if self.factors is None and len(right) > timings.MOST_DIRECT_UNKNOWNS:
             x = right.copy()
             for _ in within_budget(range(self.sweeps // 2)):
                 for _ in range(2):  # Gauss–Seidel, which adds only positive numbers

@@ -26,6 +26,7 @@ def _divided(rows: Rows, rates: np.ndarray, left: np.ndarray, entries: np.ndarra
 
 @cached
 def _inflow(rows: Rows, rates: np.ndarray, x: np.ndarray, sums: np.ndarray) -> None:
+    """For each state, the sum of its terms that lead to smaller levels."""
     for s in range(len(sums)):
         total = 0.0
         for k in range(rows.bounds[s], rows.bounds[s + 1]):
@@ -37,6 +38,7 @@ def _inflow(rows: Rows, rates: np.ndarray, x: np.ndarray, sums: np.ndarray) -> N
 def _coupled(
     levels: np.ndarray, rows: Rows, entries: np.ndarray, x: np.ndarray, sums: np.ndarray
 ) -> None:
+    """For each state, the sum of its terms that stay in its level."""
     for level in range(len(levels) - 1):
         own = x[levels[level] :]
         for s in range(np.uint64(levels[level]), np.uint64(levels[level + 1])):
@@ -73,7 +75,7 @@ def _gauss_seidel(
 
 
 class LatticeBlock(Rounded):
-    """The rows of T for a batch of levels, at the values ``rates`` of 1, θA, θB and ρ."""
+    """The equations of a batch of levels, at the values ``rates`` of 1, θA, θB and ρ."""
 
     def __init__(self, lattice: Lattice, states: range, rates: np.ndarray) -> None:
         self.states, self.rates = slice(states.start, states.stop), rates
