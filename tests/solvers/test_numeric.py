@@ -32,12 +32,12 @@ def test_the_iterative_solver_has_them_too(monkeypatch):
 )
 def test_edges_made_on_demand_give_them_too(monkeypatch, sample):
     options = {"theta_A": "1e-6", "theta_B": 3}
-    exact = [asf.solve(sample, rho=x, **options) for x in (0, 7, 10**6)]
+    exact = [asf.solve(sample, rho=x, **options) for x in ("1e-9", 7, 10**6)]
     monkeypatch.setattr(certified, "_FEWEST_LATTICE_STATES", 0)
     monkeypatch.setattr(certified, "_MOST_REDUNDANCY", 100)
     monkeypatch.delattr(plan, "explore")
     for digits in (10, 30):
-        values = asf.evaluate(sample, rho=[0, 7, 10**6], digits=digits, **options)
+        values = asf.evaluate(sample, rho=["1e-9", 7, 10**6], digits=digits, **options)
         assert all(agrees(x, y, digits) for x, y in zip(values, exact, strict=True))
 
 
