@@ -133,8 +133,9 @@ class Lattice:
 
         def empty_rows(most_terms: int, position: type) -> Rows:
             length = most_terms * len(states) + 1
-            terms = (np.empty(length, kind) for kind in (position, np.int32, np.uint8))
-            return Rows(np.empty(len(states) + 1, np.uint32), *terms)
+            target: np.ndarray = np.empty(length, position)
+            weight, rate = np.empty(length, np.int32), np.empty(length, np.uint8)
+            return Rows(np.empty(len(states) + 1, np.uint32), target, weight, rate)
 
         first, last = np.searchsorted(self._bounds, [states.start, states.stop])
         bounds = self._bounds[first : last + 1] - states.start

@@ -15,7 +15,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cache
 
 from symbolic_asf.algebra.domains import Element
-from symbolic_asf.formulas.diagrams import SIDES, Block, Combination, collected
+from symbolic_asf.formulas.diagrams import Block, Combination, collected
 from symbolic_asf.formulas.evaluation.gamete_choices import Demands, Removal
 from symbolic_asf.formulas.evaluation.loci import Locus
 from symbolic_asf.formulas.unlinked.by_sample_sizes import Forcing, Source, lifted
@@ -39,7 +39,7 @@ def by_loci(
     """The terms of a recursion on one base: the weight of each pair of actions at A and at B."""
     return collected(
         (
-            tuple((int(powers[2 + s]), diagram.graph.vertices(s)) for s in SIDES),
+            ((int(powers[2]), diagram.graph.rows), (int(powers[3]), diagram.graph.columns)),
             number * thetas[0] ** int(powers[0]) * thetas[1] ** int(powers[1]),
         )
         for diagram, coefficient in relation.items()
