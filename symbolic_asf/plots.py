@@ -1,4 +1,8 @@
-"""Plots. Each function draws on ``ax``, or on a new figure, and returns the axes."""
+"""Plots of probabilities, of their approximations, and of the likelihood of ρ.
+
+Each function draws on the Matplotlib axes ``ax``, or on a new figure, and returns the axes, so that
+the plot can be restyled or saved. Matplotlib comes with the extra ``plot``.
+"""
 
 from __future__ import annotations
 
@@ -14,6 +18,7 @@ import sympy
 
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.arguments import whole_number
+from symbolic_asf.docstrings import with_shared_arguments
 from symbolic_asf.errors import InputError, import_extra
 from symbolic_asf.inference.fit_result import Fit
 from symbolic_asf.model.aliases import Count, Rate, Rates
@@ -53,6 +58,7 @@ def _fewer(state: State, model: Model, budget: float) -> str:
     return "give fewer values of rho" if one_fits else "use fewer gametes"
 
 
+@with_shared_arguments
 def plot_series(
     state: State,
     *,
@@ -65,7 +71,24 @@ def plot_series(
     ax: Axes | None = None,
     budget: float | None = DEFAULT_BUDGET,
 ) -> Axes:
-    """The exact probability against ρ, with truncations of its series and Padé approximants."""
+    """Plot the exact probability against ρ, beside its series in 1/ρ and Padé approximants.
+
+    The plot shows from which ρ each approximation can be used for this state.
+
+    Args:
+        theta_A: The mutation rate θ = 4Nu at locus A, as a number.
+        theta_B: The mutation rate θ = 4Nu at locus B, as a number.
+        rho: The values of ρ = 4Nr to plot at, all positive. Left out, they run from 1 to 1,000.
+        orders: The truncations to draw, each given by the highest power of 1/ρ that it keeps.
+        pade_orders: The Padé approximants to draw, each given as the ``order`` of ``pade``.
+
+    Returns:
+        The Matplotlib axes.
+
+    >>> ax = plot_series(Sample(c=2), theta_A=1, theta_B=1, rho=[1, 10, 100], orders=[1])
+    >>> [line.get_label() for line in ax.lines]
+    ['exact', 'order 1']
+    """
     _pyplot()
     state = adapted_state(state, model)
     grid = [f"{x:.4g}" for x in np.geomspace(1, 1000, 31)] if rho is None else rho
@@ -96,8 +119,22 @@ def plot_series(
     return ax
 
 
+@with_shared_arguments
 def plot_errors(study: Accuracy, *, quantile: float = 0.5, ax: Axes | None = None) -> Axes:
-    """A quantile, across the states of an :func:`accuracy` study, of each relative error."""
+    """Plot the relative error of each approximation against ρ, for a typical or the worst state.
+
+    Args:
+        study: A result of :func:`accuracy`.
+        quantile: Which error to show at each ρ, among those of the study's states: 0.5 is the
+            median, and 1 the largest.
+
+    Returns:
+        The Matplotlib axes.
+
+    >>> from symbolic_asf import accuracy
+    >>> plot_errors(accuracy(2, theta_A=1, theta_B=1, rho=[10, 100]), quantile=1).get_ylabel()
+    'largest relative error'
+    """
     ax = _axes(ax)
     for name, errors in study.errors.items():
         curve = np.quantile(errors, quantile, axis=0, method="higher")
@@ -143,6 +180,7 @@ def _draw_fit(ax: Axes, result: Fit, label: str | None) -> Axes:
     return ax
 
 
+@with_shared_arguments
 def plot_likelihood(
     state: State | Fit,
     *,
@@ -154,10 +192,25 @@ def plot_likelihood(
     ax: Axes | None = None,
     budget: float | None = DEFAULT_BUDGET,
 ) -> Axes:
-    """The exact log likelihood of ρ, with a dot at the largest value on the grid.
+    """Plot the log likelihood of the recombination rate ρ.
 
-    Given the result of ``fit``, and no rates, it draws that curve and its interval. Values from
-    particles get bars, and the curve a band, of two Monte Carlo standard errors.
+    For a state, the curve is exact, and has a dot at its largest value on the grid. For a result of
+    ``fit``, the plot shows that curve and its confidence interval. Values from particles get bars,
+    and the curve a band, of two Monte Carlo standard errors.
+
+    Args:
+        state: A ``Sample`` or ``AlleleCounts``, or a result of ``fit``. A fit has its own rates and
+            model, so give none with it.
+        theta_A: The mutation rate θ = 4Nu at locus A, as a number.
+        theta_B: The mutation rate θ = 4Nu at locus B, as a number.
+        rho: The values of ρ = 4Nr to plot at. Left out, they run from 0 to 100.
+        label: The curve's name in a legend, for when several curves share the axes.
+
+    Returns:
+        The Matplotlib axes.
+
+    >>> plot_likelihood(Sample(c=2), theta_A=1, theta_B=1, rho=[0, 1, 10]).get_ylabel()
+    'log likelihood'
     """
     _pyplot()
     if isinstance(state, Fit):
@@ -178,6 +231,7 @@ def plot_likelihood(
     return ax
 
 
+@with_shared_arguments
 def plot_allele_counts(
     a: Count = 0,
     b: Count = 0,
@@ -190,9 +244,24 @@ def plot_allele_counts(
     ax: Axes | None = None,
     budget: float | None = DEFAULT_BUDGET,
 ) -> Axes:
-    """p(a, b, c; k, l) as a heat map over k and l.
+    """Plot the chance of seeing k alleles at locus A and l at locus B, as a heat map over k and l.
 
-    With ``difference``, it shows p less its limit at ρ = ∞, which is what linkage adds.
+    This is the paper's p(a, b, c; k, l).
+
+    Args:
+        a: The number of gametes typed at locus A only.
+        b: The number of gametes typed at locus B only.
+        c: The number of gametes typed at both loci.
+        theta_A: The mutation rate θ = 4Nu at locus A, as a number.
+        theta_B: The mutation rate θ = 4Nu at locus B, as a number.
+        rho: The recombination rate ρ = 4Nr between the loci, as one number.
+        difference: Whether to subtract the chance at ρ = ∞, and so show what linkage adds.
+
+    Returns:
+        The Matplotlib axes.
+
+    >>> plot_allele_counts(c=3, theta_A=1, theta_B=1, rho=5).get_xlabel()
+    'alleles at A, $k$'
     """
     _pyplot()
     ks, ls = (range(min(size, 1), size + 1) for size in locus_sizes(AlleleCounts(a, b, c, 0, 0)))

@@ -1,4 +1,8 @@
-"""The other ways to a number, for when the exact one is out of reach."""
+"""What ``evaluate`` advises when the exact probability would take longer than its budget.
+
+The advice ends the message of a ``TooLargeError``. A way is named only if it is expected to work:
+for example, ``approximate`` is named only if it would answer in time and with no warning.
+"""
 
 from __future__ import annotations
 
@@ -10,8 +14,9 @@ from flint import arb
 
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.errors import TooLargeError
-from symbolic_asf.formulas.approximation import doubt, tightening_values
+from symbolic_asf.formulas.approximation import tightening_values, trusted_from
 from symbolic_asf.formulas.closed_forms import ClosedForms
+from symbolic_asf.formulas.rule_of_use import least_trusted_rho
 from symbolic_asf.model.mutation import FiniteAlleles, Model
 from symbolic_asf.model.states import Sample, State, locus_sizes
 from symbolic_asf.running.budget import require_time
@@ -20,6 +25,7 @@ from symbolic_asf.solvers.particles.schedule import least_budget
 
 _SECONDS_PER_GAMETE = 3e-4  # for approximate, at up to _MOST_DIGITS
 _MOST_DIGITS = 30
+_ROOM_TO_SPARE = 10
 
 
 def _series_is_trusted(
@@ -35,15 +41,16 @@ def _series_is_trusted(
     if not least or least is sympy.oo:
         return False
     seconds = _SECONDS_PER_GAMETE * min(sample.n, 1e9)
-    if model is None and least >= 100 * (sample.n + sum(rates)) ** 2:
-        return 3 * seconds <= budget  # each term is far below the one before it
+    rho = arb(domain.convert(least))
+    # Where q0 alone is trusted with room to spare, so is order 2, and q2 need not be computed.
+    if model is None and rho > _ROOM_TO_SPARE * least_trusted_rho(forms, sample, []):
+        return 3 * seconds <= budget
     try:
         require_time(seconds)
         coefficients = next(tightening_values(forms, sample, 1 if model else 2, 64))
-        scale, rho = arb(forms.scale(sample)), domain.convert(least)
+        return bool(rho >= trusted_from(forms, sample, coefficients))
     except TooLargeError:
         return False
-    return not doubt([scale * q / rho**m for m, q in enumerate(coefficients)])
 
 
 def instead_of_evaluating(
@@ -54,7 +61,7 @@ def instead_of_evaluating(
     model: Model,
     budget: float,
 ) -> str:
-    """Advice in place of the exact probability at ``rhos``."""
+    """The ways to a number for ``state`` at ``rhos`` that fit in ``budget``, as one phrase."""
 
     def ways() -> Iterator[str]:
         if not all(locus_sizes(state)) or all(x is sympy.oo for x in rhos):

@@ -1,7 +1,8 @@
-"""Line charts as SVG and as TikZ.
+"""The charts of the reports: relative errors on logarithmic axes, as SVG and as TikZ.
 
-They are drawn here, not by Matplotlib, so that reports need no extra and are the same byte for
-byte whatever is installed.
+A ``Figure`` is first laid out as lines and labels, and each format then writes those. Matplotlib is
+not used, so that reports need no optional package, and are the same byte for byte whatever is
+installed.
 """
 
 from __future__ import annotations
@@ -22,7 +23,7 @@ Point = tuple[float, float]
 
 
 class Line(NamedTuple):
-    """A polyline."""
+    """A line through points, which are in pixels from the top left corner."""
 
     points: list[Point]
     colour: str = "DDDDDD"
@@ -30,7 +31,7 @@ class Line(NamedTuple):
 
 
 class Label(NamedTuple):
-    """Text, with the SVG name of its anchor."""
+    """Text at a point. ``anchor`` says which part of it is there: "start", "middle" or "end"."""
 
     at: Point
     text: str
@@ -88,7 +89,7 @@ def _drawing(figure: Figure) -> tuple[int, int, list[Line | Label]]:
 
 
 def as_svg(figure: Figure) -> str:
-    """A file that browsers and Jupyter show."""
+    """The figure as the text of an SVG file, for the Markdown reports."""
     width, height, marks = _drawing(figure)
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
@@ -111,7 +112,7 @@ def as_svg(figure: Figure) -> str:
 
 
 def as_tikz(figure: Figure) -> str:
-    """A picture as wide as the text."""
+    """The figure as a TikZ picture that is as wide as the text, for the LaTeX report."""
     width, _, marks = _drawing(figure)
     unit = 445 / width
     parts = [rf"\definecolor{{c{x}}}{{HTML}}{{{x}}}" for x in (*_COLOURS, Line([]).colour)]

@@ -1,4 +1,8 @@
-"""How far the truncated series and Padé approximants are from the exact probability."""
+"""``accuracy``: how far truncated series and Padé approximants are from the exact probability.
+
+It serves samples that are small enough to solve exactly, at rates of the user's choice. The
+project's own study, which goes on to large samples, is in ``verification.study``.
+"""
 
 from __future__ import annotations
 
@@ -7,20 +11,19 @@ from dataclasses import dataclass
 
 import numpy as np
 import sympy
-from flint import fmpq
 
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.arguments import is_listing, whole_number
+from symbolic_asf.docstrings import with_shared_arguments
 from symbolic_asf.errors import InputError
 from symbolic_asf.model import parameters
 from symbolic_asf.model.aliases import Rate, Rates
 from symbolic_asf.model.enumeration import fully_typed
 from symbolic_asf.model.mutation import Model, adapted_state
 from symbolic_asf.model.states import AlleleCounts, Sample, State
-from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, require_time, within_budget
-from symbolic_asf.running.progress import tracked
+from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, require_time
 from symbolic_asf.solvers.exact.jobs import series_values
-from symbolic_asf.solvers.exact.pade_approximants import staircase
+from symbolic_asf.solvers.exact.pade_approximants import approximations
 from symbolic_asf.solvers.numeric.certified import evaluate_all
 
 DIGITS = 10
@@ -29,9 +32,20 @@ SMALLEST_ERROR = 1e-9
 
 @dataclass(frozen=True, repr=False)
 class Accuracy:
-    """Arrays with a row for each state and a column for each ρ.
+    """The result of :func:`accuracy`: exact probabilities beside their approximations.
 
-    ``approximations`` has the keys "order 0", "order 1", … and "Pade 2", "Pade 4", ….
+    Each array of probabilities has a row for each state and a column for each ρ.
+
+    Attributes:
+        states: The samples or allele counts that were studied.
+        rhos: The values of ρ.
+        exact: The exact probabilities.
+        approximations: The values of each method. The keys are "order 0", "order 1", … for the
+            truncated series, and "Pade 2", "Pade 4", … for the Padé approximants.
+
+    >>> study = accuracy(2, theta_A=1, theta_B=1, rho=[10, 100], orders=[1], pade_orders=[2])
+    >>> list(study.approximations), study.exact.shape
+    (['order 1', 'Pade 2'], (4, 2))
     """
 
     states: list[State]
@@ -41,7 +55,10 @@ class Accuracy:
 
     @property
     def errors(self) -> dict[str, np.ndarray]:
-        """|approximation / exact − 1|. Errors below 1e-9 are unresolved, and are given as that."""
+        """The relative error |approximation / exact − 1|, with the keys of ``approximations``.
+
+        The exact values have 10 digits, so an error below 1e-9 is given as 1e-9.
+        """
         return {
             name: np.maximum(abs(values / self.exact - 1), SMALLEST_ERROR)
             for name, values in self.approximations.items()
@@ -90,30 +107,11 @@ def _study(
         )
     rows = series_values(cases, highest, numbers, thetas, model)
     points = [numbers.convert(x) for x in rhos]
-    functions, _ = domain_of(parameters.rho)
-
-    def ratio(top: fmpq, bottom: fmpq) -> float:
-        return float(top / bottom) if bottom else np.inf
-
-    def pade_values(coefficients: list[fmpq]) -> list[float]:
-        (top,), bottom = functions.cleared([staircase(functions, coefficients)])
-        return [ratio(top(x), bottom(x)) for x in points]
-
-    approximations = {
-        f"order {order}": [
-            [float(sum(q / x**m for m, q in enumerate(row[: order + 1]))) for x in points]
-            for row in within_budget(rows)
-        ]
-        for order in orders
-    }
-    for order in tracked(pade_orders, "Pade approximants", [x**2 + 1 for x in pade_orders]):
-        approximations[f"Pade {order}"] = [
-            pade_values(row[: order + 1]) for row in within_budget(rows)
-        ]
-    arrays = {name: np.array(values) for name, values in approximations.items()}
+    arrays = approximations(rows, points, orders, pade_orders)
     return Accuracy(cases, np.array(rhos, dtype=float), exact, arrays)
 
 
+@with_shared_arguments
 def accuracy(
     states: int | State | Iterable[State],
     *,
@@ -126,10 +124,22 @@ def accuracy(
     model: Model = None,
     budget: float | None = DEFAULT_BUDGET,
 ) -> Accuracy:
-    """Compare approximations with the exact value, at each of the positive values ``rho``.
+    """Measure how far the series in 1/ρ and its Padé approximants are from the exact probability.
 
-    ``states`` is a state, a list of them, or a size n. A size means every fully typed sample of n
-    gametes up to relabelling, with at most ``alleles`` at each locus if that is given.
+    Use it to see which order is enough for small samples at your own rates.
+
+    Args:
+        states: A ``Sample`` or ``AlleleCounts``, a list of them, or a size n. A size means every
+            fully typed sample of n gametes, up to the names of the alleles.
+        theta_A: The mutation rate θ = 4Nu at locus A, as a number.
+        theta_B: The mutation rate θ = 4Nu at locus B, as a number.
+        rho: The values of the recombination rate ρ = 4Nr to compare at, all positive and finite.
+        orders: The truncations to compare, each given by the highest power of 1/ρ that it keeps.
+        pade_orders: The Padé approximants to compare, each given as the ``order`` of ``pade``.
+        alleles: The most alleles that a locus may have, if ``states`` is a size.
+
+    Returns:
+        An :class:`Accuracy`, which ``plot_errors`` can draw.
 
     >>> study = accuracy(3, theta_A=1, theta_B=1, rho=[10, 100])
     >>> len(study.states), study.errors["order 2"].max(axis=0).round(4)

@@ -70,3 +70,9 @@ def test_an_estimate_that_has_just_failed_gives_no_advice(monkeypatch):
 def test_a_real_sample_is_sent_to_estimate(c):
     assert "use estimate" in advice(asf.evaluate, Sample(c=c), **RATES)
     assert asf.estimate(Sample(c=c), **RATES, seed=1).reliable
+
+
+def test_approximate_is_not_advised_for_identical_pairs_at_a_large_multiple_of_n_squared():
+    pairs = Sample(c=[[2 * (i == j) for j in range(150)] for i in range(150)])
+    assert "approximate" not in advice(asf.evaluate, pairs, **THETAS, rho=101 * pairs.n**2)
+    assert "approximate" in advice(asf.evaluate, pairs, **THETAS, rho=100 * pairs.n**3)

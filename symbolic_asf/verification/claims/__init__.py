@@ -9,6 +9,7 @@ from symbolic_asf.verification.claims import (
     one_locus,
     particles,
     proved,
+    rule_of_use,
     steps_p,
     steps_q,
     sweep,
@@ -27,5 +28,6 @@ CLAIMS = (
     *derived.CLAIMS,
     *many_loci.CLAIMS,
     *particles.CLAIMS,
+    *rule_of_use.CLAIMS,
     *misprints.CLAIMS,
 )
