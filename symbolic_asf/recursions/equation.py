@@ -30,10 +30,13 @@ class Term(NamedTuple):
 
 
 class PaperEquations:
-    """The paper's (2.5) or (4.1), for states that fit the mutation model."""
+    """The paper's (2.5) or (4.1), for states that fit the mutation model.
 
-    def __init__(self, model: Model = None) -> None:
-        self.model = model
+    An allele that a move removes is dropped from the state after it, unless ``keep_absent``.
+    """
+
+    def __init__(self, model: Model = None, keep_absent: bool = False) -> None:
+        self.model, self.keep_absent = model, keep_absent
 
     def sizes(self, state: State) -> Sequence[int]:
         """How many gametes are typed at each locus."""
@@ -64,18 +67,21 @@ class PaperEquations:
                 for row, change in move:
                     target[row] += change
                 if min(target) >= 0:
-                    after = adapted_state(recursion.unpack(target), self.model)
+                    after = recursion.unpack(target)
+                    after = after if self.keep_absent else adapted_state(after, self.model)
                     terms.append(Term(parameter, weight * factor, after))
         return terms
 
 
 class ProcessEquations:
-    """The equations of a process, for the states below one sample.
+    """The equations of a process, for the states below some samples.
 
     What is proportional to ρ is marked ``RHO``. Elsewhere ρ is replaced by the value ``rho``.
     """
 
-    def __init__(self, process: Process, sample: Gametes, rho: sympy.Expr = parameters.rho) -> None:
+    def __init__(
+        self, process: Process, samples: Sequence[Gametes], rho: sympy.Expr = parameters.rho
+    ) -> None:
         def parts_of(rate: sympy.Expr, own: bool) -> list[TermRate]:
             rest, multiple = rate.as_independent(parameters.rho, as_Add=True)
             if (slope := sympy.cancel(multiple / parameters.rho)).has(parameters.rho):
@@ -86,7 +92,7 @@ class ProcessEquations:
 
         self.process = process
         self.recursion = ProcessRecursion(
-            process, [sample], Form.DECLARED, parts_of=parts_of, selective_steps=1
+            process, samples, Form.DECLARED, parts_of=parts_of, selective_steps=1
         )
 
     def sizes(self, state: Gametes) -> Sequence[int]:

@@ -133,7 +133,7 @@ class _Writer:
         else:
             declared = with_rates(process, model, *rates[:2])
             self.state = declared.checked(state)
-            self.source = ProcessEquations(declared, self.state, self.rates[Parameter.RHO])
+            self.source = ProcessEquations(declared, [self.state], self.rates[Parameter.RHO])
 
     def _side(
         self, terms: list[Term], divided: bool, known: Mapping[AnyState, sympy.Expr]

@@ -15,7 +15,7 @@ from typing import TypeAlias, cast
 
 import sympy
 
-from symbolic_asf.algebra.domains import Element, domain_of
+from symbolic_asf.algebra.domains import Domain, Element, domain_of
 from symbolic_asf.arguments import is_listing, whole_number
 from symbolic_asf.derivation.kernel.expressions.hypothesis import EVERY_SAMPLE
 from symbolic_asf.derivation.wellformed import (
@@ -28,24 +28,36 @@ from symbolic_asf.docstrings import with_shared_arguments
 from symbolic_asf.errors import InputError, InputTypeError, TooLargeError
 from symbolic_asf.model import enumeration
 from symbolic_asf.model.aliases import Rate
-from symbolic_asf.model.mutation import Model, adapted_state, model_entries, require_model
+from symbolic_asf.model.gametes import Gametes
+from symbolic_asf.model.mutation import (
+    FiniteAlleles,
+    Model,
+    adapted_state,
+    model_entries,
+    require_model,
+)
+from symbolic_asf.model.parameters import AT_INFINITE_RHO
 from symbolic_asf.model.states import AlleleCounts, Sample, State
-from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, require_time
+from symbolic_asf.process import Process
+from symbolic_asf.recursions.base import AnyState
+from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, require_time, within_budget
 from symbolic_asf.running.parallel import completed, workers
 from symbolic_asf.running.progress import progress, tracked
 from symbolic_asf.solvers.api import rates_free_of_rho
 from symbolic_asf.solvers.exact.jobs import series_values
-from symbolic_asf.verification import labellings
+from symbolic_asf.solvers.exact.process_jobs import process_series
+from symbolic_asf.solvers.process_plan import with_rates
+from symbolic_asf.verification import labellings, process_samples
 from symbolic_asf.verification.equality import Comparer
 from symbolic_asf.verification.hypotheses import obeys
 from symbolic_asf.verification.interpreting import Interpreter, UndefinedError
-from symbolic_asf.verification.outcomes import Counterexample, Outcome
+from symbolic_asf.verification.outcomes import Counterexample, Outcome, size_order
 
 _CHUNKS = 16
 _SLOWER_THAN_LISTING = 20
 _INSTEAD = "lower max_size or the order, or give numbers for theta"
 Conjecture: TypeAlias = Callable[..., object] | sympy.Expr | int
-Case = Sequence[State]  # the labellings of one state
+Case = Sequence[AnyState]  # the labellings of one state
 
 
 @dataclass(frozen=True, repr=False)
@@ -100,16 +112,22 @@ def _signature(formula: Conjecture) -> list[inspect.Parameter]:
     return []
 
 
-def _kind(formula: Conjecture) -> type[State]:
+def _kind(formula: Conjecture, process: Process | None) -> type[AnyState]:
     if isinstance(formula, sympy.Expr):
         return AlleleCounts if is_about_counts(formula) else Sample
     signature = _signature(formula)
-    annotated = signature and "AlleleCounts" in str(signature[0].annotation)
-    return AlleleCounts if annotated or getattr(formula, "states", None) is AlleleCounts else Sample
+    annotation, declared = (
+        str(signature and signature[0].annotation),
+        getattr(formula, "states", None),
+    )
+    if "AlleleCounts" in annotation or declared is AlleleCounts:
+        return AlleleCounts
+    of_two_loci = declared is Sample or ("Sample" in annotation and "Gametes" not in annotation)
+    return Sample if process is None or of_two_loci else Gametes
 
 
 def _cases(
-    states: type[State] | Iterable[State],
+    states: type[AnyState] | Iterable[AnyState],
     size: int,
     model: Model,
     where: Callable[..., object] | None,
@@ -130,7 +148,52 @@ def _cases(
     return [[x] for x in sorted(fitted, key=enumeration.size_order) if not where or where(x)]
 
 
-def _called(formula: Callable[..., object], state: State) -> object:
+def _process_cases(
+    states: type[AnyState] | Iterable[AnyState],
+    size: int,
+    process: Process,
+    where: Callable[..., object] | None,
+) -> list[Case]:
+    if states is Sample:
+        matrices = [mutation.P for mutation in process.mutations]
+        if len(matrices) != 2 or matrices.count(None) == 1:
+            raise InputError("a sweep of Sample needs two loci, with a matrix P at both or neither")
+        return _cases(Sample, size, FiniteAlleles(*matrices) if matrices[0] else None, where)  # type: ignore[arg-type]
+    if states is Gametes:
+        listed = process_samples.small_samples(process, size)
+        cases = [process_samples.labellings(sample, process) for sample in listed]
+    elif isinstance(states, type) or not (is_listing(states) or isinstance(states, set)):
+        raise InputTypeError("with a process, states must be Gametes, Sample, or a list of those")
+    else:
+        given = sorted(dict.fromkeys(states), key=lambda x: size_order(process.checked(x)))
+        cases = [[x] for x in given]  # type: ignore[list-item]
+    return [kept for case in cases if (kept := [x for x in case if not where or where(x)])]
+
+
+def _constant(value: object, state: AnyState) -> object:
+    return value
+
+
+def _coefficients(
+    states: Sequence[AnyState],
+    order: int,
+    thetas: Sequence[sympy.Expr],
+    model: Model,
+    process: Process | None,
+) -> tuple[Domain, list[Element], list[Element]]:
+    """A domain, θA and θB in it, and each state's coefficient of ρ^-order from the recursion."""
+    if process is None:
+        domain, rates = domain_of(*thetas, also=model_entries(model))
+        rows = series_values(cast(list[State], states), order, domain, rates, model)
+        return domain, rates, [row[order] for row in rows]
+    inner, rows = process_series(
+        list(map(process.checked, states)), process, order, AT_INFINITE_RHO
+    )
+    domain, rates = domain_of(*thetas, also=[*inner.generators, *process.symbols])
+    return domain, rates, [domain.embed(inner, row[order]) for row in within_budget(rows)]
+
+
+def _called(formula: Callable[..., object], state: AnyState) -> object:
     try:
         return formula(state)
     except Exception as error:
@@ -146,24 +209,24 @@ def outcome_of(
     cases: Sequence[Case],
     *,
     undefined: list[str] | None = None,
+    process: Process | None = None,
 ) -> Outcome:
     """Compare a function, or a well-formed expression, with the recursion's series.
 
     Given the list ``undefined``, a state with no value is noted there, and is no failure.
     """
-    domain, rates = domain_of(*thetas, also=model_entries(model))
+    domain, rates, terms = _coefficients([x[0] for x in cases], order, thetas, model, process)
     comparer = Comparer(domain, rates)
     interpreter = None
     if isinstance(formula, sympy.Expr):
         interpreter = Interpreter(formula, domain, rates, model)
-        interpreter.prepare(case[0] for case in cases)
-    rows = series_values([case[0] for case in cases], order, domain, rates, model)
+        interpreter.prepare(cast(State, case[0]) for case in cases)
 
-    def example(state: State, expected: Element) -> Counterexample | None:
+    def example(state: AnyState, expected: Element) -> Counterexample | None:
         value = None if interpreter else _called(formula, state)  # type: ignore[arg-type]
         try:
             if interpreter:
-                values = comparer.mismatch(expected, interpreter(state))
+                values = comparer.mismatch(expected, interpreter(cast(State, state)))
             else:
                 values = comparer.mismatch_with(expected, value)
         except TooLargeError:
@@ -182,8 +245,8 @@ def outcome_of(
         return Counterexample(state, *values, note) if values else None  # type: ignore[call-arg]
 
     outcome = Outcome()
-    for case, row in zip(tracked(cases, "Checking", [1] * len(cases)), rows, strict=True):
-        found = next(filter(None, (example(state, row[order]) for state in case)), None)
+    for case, term in zip(tracked(cases, "Checking", [1] * len(cases)), terms, strict=True):
+        found = next(filter(None, (example(state, term) for state in case)), None)
         outcome += Outcome(1, int(found is not None), found)
     return outcome
 
@@ -197,7 +260,8 @@ def check(
     theta_A: Rate | None = None,
     theta_B: Rate | None = None,
     model: Model = None,
-    states: type[State] | Iterable[State] | None = None,
+    process: Process | None = None,
+    states: type[AnyState] | Iterable[AnyState] | None = None,
     where: Mapping[sympy.Symbol | str, int] | Callable[..., object] | None = None,
     jobs: int | None = None,
     executor: Executor | None = None,
@@ -210,12 +274,14 @@ def check(
 
     Args:
         formula: An expression in ``symbolic_asf.notation``, or a function of a state. A function
-            that has a keyword ``theta_A``, ``theta_B`` or ``model`` is passed the value given here.
+            that has a keyword ``theta_A``, ``theta_B``, ``model`` or ``process`` is passed the
+            value given here.
         order: The formula is claimed to be the coefficient of ρ^-order.
-        max_size: The most gametes typed at each locus. For allele counts, the most gametes in all.
-            Each sample is tried with its alleles in several orders.
-        states: ``Sample`` or ``AlleleCounts``, for all small states of that kind, or a list of the
-            states to try. Left out, the kind is the one that the formula is about.
+        max_size: The most gametes typed at each locus. For allele counts and for ``Gametes``, the
+            most gametes in all. Each sample is tried with its alleles in several orders.
+        states: ``Sample``, ``AlleleCounts`` or ``Gametes``, for all small states of that kind, or
+            a list of the states to try. Left out, the kind is the one that the formula is about,
+            and with a process it is otherwise ``Gametes``.
         where: Tests only a special case. Give a dict of values for ``K``, ``L``, ``total_a``,
             ``total_b`` or ``total_c``, as for :func:`prove`, or a function that is true of the
             states to keep. Having no state left is an error.
@@ -232,27 +298,40 @@ def check(
     """
     order, max_size = whole_number(order, "order"), whole_number(max_size, "max_size")
     require_model(model)
-    thetas, states = (
-        rates_free_of_rho(theta_A, theta_B, model),
-        _kind(formula) if states is None else states,
-    )
+    thetas = rates_free_of_rho(theta_A, theta_B, model)
+    if process is not None:
+        process = with_rates(process, model, theta_A, theta_B)
+    states = _kind(formula, process) if states is None else states
+    if isinstance(states, Gametes):
+        raise InputTypeError("states must be a list of samples: put the one sample in brackets")
     hypothesis = EVERY_SAMPLE
     if isinstance(where, Mapping):
         if not isinstance(states, type) and is_listing(states):
             states = cast(list[State], list(states))
-        kinds = map(type, states) if isinstance(states, list | set) else [states]
+        kinds = set(map(type, states)) if isinstance(states, list | set) else {states}
+        if Gametes in kinds:
+            raise InputTypeError("for Gametes, where must be a function of a sample")
         hypothesis = hypothesis_of(where, AlleleCounts in kinds)
         where = partial(obeys, hypothesis, model) if hypothesis else None
     elif where is not None and (not callable(where) or isinstance(where, sympy.Basic)):
         raise InputTypeError("where must be a dict such as {K: 1, L: 1}, or a function of a state")
     with budgeted(budget, _INSTEAD):
-        if not (cases := _cases(states, max_size, model, where)):
+        if process is None:
+            cases = _cases(states, max_size, model, where)
+        else:
+            cases = _process_cases(states, max_size, process, where)
+        if not cases:
             raise InputError(
                 "there is no state to check: raise max_size, or loosen where or states"
             )
+        if isinstance(cases[0][0], Gametes) and isinstance(formula, sympy.Expr):
+            raise InputTypeError("for Gametes, the formula must be a function of a sample")
+        if isinstance(cases[0][0], Gametes) and not callable(formula):
+            formula = partial(_constant, formula)
         if callable(formula) and not isinstance(formula, sympy.Expr):
             offered = {"theta_A": thetas[0], "theta_B": thetas[1], "model": model}
-            given = {"theta_A": theta_A, "theta_B": theta_B, "model": model}
+            given = {"theta_A": theta_A, "theta_B": theta_B, "model": model, "process": process}
+            offered |= {"process": process} if process else {}
             keywords = {
                 x.name: offered[x.name]
                 for x in _signature(formula)
@@ -262,7 +341,10 @@ def check(
         else:
             formula = as_formula(formula)
             well_formed(formula, isinstance(cases[0][0], AlleleCounts), hypothesis)
-        task, outcome = partial(outcome_of, formula, order, thetas, model), Outcome()
+        task, outcome = (
+            partial(outcome_of, formula, order, thetas, model, process=process),
+            Outcome(),
+        )
         with workers(jobs, executor) as pool:
             if pool is None:
                 outcome = task(cases)
@@ -272,5 +354,6 @@ def check(
                     for _, part in completed(chunks, pool):
                         outcome += part
                         advance()
-    tried = labellings.TRIED if any(case[1:] for case in cases) else ""
+    tried = process_samples.LABELLINGS if states is Gametes else labellings.TRIED
+    tried *= any(case[1:] for case in cases)
     return CheckResult(**vars(outcome), labellings=tried, where=str(hypothesis))

@@ -15,10 +15,19 @@ import sympy
 from symbolic_asf.algebra.domains import Domain, Element
 from symbolic_asf.algebra.results import line_breaking
 from symbolic_asf.algebra.results.by_size import Large
-from symbolic_asf.model.enumeration import size_order
-from symbolic_asf.model.states import State
+from symbolic_asf.model import enumeration
+from symbolic_asf.model.gametes import Gametes
+from symbolic_asf.recursions.base import AnyState
 
-Case = TypeVar("Case", bound=State)
+Case = TypeVar("Case", bound=AnyState)
+
+
+def size_order(state: AnyState) -> tuple[object, ...]:
+    """The key by which one counterexample is smaller than another."""
+    if not isinstance(state, Gametes):
+        return enumeration.size_order(state)
+    typed, alleles = (sum(map(x, state.margins)) for x in (lambda y: sum(y.values()), len))
+    return state.n, typed, alleles, (), repr(state)
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,7 +46,7 @@ class Counterexample:
     at Sample(c=2): difference 1/4; expected 1/4, got 0
     """
 
-    state: State
+    state: AnyState
     expected: sympy.Expr
     actual: sympy.Expr
     difference: sympy.Expr
@@ -57,7 +66,8 @@ class Counterexample:
         '0'
         """
         values = {name: str(getattr(self, name)) for name in ("expected", "actual", "difference")}
-        return {"state": vars(self.state), **values, "note": self.note}
+        state = self.state._export_("json") if isinstance(self.state, Gametes) else vars(self.state)
+        return {"state": state, **values, "note": self.note}
 
     def as_markdown(self) -> str:
         """The counterexample as a table that must stand in a paragraph of its own.

@@ -34,4 +34,4 @@ def test_notebooks_use_only_the_public_interface():
     for path in NOTEBOOKS:
         cells = nbformat.read(path, as_version=4).cells
         code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
-        assert not re.search(r"symbolic_asf\.(?!notation\b)|\._", code), path.name
+        assert not re.search(r"symbolic_asf\.(?!notation\b|events\b)|\._", code), path.name
