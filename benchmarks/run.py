@@ -57,13 +57,19 @@ def _typical(run: Callable[[], Timing], cpu: bool, repeat: bool = True) -> Timin
     return sorted(runs, key=lambda x: x.seconds)[len(runs) // 2]
 
 
+def _wanted_ratio(target: float) -> str:
+    if target < 1:
+        return f"Within {1 / target:g} times as long"
+    return f"{target:,} times" if target > 1 else "Faster"
+
+
 def row(name: str, commits: Path, cpu: bool) -> tuple[str, bool]:
     """A line of the table, and whether the target was met. Commits are unpacked in ``commits``."""
     job, ours = JOBS[name], _typical(partial(measure, name), cpu)
     result, target = f"{ours.seconds:.3g} s", f"{job.target:,} s" if job.target else ""
     memory, met = f"{ours.gigabytes:.1f}", not job.target or ours.seconds <= job.target
     if job.baseline and job.target:
-        target, met = f"{job.target:,} times" if job.target > 1 else "Faster", True
+        target, met = _wanted_ratio(job.target), True
         if job.needs and not importlib.util.find_spec(job.needs):
             result += f"; not compared, as {job.needs} is not importable"
         else:

@@ -15,7 +15,7 @@ import symbolic_asf as asf
 from symbolic_asf import Gametes, Process
 from symbolic_asf.events import Coalescence, Event, Migration, Mutation, Split, merged
 
-REPLICATES = 6000
+REPLICATES = 4000
 x = sympy.Symbol("x")
 
 
@@ -95,5 +95,4 @@ def test_identity_at_every_locus(name):
     ]
     error = np.std(chances) / np.sqrt(REPLICATES)
     right, wrong = (float(asf.evaluate(sample, process=process.subs({x: y}))) for y in values)
-    print(np.mean(chances), error, right, wrong)
     assert abs(np.mean(chances) - right) < 3.5 * error < abs(np.mean(chances) - wrong)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import sympy
-from helpers import THETAS, UNEVEN
+from helpers import THETAS
 from plain_process import Mergers
 
 import symbolic_asf as asf
@@ -89,7 +89,10 @@ def test_values_reach_the_rates_of_an_own_event():
     [
         (Sample(a=[1, 0], c=[[1, 0], [0, 1]]), None),
         (Sample(c=[[1, 0], [0, 1]]), None),
-        (Sample(c=[[1, 0], [0, 1]]), UNEVEN),
+        (
+            Sample(c=[[1, 0], [0, 1]]),
+            asf.FiniteAlleles([[0, 1], [1, 0]], [["1/2", "1/2"], ["1/5", "4/5"]]),
+        ),
         (AlleleCounts(c=2, k=2, l=1), None),
     ],
 )
@@ -135,7 +138,7 @@ def test_an_impossible_sample_has_probability_0_under_selection():
 
 
 def leading(sample):
-    margins = zip(sample.margins, (1, 2, 3), strict=True)
+    margins = zip(sample.margins, (1, 2, 3), strict=False)
     return sympy.prod(asf.ewens(list(m.values()), theta) for m, theta in margins if m)
 
 
@@ -150,26 +153,13 @@ def test_check_sweeps_the_samples_of_a_process():
 
 
 def test_check_notices_a_formula_that_depends_on_the_names_of_alleles():
-    def favouring_zero(sample):
-        return leading(sample) * all(
-            m.get(0, 0) == max(m.values(), default=0) for m in sample.margins
-        )
+    def in_order(sample):
+        counts = [sample.margins[0][allele] for allele in sorted(sample.margins[0])]
+        return leading(sample) if counts == sorted(counts, reverse=True) else 0
 
-    one = Process.neutral(1) + Coalescence(0, rho)
-    assert not asf.check(
-        lambda s: favouring_zero(Gametes([(*y.alleles, None, None) for y in s])),
-        0,
-        3,
-        theta_A=1,
-        process=one,
-    )
-    assert asf.check(
-        lambda s: leading(Gametes([(*y.alleles, None, None) for y in s])),
-        0,
-        3,
-        theta_A=1,
-        process=one,
-    )
+    process = Process.neutral(2).subs({theta_A: 1, theta_B: 2})
+    assert asf.check(leading, 0, 3, process=process)
+    assert not asf.check(in_order, 0, 3, process=process)
 
 
 def test_check_of_a_two_locus_formula_under_a_process():

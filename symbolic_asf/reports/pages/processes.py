@@ -103,6 +103,7 @@ def _robertson() -> list[Block]:
     for term in (in_sigma[1], second[0], second[1]):
         confirm_equal(term, 0, "the terms that selection leaves at 0")
     speed, p = sympy.Symbol("delta"), claims.chance
+    varying = r"p (1 - p) \,"
     slope = ((1 + speed) / (1 + speed + theta_B)).diff(speed).subs(speed, 0)
     gain = sympy.factor(second[2] / slope)
     confirm_equal(gain, theta_A * p * (1 - p) / (1 + theta_A), "Robertson's effect")
@@ -116,18 +117,22 @@ def _robertson() -> list[Block]:
             "F",
             [
                 _factored(in_sigma[0]),
-                rf"\frac{{\sigma^2}}{{\rho^2}} \left({_factored(second[2])}\right)",
+                rf"\frac{{\sigma^2}}{{\rho^2}} \, {varying} {_factored(second[2] / (p * (1 - p)))}",
                 r"O(\sigma^2 / \rho^3, \sigma^3)",
             ],
         ),
         r"""If lineages at B coalesced faster by a factor $1 + \delta$, the homozygosity would be
         $(1 + \delta) / (1 + \delta + \theta_B)$. Matching the two at the first order in $\delta$
         gives""",
-        equation(r"\delta", rf"\frac{{\sigma^2}}{{\rho^2}} \left({sympy.latex(gain)}\right)"),
-        r"""The factor in brackets is the mean of $x (1 - x)$ without selection, where $x$ is the
-        frequency of the favoured allele. This is Robertson's effect: inherited variance in fitness
-        shrinks the effective size at a linked locus. It is of order $1/\rho^2$, so it is absent
-        from $q_0$ and $q_1$, which keep their neutral form with Wright's law in place of $Q^A$.""",
+        equation(
+            r"\delta",
+            rf"\frac{{\sigma^2}}{{\rho^2}} \, {varying} {_factored(gain / (p * (1 - p)))}",
+        ),
+        r"""The factor after $\sigma^2 / \rho^2$ is the mean of $x (1 - x)$ without selection, where
+        $x$ is the frequency of the favoured allele. This is Robertson's effect: inherited variance
+        in fitness shrinks the effective size at a linked locus. It is of order $1/\rho^2$, so it is
+        absent from $q_0$ and $q_1$, which keep their neutral form with Wright's law in place of
+        $Q^A$.""",
     ]
 
 

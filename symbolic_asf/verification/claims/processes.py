@@ -299,7 +299,7 @@ CLAIMS = [
         "wright-numbers",
         "beyond the paper",
         "The bounds of evaluate hold the value of Wright's law",
-        "sigma = 5, -20 and 50, at most {size} gametes, 14 digits",
+        "sigma = 5, -20 and 50, samples of size up to {size}, 14 digits",
         lambda size: [partial(_wright_in_numbers, x, size) for x in (5, -20, 50)],
         (1, 4),
         Evidence.NUMERICAL,
