@@ -14,7 +14,7 @@ import sympy
 from symbolic_asf.algebra.results import line_breaking
 from symbolic_asf.errors import ComputationError
 from symbolic_asf.formulas.paper.quantities import Value
-from symbolic_asf.model.states import State
+from symbolic_asf.recursions.base import AnyState
 from symbolic_asf.reports.document import Block, Display, Heading, Table
 from symbolic_asf.reports.tex import Tex
 from symbolic_asf.verification.results import Verification
@@ -72,7 +72,7 @@ def by_powers(polynomial: sympy.Expr, variable: sympy.Symbol) -> list[str]:
     return [product(sympy.factor(x), variable**power) for (power,), x in terms]
 
 
-def name(letter: str, state: State) -> str:
+def name(letter: str, state: AnyState) -> str:
     """q(a, b, c) for a particular state."""
     return rf"{letter}\left({state._latex_arguments()}\right)"
 

@@ -171,6 +171,8 @@ def watched_growth(
     lower bound on the number of states.
     """
 
+    found = 0
+
     def require_room(states: float) -> None:
         require_time(solving(states))
         require_memory(cost.graph_bytes(recursion, Size(states, 1)))
@@ -184,7 +186,6 @@ def watched_growth(
     require_time(timings.LISTING_A_STATE * expected)
     if recursion.own:
         recursion.own.follow_growth(tuple(recursion.pack(sample)))
-    found = 0
     with progress("Listing states", None) as advance:
         yield on_growth
 

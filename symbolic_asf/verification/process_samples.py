@@ -8,6 +8,7 @@ from itertools import product
 
 import numpy as np
 
+from symbolic_asf.model.aliases import Label
 from symbolic_asf.model.gametes import Gamete, Gametes
 from symbolic_asf.process import Process
 from symbolic_asf.recursions.process.packing import Packing
@@ -39,7 +40,8 @@ def small_samples(process: Process, most: int) -> list[Gametes]:
     """
     anonymous = [x for x, mutation in enumerate(process.mutations) if mutation.P is None]
     alleles = [range(len(x.P) if x.P else most) for x in process.mutations]
-    packing, found, level = Packing(alleles, process.demes, max(most, 1)), [], [Counter[Gamete]()]
+    packing = Packing(alleles, process.demes, max(most, 1))
+    found, level = list[Gametes](), [Counter[Gamete]()]
     for _ in range(most):
         require_time(timings.LISTING_A_SAMPLE * len(level) * 2 ** len(process.loci))
         grown = [
@@ -57,14 +59,12 @@ def small_samples(process: Process, most: int) -> list[Gametes]:
 
 def labellings(sample: Gametes, process: Process) -> list[Gametes]:
     """A listed sample, and the same with the names of its infinite alleles in reverse order."""
-    reverse = [
-        {} if mutation.P else dict(zip(range(len(margin)), range(len(margin))[::-1], strict=True))
+    reverse: list[dict[Label, Label]] = [
+        {} if mutation.P else {x: len(margin) - 1 - x for x in range(len(margin))}
         for mutation, margin in zip(process.mutations, sample.margins, strict=True)
     ]
     other = {
-        Gamete(
-            tuple(names.get(y, y) for names, y in zip(reverse, x.alleles, strict=True)), x.deme
-        ): n  # type: ignore[call-overload]
-        for x, n in sample.tally
+        Gamete(tuple(map(dict.get, reverse, gamete.alleles, gamete.alleles)), gamete.deme): count
+        for gamete, count in sample.tally
     }
     return list(dict.fromkeys([sample, Gametes.of(other)]))

@@ -71,7 +71,7 @@ def _between_bounds(graph: Graph, recursion: ProcessRecursion, digits: int) -> a
     sweeps = 0 if timings.elimination_is_quicker(largest, int(depth)) else sys.maxsize
     system = FixedRates(graph, numeric_rates(graph, digits), sweeps)
     edge = graph.columns[:, : graph.boundary]
-    known, typed = recursion.on_boundary(edge).tolist(), edge.any(axis=0).tolist()
+    known, typed = recursion.on_boundary(edge).tolist(), (edge[-1] > 0).tolist()
     ceilings = [fmpq(1, 2**x) for x in rarity_in_bits(recursion, edge).tolist()]
     lower = system.enclose([fmpq(x) for x in known], digits)
     # The solver needs solutions above 0, so the gap is widened by a tiny part of the whole.
