@@ -16,7 +16,7 @@ from pathlib import Path
 KERNEL = Path(__file__).resolve().parents[1] / "symbolic_asf" / "derivation" / "kernel"
 # The claims that use the kernel, the quickest first.
 CLAIMS = """q1-proof kernel-values kernel-rejects kernel-induction p1-proof sigma-proof ewens-proof
-source-proof special-cases-proof p3-proof stored notation kernel-order-4""".split()  # noqa: SIM905
+source-proof special-cases-proof p3-proof stored notation three-loci kernel-order-4""".split()  # noqa: SIM905
 SECONDS = 120
 
 # For each file, pairs of the right text and the wrong one.
@@ -107,9 +107,9 @@ BUGS = {
         ("value, {Term(): int(order == 0)}", "{}, {}"),
     ],
     "operators.py": [
-        ("-len(named) * (len(named) - 1)", "-min(len(named), 6) * (len(named) - 1)"),
+        ("-len(named) * (len(named) - 1)", "-min(len(named), 5) * (len(named) - 1)"),
         ("-count if inverse", "-1 if inverse"),
-        ("-named * theta * x", "-min(named, 6) * theta * x"),
+        ("-named * theta * x", "-min(named, 5) * theta * x"),
         ("links_of(x.blocks).values())) <= 2", "links_of(x.blocks).values())) <= 0"),
     ],
     "relations.py": [

@@ -178,6 +178,9 @@ def false_formulas() -> dict[str, FalseFormula]:
             AlleleCounts(0, 0, 1, 1, 1),
             {total_a: 0, total_c: 1},
         ),
+        "p2 for p3 at c = 0": FalseFormula(
+            p0 + unlinked_p(2, _N_A, _N_B, k, l) - unlinked_p(3, _N_A, _N_B, k, l), counts
+        ),
         "p2 at c = 0 taken as 0": FalseFormula(p0 + unlinked_p(2, _N_A, _N_B, k, l), counts),
     }
 
