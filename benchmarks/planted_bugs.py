@@ -16,7 +16,7 @@ from pathlib import Path
 KERNEL = Path(__file__).resolve().parents[1] / "symbolic_asf" / "derivation" / "kernel"
 # The claims that use the kernel, the quickest first.
 CLAIMS = """q1-proof kernel-values kernel-rejects kernel-induction p1-proof sigma-proof ewens-proof
-source-proof special-cases-proof p3-proof stored notation three-loci kernel-order-4""".split()  # noqa: SIM905
+source-proof special-cases-proof p3-proof stored notation kernel-order-4""".split()  # noqa: SIM905
 SECONDS = 120
 
 # For each file, pairs of the right text and the wrong one.
@@ -133,7 +133,7 @@ def first_to_notice(path, source):
         return compile(source, str(path), "exec") if planted else original(loader, name)
 
     SourceFileLoader.get_code = get_code
-    from symbolic_asf import verify
+    from symbolic_asf import TooLargeError, verify
     from symbolic_asf.running.budget import budgeted
     from symbolic_asf.verification import proving
 
@@ -143,6 +143,8 @@ def first_to_notice(path, source):
             with budgeted(SECONDS, "look at this bug by hand"):
                 if not verify(claim):
                     return claim
+        except TooLargeError:
+            continue  # running out of time is no verdict
         except Exception as error:
             return f"{claim}, with {type(error).__name__}"
     return None

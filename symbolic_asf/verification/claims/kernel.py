@@ -23,9 +23,13 @@ from sympy import Piecewise, Sum, binomial, factorial, ff, rf
 from symbolic_asf.algebra.domains import Element, domain_of
 from symbolic_asf.derivation import search
 from symbolic_asf.derivation.kernel import NotUnderstoodError
+from symbolic_asf.derivation.kernel.events import Events
 from symbolic_asf.derivation.kernel.expressions.margin_functions import Factor
 from symbolic_asf.derivation.kernel.expressions.normal_form import Vertex, normal_form
 from symbolic_asf.derivation.kernel.expressions.reading import SYMBOLS, Reader
+from symbolic_asf.derivation.kernel.induction import Theorem
+from symbolic_asf.derivation.kernel.operators import R
+from symbolic_asf.derivation.kernel.terms import Term, block, less
 from symbolic_asf.derivation.kernel.two_loci import empty_theorem, extended
 from symbolic_asf.derivation.wellformed import hypothesis_of, is_about_counts, well_formed
 from symbolic_asf.formulas.diagrams import ONE, SIZES, Block, Combination, Diagram, Graph
@@ -300,8 +304,23 @@ def _keeps_values() -> Outcome:
     return outcome
 
 
-def _claim(id: str, statement: str, scope: str, task: Callable[[], Outcome]) -> Claim:
-    return Claim(id, "the prover", statement, scope, lambda _: [partial(attempted, task)])
+def _keeps_zero() -> Outcome:
+    """A term less its rewriting by the urn is 0 at every sample, so R of that must be 0 as well.
+
+    The term has a gamete at each of three loci, and all three may be one gamete. The low orders of
+    the expansion do not show whether the operators count that case rightly.
+    """
+    thetas = [fmpq(3, 7), fmpq(11, 5), fmpq(2, 3)]
+    theorem = Theorem(Events(tuple(thetas), ()))
+    term = {Term(0, (block(0, [0, 1]), block(1, [2], mutated=True), block(2, [3]))): fmpq(1)}
+    acted = R(theorem.events, less(term, theorem.reduced(term)))
+    return Outcome(1, int(not acted or bool(theorem.reduced(acted))))
+
+
+def _claim(id: str, statement: str, scope: str, *tasks: Callable[[], Outcome]) -> Claim:
+    return Claim(
+        id, "the prover", statement, scope, lambda _: [partial(attempted, x) for x in tasks]
+    )
 
 
 CLAIMS = [
@@ -319,8 +338,9 @@ CLAIMS = [
     ),
     _claim(
         "kernel-values",
-        "the normal form has the value of the expression",
-        "eight sums that use its rules, at two samples, theta = 3/7 and 11/5",
+        "rewriting keeps the value of an expression",
+        "eight sums at two samples, and one term at three loci, at rational theta",
         _keeps_values,
+        _keeps_zero,
     ),
 ]
