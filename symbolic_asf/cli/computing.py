@@ -143,19 +143,48 @@ def solve(
 @_command
 def series(
     question: Question,
-    order: Order = 2,
+    order: Annotated[int, Option(help="The highest power to find.")] = 2,
+    around: Annotated[
+        str,
+        Option(
+            metavar="SYMBOL=POINT",
+            help="Expand in rho, theta_A or theta_B (or theta, with --theta theta), around a "
+            "number or inf.",
+        ),
+    ] = "rho=inf",
+    rho: Annotated[
+        str | None, _text("--rho", "X", "Recombination rate, or inf, for a series in a theta.")
+    ] = None,
     method: Annotated[
         Method, Option(help="Match powers, or expand the solution.")
     ] = Method.matching,
 ) -> None:
-    """The coefficients of the expansion in 1/rho, from the recursion.
+    """The coefficients of a power series of the probability, by default in 1/rho.
+
+    Coefficient m multiplies (SYMBOL - POINT)^m, or 1/SYMBOL^m if the point is inf.
 
     \b
     Examples:
       symbolic-asf series -c 3 --order 2
       symbolic-asf series -c '6,4;4,6' --theta 0.01 --format json
+      symbolic-asf series -c 2 --theta 1 --around rho=0
+      symbolic-asf series -c 2 --theta-b 1 --rho 10 --around theta_A=0
     """
-    question.show(question.ask(asf.series, order=order, method=method))
+    symbol, point = reading.expansion_point(around)
+    # These two mistakes are caught here so that the message can speak of options.
+    if symbol.name == "theta" and "theta" not in (
+        question.theta,
+        question.theta_a,
+        question.theta_b,
+    ):
+        raise InputError("a series in theta needs --theta theta, which gives both loci that rate")
+    if question.theta == "theta" and symbol.name in ("theta_A", "theta_B"):
+        raise InputError("with --theta theta both rates are called theta: use --around theta=POINT")
+    question.show(
+        question.ask(
+            asf.series, order=order, around=(symbol, point), rho=reading.rate(rho), method=method
+        )
+    )
 
 
 @_command

@@ -15,6 +15,8 @@ from symbolic_asf.errors import InputError
 from symbolic_asf.numerals import require_separate_numbers, warn_if_one_number
 
 if TYPE_CHECKING:
+    import sympy
+
     from symbolic_asf.model.aliases import Rate
     from symbolic_asf.model.mutation import Model
     from symbolic_asf.model.states import State
@@ -93,6 +95,32 @@ def rate(text: str | None) -> Rate | None:
     import sympy
 
     return sympy.Symbol(text) if text in _SYMBOLS else text
+
+
+def expansion_point(text: str) -> tuple[sympy.Symbol, sympy.Expr]:
+    """The symbol and the point that are given to --around.
+
+    >>> expansion_point("rho=0"), expansion_point("theta_A = 1/2"), expansion_point("rho=inf")
+    ((rho, 0), (theta_A, 1/2), (rho, oo))
+    """
+    import sympy
+
+    from symbolic_asf.model.parameters import exact
+
+    name, equals, point = (part.strip() for part in text.partition("="))
+    # A symbol may also be spelled as its option is, as in theta-a.
+    symbol = {x.lower(): x for x in _SYMBOLS}.get(name.lower().replace("-", "_"))
+    if not (symbol and equals):
+        raise InputError(
+            f"cannot read --around {reprlib.repr(text)}: write rho, theta_A or theta_B, then = "
+            "and a number or inf, as in --around rho=0"
+        )
+    value = exact(point, "the point in --around")
+    if not value.is_extended_nonnegative:
+        raise InputError(
+            f"the point in --around must be 0, positive or inf, not {reprlib.repr(point)}"
+        )
+    return sympy.Symbol(symbol), value
 
 
 class Mutation(TypedDict):

@@ -54,6 +54,24 @@ def test_commands(command, arguments, expected):
     assert command(*arguments.split()) == (0, expected + "\n", "")
 
 
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        # At theta = 1 the probability is (rho² + 20 rho + 80) / (4 (rho + 4) (rho + 15)).
+        ("-c 2 --theta 1 --around rho=0", "{1/3, -1/45}"),
+        ("-c 2 --theta 1 --around rho=1e0", "{101/320, -361/25600}"),
+        ("-c 2 --theta 1 --around rho=inf", "{1/4, 1/4}"),
+        # It is 1 / (1 + theta_A + theta_B) at rho = 0, and 1 / (1 + theta_A)(1 + theta_B) at inf.
+        ("-c 2 --theta-b 1 --rho 0 --around theta_A=0", "{1/2, -1/4}"),
+        ("-c 2 --theta-a 2 --rho inf --around theta-b=1/2", "{2/9, -4/27}"),
+        ("-c 2 -k 1 -l 1 --theta theta --rho 0 --around theta=0", "{1, -2}"),
+    ],
+)
+def test_a_series_around_any_point(command, arguments, expected):
+    options = "--order", 1, "--format", "mathematica"
+    assert command("series", *arguments.split(), *options) == (0, expected + "\n", "")
+
+
 def test_json(command):
     _, out, _ = command("series", "-c", "2,1;0,1", "--theta", 1, "--format", "json")
     values = [x["value"] for x in json.loads(out)["coefficients"]]
@@ -84,6 +102,16 @@ def test_a_warning_goes_to_standard_error(command):
         "solve -c 2 -k 1",
         "solve -c 50",
         "series -c 2 --order -1",
+        "series -c 2 --around rho",
+        "series -c 2 --around rho=",
+        "series -c 2 --around x=0",
+        "series -c 2 --around rho=-1",
+        "series -c 2 --around rho=nan",
+        "series -c 2 --around rho=1+1",
+        "series -c 2 --around theta=0",
+        "series -c 2 --around theta_A=0 --theta theta",
+        "series -c 2 --around theta_A=0 --theta 1",
+        "series -c 2 --rho 1",
         "formula p1 -c 2",
         "verify --jobs 0",
     ],
