@@ -67,6 +67,17 @@ class Event:
             Pairs of a rate and the lineages after the move. The rate is a number or a SymPy
             expression. Give ``None`` for the lineages where the alleles rule the move out, since
             the rate of that move still counts.
+
+        In this event of your own, any one lineage is lost at rate 2:
+
+        >>> class Loss(Event):
+        ...     def moves(self, lineages):
+        ...         for i in range(len(lineages)):
+        ...             yield 2, lineages[:i] + lineages[i + 1 :]
+        >>> list(Loss().moves((Gamete((0, 1)),)))
+        [(2, ())]
+
+        The built-in events have no moves to list, since the solvers apply them directly.
         """
         raise NotImplementedError(f"{type(self).__name__} has no method moves(self, lineages)")
 
@@ -83,7 +94,20 @@ class BuiltIn(Event):
         raise NotImplementedError
 
     def replaced(self, replace: Replacement) -> BuiltIn:
-        """The same event with ``replace`` applied to each of those quantities, checked again."""
+        """A copy of the event with other values for its rate and its other quantities.
+
+        ``Process.subs`` uses this. The new values are checked as those of any new event are.
+
+        Args:
+            replace: A function that takes each quantity, as a SymPy expression, and returns its new
+                value.
+
+        Returns:
+            An event of the same class.
+
+        >>> Migration(0, 1, 3).replaced(lambda rate: 2 * rate)
+        Migration(0, 1, 6)
+        """
         raise NotImplementedError
 
     def _set(self, **fields: object) -> None:

@@ -1,4 +1,10 @@
-"""``Process``: a model of a population, declared as a sum of events."""
+"""``Process``: a model of a population, declared as a sum of events.
+
+The paper's model has two neutral loci in one population. To add loci, demes (subpopulations),
+selection or an event of your own, list what can happen to a sample's ancestors as a ``Process``.
+The events are in ``symbolic_asf.events``. This module checks that they fit together and displays
+them, and ``recursions.process`` turns them into equations.
+"""
 
 from __future__ import annotations
 
@@ -133,6 +139,12 @@ class Process:
 
         Args:
             kind: The class, such as ``Split``.
+
+        Returns:
+            A list of those events, in the order in which they were declared.
+
+        >>> Process.neutral(3).events_of(Split)
+        [Split('A|BC', r_1*rho), Split('AB|C', r_2*rho)]
         """
         return [event for event in self.events if isinstance(event, kind)]
 
@@ -167,6 +179,12 @@ class Process:
 
         Args:
             locus: The name of the locus.
+
+        Returns:
+            The index of that locus in the ``alleles`` of a ``Gamete``.
+
+        >>> Process.neutral(3).position("C")
+        2
         """
         if locus not in self.loci:
             raise InputError(
@@ -223,10 +241,16 @@ class Process:
             )
 
     def checked(self, sample: object) -> Gametes:
-        """A sample as ``Gametes``, once its loci, alleles and demes are found to be the process's.
+        """Check that a sample has only the loci, alleles and demes that this process declares.
 
         Args:
             sample: ``Gametes``, or a ``Sample`` if the process has two loci.
+
+        Returns:
+            The sample as ``Gametes``. If it does not fit, an ``InputError`` says why.
+
+        >>> Process.neutral(2).checked(Sample(a=1, c=2))
+        Gametes({'00': 2, '0*': 1})
         """
         if not isinstance(sample, Gametes | Sample):
             raise InputTypeError(

@@ -10,6 +10,7 @@ from math import comb
 from typing import NoReturn, Protocol, Self, TypeVar
 
 from symbolic_asf.arguments import whole_number
+from symbolic_asf.docstrings import with_shared_arguments
 from symbolic_asf.model.contingency import tables
 from symbolic_asf.model.mutation import Model, require_model
 from symbolic_asf.model.states import (
@@ -20,6 +21,7 @@ from symbolic_asf.model.states import (
     State,
     locus_sizes,
 )
+from symbolic_asf.running import timings
 from symbolic_asf.running.budget import (
     DEFAULT_BUDGET,
     budgeted,
@@ -28,8 +30,7 @@ from symbolic_asf.running.budget import (
     within_budget,
 )
 
-_SMALLER = "lower max_size"
-_SECONDS_PER_STATE = {Sample: 8e-5, AlleleCounts: 3e-6}
+_ADVICE = "lower max_size"
 _BYTES_PER_STATE = 200
 
 
@@ -214,7 +215,8 @@ def least_count(kind: type[State], max_size: int, model: Model = None) -> float:
 
 def listing_seconds(kind: type[State], max_size: int, model: Model = None) -> float:
     """A lower bound on the time that :func:`samples` or :func:`allele_counts` takes."""
-    return _SECONDS_PER_STATE[kind] * least_count(kind, max_size, model)
+    each = timings.LISTING_A_SAMPLE if kind is Sample else timings.LISTING_ALLELE_COUNTS
+    return each * least_count(kind, max_size, model)
 
 
 def _require_listing(kind: type[State], max_size: int, model: Model = None) -> None:
@@ -222,19 +224,27 @@ def _require_listing(kind: type[State], max_size: int, model: Model = None) -> N
     require_memory(_BYTES_PER_STATE * least_count(kind, max_size, model))
 
 
+@with_shared_arguments
 def samples(
     max_size: int, model: Model = None, *, budget: float | None = DEFAULT_BUDGET
 ) -> list[Sample]:
-    """Every sample whose margins total at most ``max_size`` at each locus, smallest first.
+    """List every sample up to a given size, smallest first, for instance to test a formula on.
 
-    Under infinite alleles, samples that differ only in the names of alleles are listed once.
+    Partly typed samples are included. Under infinite alleles, samples that differ only in the names
+    of their alleles have the same probability, and are listed once.
+
+    Args:
+        max_size: The most gametes that may be typed at each locus.
+
+    Returns:
+        A list of ``Sample`` objects, in order of their number of gametes.
 
     >>> samples(1)
     [Sample(b=1), Sample(a=1), Sample(c=1), Sample(a=1, b=1)]
     """
     max_size = whole_number(max_size, "max_size")
     require_model(model)
-    with budgeted(budget, _SMALLER):
+    with budgeted(budget, _ADVICE):
         _require_listing(Sample, max_size, model)
         return list(each_sample(max_size, model))
 
@@ -253,9 +263,23 @@ def each_allele_count(max_size: int) -> Iterator[AlleleCounts]:
             yield from within_budget(sorted(found, key=size_order))
 
 
+@with_shared_arguments
 def allele_counts(max_size: int, *, budget: float | None = DEFAULT_BUDGET) -> list[AlleleCounts]:
-    """Every (a, b, c; k, l) with a + b + c ≤ ``max_size`` and 0 ≤ k, l ≤ a + b + c."""
+    """List every ``AlleleCounts`` up to a given size, for instance to test a formula for p on.
+
+    The numbers of alleles, k and l, each run from 0 to the number of gametes. So the list includes
+    impossible observations, at which a correct formula gives 0.
+
+    Args:
+        max_size: The most gametes, a + b + c.
+
+    Returns:
+        A list of ``AlleleCounts``, in order of their number of gametes.
+
+    >>> len(allele_counts(1)), allele_counts(1)[-1]
+    (12, AlleleCounts(a=0, b=0, c=1, k=1, l=1))
+    """
     max_size = whole_number(max_size, "max_size")
-    with budgeted(budget, _SMALLER):
+    with budgeted(budget, _ADVICE):
         _require_listing(AlleleCounts, max_size)
         return list(each_allele_count(max_size))

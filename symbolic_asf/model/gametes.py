@@ -1,4 +1,9 @@
-"""A sample at any number of loci and in any number of demes, as a collection of gametes."""
+"""A sample at any number of loci and in any number of demes, as a collection of gametes.
+
+A ``Sample`` is a table of counts, which suits only two loci in one population. ``Gametes`` lists
+the haplotypes themselves, and is what a declared ``Process`` gives a probability to. A *deme* is a
+subpopulation, and a gamete is *typed* at a locus if its allele there is known.
+"""
 
 from __future__ import annotations
 
@@ -22,7 +27,11 @@ _MOST_TYPESET = 40
 
 
 class Gamete(NamedTuple):
-    """One lineage: its allele at each locus, with ``None`` where it is not typed, and its deme.
+    """One sampled chromosome, or one of its ancestors: the alleles that it carries, and its deme.
+
+    Args:
+        alleles: The allele at each locus, with ``None`` where the gamete is not typed.
+        deme: The number of the deme (subpopulation) that the gamete is in.
 
     >>> Gamete((0, None, 1), deme=2)
     Gamete(alleles=(0, None, 1), deme=2)
@@ -254,7 +263,7 @@ def _as_mathematica(allele: Label) -> str:
 
 
 def _checked(counted: Counter[Gamete]) -> tuple[tuple[Gamete, int], ...]:
-    """The distinct gametes that say something, in a fixed order, with their counts."""
+    """The distinct gametes that are typed somewhere, in a fixed order, with their counts."""
     by_length = {len(gamete.alleles): gamete for gamete in counted}
     if len(by_length) > 1:
         first, second, *_ = (spelled(gamete.alleles) for gamete in by_length.values())

@@ -81,12 +81,20 @@ def stationary_distribution(matrix: TransitionMatrix) -> tuple[sympy.Expr, ...]:
 
 @dataclass(frozen=True, init=False, repr=False)
 class FiniteAlleles:
-    """Recurrent mutation: allele t mutates to allele i with probability ``P[t][i]``.
+    """A model of recurrent mutation among a fixed set of alleles at each of the two loci.
 
-    Both matrices must be stochastic and irreducible. Their entries may be symbols.
+    Give one as ``model=`` in place of the default, infinite alleles. A sample then needs a count
+    for every allele, in the order of the rows of the matrices. Entries may be numbers, text such as
+    "1/3", or SymPy symbols.
 
-    >>> FiniteAlleles([[0, 1], [1, 0]], [["1/3", "2/3"], [1, 0]]).stationary
-    ((1/2, 1/2), (3/5, 2/5))
+    Args:
+        P_A: A square matrix, in which ``P_A[t][i]`` is the probability that a mutation at locus A
+            turns allele t into allele i. Each row must sum to 1, and every allele must be able to
+            reach every other by a series of mutations.
+        P_B: The matrix for locus B, which may have a different number of alleles.
+
+    >>> FiniteAlleles([[0, 1], [1, 0]], [["1/3", "2/3"], [1, 0]])
+    FiniteAlleles(P_A=[[0, 1], [1, 0]], P_B=[[1/3, 2/3], [1, 0]])
     """
 
     P_A: TransitionMatrix
@@ -98,7 +106,11 @@ class FiniteAlleles:
 
     @property
     def stationary(self) -> tuple[tuple[sympy.Expr, ...], tuple[sympy.Expr, ...]]:
-        """The stationary distributions at A and at B."""
+        """The expected frequency of each allele at equilibrium, at locus A and at locus B.
+
+        >>> FiniteAlleles([[0, 1], [1, 0]], [["1/3", "2/3"], [1, 0]]).stationary
+        ((1/2, 1/2), (3/5, 2/5))
+        """
         return stationary_distribution(self.P_A), stationary_distribution(self.P_B)
 
     def __repr__(self) -> str:

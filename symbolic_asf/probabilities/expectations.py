@@ -1,4 +1,9 @@
-"""Exact means of functions of the sample."""
+"""The exact mean of any statistic of a sample, such as its number of haplotypes.
+
+The mean is a sum over every fully typed sample of n gametes. Each term is the statistic, times the
+probability q of one ordering of the sample, times the number of orderings. The sum is taken inside
+the solver (see ``solvers.exact.adjoint``), which is quicker than finding each probability.
+"""
 
 from __future__ import annotations
 
@@ -13,6 +18,7 @@ import sympy
 
 from symbolic_asf.algebra.domains import Domain, Element, domain_of
 from symbolic_asf.arguments import whole_number
+from symbolic_asf.docstrings import with_shared_arguments
 from symbolic_asf.errors import InputError, InputTypeError
 from symbolic_asf.model import mutation, parameters
 from symbolic_asf.model.aliases import Count, Rate, Rates
@@ -20,6 +26,7 @@ from symbolic_asf.model.enumeration import compositions, fully_typed
 from symbolic_asf.model.mutation import Model
 from symbolic_asf.model.states import Sample, require_state
 from symbolic_asf.model.symmetry import symmetries
+from symbolic_asf.running import timings
 from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, require_time, within_budget
 from symbolic_asf.solvers import cost
 from symbolic_asf.solvers.exact.adjoint import weighted_sums
@@ -39,12 +46,17 @@ def _multinomial(counts: Sequence[int]) -> int:
     return ways
 
 
+@with_shared_arguments
 def orderings(sample: Sample, model: Model = None) -> int:
-    """The number of ordered samples with these counts. Times q, it is the chance of the counts.
+    """The number of distinct orders in which the gametes of a sample could have been drawn.
 
-    Under infinite alleles, alleles have no names, so orders that differ only by a renaming are
-    one. Which gametes are typed at which locus is fixed. So ``orderings * q`` sums to 1 over the
-    samples with given totals (a, b, c).
+    ``solve`` gives the probability q of one order. Multiply q by this number to get the probability
+    of the counts, in any order. Under infinite alleles, alleles have no names, so orders that
+    differ only by a renaming count as one. Which gametes are typed at which locus is taken as
+    fixed. So ``orderings * q`` sums to 1 over the samples with given totals (a, b, c).
+
+    Returns:
+        A whole number.
 
     >>> orderings(Sample(c=[[2, 1], [0, 1]])), orderings(Sample(c=[[1, 0], [0, 1]]))
     (12, 1)
@@ -58,14 +70,14 @@ def orderings(sample: Sample, model: Model = None) -> int:
 
 def _all_samples(n: int, model: Model) -> list[Sample]:
     if model is None:
-        require_time(8.0 ** (min(n, 100) - 7))
+        require_time(timings.listing_fully_typed(n))
         return fully_typed(n, n)
     K, L = len(model.P_A), len(model.P_B)
-    require_time(1e-4 * min(math.comb(n + K * L - 1, K * L - 1), 10**30))
+    require_time(timings.TERM_OF_A_MEAN * min(math.comb(n + K * L - 1, K * L - 1), 10**30))
     return [Sample(c=np.reshape(x, (K, L))) for x in within_budget(compositions(n, K * L))]
 
 
-def _exact(value: object, sample: Sample) -> sympy.Expr:
+def _exact_value(value: object, sample: Sample) -> sympy.Expr:
     if isinstance(value, bool | np.bool_ | sympy.logic.boolalg.BooleanAtom):
         return sympy.Integer(bool(value))
     name = f"the statistic of {sample}"
@@ -83,14 +95,14 @@ def _exact(value: object, sample: Sample) -> sympy.Expr:
     return result
 
 
-def _values(statistic: Statistic, sample: Sample) -> Value:
+def _statistic_at(statistic: Statistic, sample: Sample) -> Value:
     value: object = statistic(sample)
     if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
-        return [_exact(x, sample) for x in value]
-    return _exact(value, sample)
+        return [_exact_value(x, sample) for x in value]
+    return _exact_value(value, sample)
 
 
-def _renamed(sample: Sample) -> Iterator[Sample]:
+def _with_alleles_reordered(sample: Sample) -> Iterator[Sample]:
     """The sample with the alleles of one locus in other orders, each allele coming first once."""
     c = np.array(sample.c)
     for axis, size in enumerate(c.shape):
@@ -99,8 +111,10 @@ def _renamed(sample: Sample) -> Iterator[Sample]:
 
 
 def _require_free_of_names(statistic: Statistic, sample: Sample, value: Value) -> None:
-    for other in set(_renamed(sample)) - {sample}:
-        pairs = zip(np.atleast_1d(value), np.atleast_1d(_values(statistic, other)), strict=False)
+    for other in set(_with_alleles_reordered(sample)) - {sample}:
+        pairs = zip(
+            np.atleast_1d(value), np.atleast_1d(_statistic_at(statistic, other)), strict=False
+        )
         if any(x != y and sympy.cancel(x - y) != 0 for x, y in pairs):
             raise InputError(
                 f"the statistic differs between {sample} and {other}. Under infinite alleles "
@@ -109,7 +123,7 @@ def _require_free_of_names(statistic: Statistic, sample: Sample, value: Value) -
             )
 
 
-def _sums(
+def _probability_weighted_sums(
     samples: list[Sample], rows: list[list[sympy.Rational]], rates: list[sympy.Expr], model: Model
 ) -> tuple[Domain, list[Element]]:
     """For each row, Σ entry × probability over the samples."""
@@ -119,9 +133,10 @@ def _sums(
     if finite != rates:
         limits = [terms[0] for terms in series_values(samples, 0, domain, values, model)]
         return domain, [sum(map(operator.mul, row, limits)) for row in within_budget(factors)]
-    # Passing weights down is quicker than a solution, but never by this much.
     plan = Plan(samples, model, values)
-    graph = plan.graph(lambda state, size: cost.exact(state, size, domain, values) / 10)
+    graph = plan.graph(
+        lambda state, size: cost.exact(state, size, domain, values) / timings.MEAN_SPEEDUP
+    )
     return domain, weighted_sums(graph, domain, values, factors)
 
 
@@ -137,7 +152,7 @@ def _means(
             for term, coefficient in column[position].expand().as_coefficients_dict().items():
                 row = rows.setdefault((place, term), [sympy.S.Zero] * len(samples))
                 row[position] = coefficient * ways
-    domain, sums = _sums(samples, list(rows.values()), rates, model)
+    domain, sums = _probability_weighted_sums(samples, list(rows.values()), rates, model)
     wider, terms = domain_of(*(term for _, term in rows), also=domain.generators)
     means = [wider.number(0)] * len(columns)
     for (place, _), term, total in zip(rows, terms, within_budget(sums), strict=True):
@@ -145,6 +160,7 @@ def _means(
     return [wider.to_sympy(mean) for mean in means]
 
 
+@with_shared_arguments
 def expectation(
     statistic: Statistic,
     n: Count,
@@ -155,10 +171,18 @@ def expectation(
     model: Model = None,
     budget: float | None = DEFAULT_BUDGET,
 ) -> Value:
-    """The exact mean of ``statistic(sample)`` over the fully typed samples of n gametes.
+    """The exact mean of a statistic, over random samples of n gametes typed at both loci.
 
-    A rate that is left out stays symbolic. The statistic returns a number or a SymPy expression,
-    or a list of them for a list of means. A float must stand for a simple fraction.
+    Args:
+        statistic: A function that takes a ``Sample`` and returns a number or a SymPy expression, or
+            a list of them. A float must stand for a simple fraction. Under infinite alleles, the
+            value must not depend on the order of the alleles.
+        n: The number of gametes in a sample.
+
+    Returns:
+        The mean as a SymPy expression, or a list of means if the statistic returns a list.
+
+    The mean number of alleles at locus A among three gametes, and then two means at once:
 
     >>> expectation(lambda s: s.K, 3)
     (3*theta_A**2 + 6*theta_A + 2)/((theta_A + 1)*(theta_A + 2))
@@ -172,7 +196,7 @@ def expectation(
     rates = [*parameters.mutation_rates(theta_A, theta_B), parameters.recombination_rate(rho)]
     with budgeted(budget, "lower n, or give numbers for the rates"):
         samples = _all_samples(n, model)
-        values = [_values(statistic, sample) for sample in within_budget(samples)]
+        values = [_statistic_at(statistic, sample) for sample in within_budget(samples)]
         if len({len(x) if isinstance(x, list) else None for x in values}) > 1:
             raise InputError("the statistic must give equally many values for every sample")
         for sample, value in within_budget(zip([] if model else samples, values, strict=False)):

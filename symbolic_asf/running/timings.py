@@ -16,7 +16,28 @@ def polynomial_product(pairs: int, dense_terms: int, bits: int) -> float:
     return 1e-9 * min(dense_terms * bits, pairs * (1 + bits // 128) ** 2)
 
 
+# --- Listing samples, and means over them ---
+
+LISTING_A_SAMPLE = 8e-5
+LISTING_ALLELE_COUNTS = 3e-6
+TERM_OF_A_MEAN = 1e-4  # for one sample under finite alleles
+MEAN_SPEEDUP = 10  # a mean is quicker than solving for its samples, but never by this factor
+
+
+def listing_fully_typed(gametes: int) -> float:
+    """The least time to list the fully typed samples of one size, under infinite alleles."""
+    return 8.0 ** (min(gametes, 100) - 7)
+
+
 # --- Solvers ---
+
+# The least time for each of the steps that ``solvers.cost`` counts.
+STARTING_A_WAVE = 1e-4
+HANDLING_A_COUNT = 5e-8  # one count of one state
+EXACT_WORD = 2e-10  # one machine word of an exact solution
+SERIES_WORD = EXACT_WORD / 30  # one machine word of a series or of a Padé approximant
+ELIMINATION_STEP = 2e-12  # for each state, times the cube of the largest linear system
+MOST_OVER_BOUND = 100  # a job seldom takes more than this many times its lower bound
 
 
 def characteristic_polynomial(size: int, bits: int) -> float:
@@ -57,6 +78,8 @@ def elimination_is_quicker(states: int, depth: int) -> bool:
 
 
 # --- Closed forms ---
+
+FIRST_ORDERS_PER_GAMETE = 0.01  # ample for q0 and q1, or for p0 and p1
 
 # A step is one pair of sample sizes (m, n). Past this many, the double sum is the quicker method.
 MOST_STEPS_BY_SIZES = 400

@@ -1,4 +1,7 @@
-"""What to do when a job is too large. A way out is named only if it should fit the budget."""
+"""The advice in the error message for a job that is too large, such as "lower the order to 2".
+
+A cheaper request is suggested only if the estimates in ``cost`` say that it would fit the budget.
+"""
 
 from __future__ import annotations
 
@@ -9,42 +12,42 @@ from flint import fmpq
 from symbolic_asf.algebra.domains import Domain, Element, Rationals
 from symbolic_asf.model.mutation import Model
 from symbolic_asf.model.states import Sample, State, locus_sizes
+from symbolic_asf.running import timings
 from symbolic_asf.running.budget import MEMORY_LIMIT
 from symbolic_asf.solvers import cost
 from symbolic_asf.solvers.numeric.certified import has_chains
 from symbolic_asf.solvers.plan import Plan
 
-_NUMBERS = [fmpq(1, 100), fmpq(1, 100), fmpq(10)]  # typical rates
-_SECONDS_PER_GAMETE = 0.01  # ample for a closed form of order 0 or 1
+_TYPICAL_RATES = [fmpq(1, 100), fmpq(1, 100), fmpq(10)]  # θA, θB and ρ
 
 
 def either(ways: Iterator[str]) -> str:
-    """The ways out as a phrase, or the one that is always left."""
+    """Join suggestions into one phrase. If there are none, suggest a smaller sample."""
     return ", or ".join(ways) or "use fewer gametes"
 
 
-def _fits(plan: Plan, solving: float, budget: float) -> bool:
-    seconds = cost.SLACK * (plan.listing_seconds + solving)
+def _fits_budget(plan: Plan, solving: float, budget: float) -> bool:
+    seconds = timings.MOST_OVER_BOUND * (plan.listing_seconds + solving)
     return seconds <= budget and cost.graph_bytes(plan.recursion, plan.size) <= MEMORY_LIMIT
 
 
 def evaluation_fits(state: State, model: Model, solves: int, digits: int, budget: float) -> bool:
-    """Whether numbers at so many values of ρ should be found in time."""
-    plan = Plan([state], model, _NUMBERS, reduced=has_chains([state], _NUMBERS, model))
-    return _fits(plan, solves * cost.numeric(plan.size, digits), budget)
+    """Whether ``evaluate`` should finish within the budget, at ``solves`` values of ρ."""
+    plan = Plan([state], model, _TYPICAL_RATES, reduced=has_chains([state], _TYPICAL_RATES, model))
+    return _fits_budget(plan, solves * cost.numeric(plan.size, digits), budget)
 
 
 def _series_fits(
     state: State, order: int, domain: Domain, thetas: Sequence[Element], model: Model, budget: float
 ) -> bool:
     plan = Plan([state], model, thetas, order=order)
-    return _fits(plan, cost.series(state, plan.size, order, domain, thetas), budget)
+    return _fits_budget(plan, cost.series(state, plan.size, order, domain, thetas), budget)
 
 
 def closed_forms(state: State, model: Model, budget: float) -> Iterator[str]:
-    """The closed forms as a way out, if they are one."""
+    """Suggest the formulas for the first two terms of the series, if they fit the budget."""
     # With three alleles or more, the one-locus probabilities may need a recursion of their own.
-    if _SECONDS_PER_GAMETE * min(state.n, 1e9) <= budget and (
+    if timings.FIRST_ORDERS_PER_GAMETE * min(state.n, 1e9) <= budget and (
         model is None or max(len(model.P_A), len(model.P_B)) <= 2
     ):
         letter = "q" if isinstance(state, Sample) else "p"
@@ -55,12 +58,12 @@ def closed_forms(state: State, model: Model, budget: float) -> Iterator[str]:
 
 
 def for_solution(state: State, domain: Domain, model: Model, budget: float) -> str:
-    """Advice in place of an exact solution."""
+    """What to try when the exact solution is too large."""
 
     def ways() -> Iterator[str]:
-        plan = Plan([state], model, _NUMBERS)
-        solving = cost.exact(state, plan.size, Rationals(), _NUMBERS)
-        if domain.generators and _fits(plan, solving, budget):
+        plan = Plan([state], model, _TYPICAL_RATES)
+        solving = cost.exact(state, plan.size, Rationals(), _TYPICAL_RATES)
+        if domain.generators and _fits_budget(plan, solving, budget):
             yield "give numbers for the rates"
         if evaluation_fits(state, model, 1, 15, budget):
             yield "use evaluate for a decimal"
@@ -73,10 +76,10 @@ def for_solution(state: State, domain: Domain, model: Model, budget: float) -> s
 def for_series(
     state: State, order: int, domain: Domain, thetas: Sequence[Element], model: Model, budget: float
 ) -> str:
-    """Advice in place of a series to ``order``."""
+    """What to try when the series up to ``order`` is too large."""
 
     def ways() -> Iterator[str]:
-        numbers = Rationals(), _NUMBERS[:2]
+        numbers = Rationals(), _TYPICAL_RATES[:2]
         if domain.generators and _series_fits(state, order, *numbers, model, budget):
             yield "give numbers for theta_A and theta_B"
         if order > 2 and _series_fits(state, 2, domain, thetas, model, budget):
@@ -90,7 +93,7 @@ def for_series(
 def for_expansion(
     state: State, order: int, domain: Domain, thetas: Sequence[Element], model: Model, budget: float
 ) -> str:
-    """Advice in place of a series by expansion of the exact solution."""
+    """What to try when a series is too large to find by expanding the exact solution."""
     if _series_fits(state, order, domain, thetas, model, budget):
         return 'use method="matching"'
     return f'use method="matching" and {for_series(state, order, domain, thetas, model, budget)}'

@@ -14,14 +14,7 @@ from symbolic_asf.docstrings import SHARED, with_shared_arguments
 # Docstrings that are still to be written. Remove a name when its docstring is complete.
 NOT_YET_DONE = set(
     """
-    Claim Claim.scope_at FiniteAlleles
-    Process.checked Process.events_of
-    Process.position System allele_counts diff
-    events.Coalescence.moves events.Coalescence.replaced events.Event.moves events.Gamete
-    events.Migration.moves events.Migration.replaced events.Mutation.moves events.Mutation.replaced
-    events.Selection.moves events.Selection.replaced events.Split.moves events.Split.replaced
-    expectation limit orderings
-    samples simplify
+    System
     """.split()  # noqa: SIM905
 )
 
