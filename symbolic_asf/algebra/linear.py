@@ -1,7 +1,12 @@
-"""Exact solution of sparse linear systems over the integers or a polynomial ring.
+"""Solving sparse linear systems exactly, when their entries are integers or polynomials.
 
-A matrix is a list of rows, and a row maps columns to entries. Right-hand sides are far larger
-than matrix entries here, so each method touches them as little as it can.
+The equations for samples with the same allele counts at each locus depend on each other, and the
+exact solvers bring them here. A matrix is a list of rows. A row is a dict from a column to its
+entry, and always has an entry on the diagonal, even if that is 0.
+
+The right side holds probabilities that are already solved for, which are far longer than the
+entries of the matrix. So each method does as little arithmetic on the right side as it can. Each
+returns the numerators of the solution, and their common denominator.
 """
 
 from __future__ import annotations
@@ -24,9 +29,11 @@ class SingularError(ArithmeticError):
 def solve_linear(
     domain: Domain, rows: list[Row], right: Vector, may_be_singular: bool = False
 ) -> Vector:
-    """The x with ``rows`` · x = ``right``, solved one connected block at a time.
+    """The vector x with ``rows`` · x = ``right``. Raises ``SingularError`` if there is not one x.
 
-    Unless the system ``may_be_singular``, a block whose right side is 0 is not looked at.
+    The unknowns are divided into blocks that share no equation, and each block is solved by the
+    method that suits it. A block whose right side is 0 is given the solution 0 at once, unless the
+    system ``may_be_singular``.
     """
     blocks = connected_blocks(rows)
     parts = []
@@ -37,7 +44,7 @@ def solve_linear(
         if not (any(values) or may_be_singular):
             numerators, divisor = values, domain.ring_one
         elif _is_chain(matrix):
-            numerators, divisor = _shoot(matrix, values)
+            numerators, divisor = _solve_tridiagonal(matrix, values)
         elif domain.generators:
             numerators, divisor = _by_inverse(matrix, values, domain.ring_one)
         else:
@@ -52,7 +59,12 @@ def solve_linear(
 
 
 def connected_blocks(rows: list[Row]) -> list[list[int]]:
-    """The sets of unknowns that share no equation with the others."""
+    """Divide the unknowns into blocks, so that no equation has unknowns from two blocks.
+
+    This is a union-find of our own because it runs in every exact solution. SymPy's
+    ``connected_components`` is several times slower, and importing SciPy's takes longer than a
+    small solution does.
+    """
     leader = list(range(len(rows)))
 
     def find(unknown: int) -> int:
@@ -70,12 +82,15 @@ def connected_blocks(rows: list[Row]) -> list[list[int]]:
 
 
 def _is_chain(matrix: list[Row]) -> bool:
+    """Whether the matrix is tridiagonal, with no zero just above the diagonal."""
     tridiagonal = all(abs(i - j) <= 1 for i, row in enumerate(matrix) for j in row)
     return tridiagonal and all(row.get(i + 1) for i, row in enumerate(matrix[:-1]))
 
 
-def _shoot(matrix: list[Row], right: list[RingElement]) -> tuple[list[RingElement], RingElement]:
-    """A tridiagonal system: express each unknown by the first, until the last row fixes that."""
+def _solve_tridiagonal(
+    matrix: list[Row], right: list[RingElement]
+) -> tuple[list[RingElement], RingElement]:
+    """Write each unknown in terms of the first, row by row, until the last row fixes the first."""
     # With u the product of the (negated) entries above the diagonal so far, u x_i = α x_0 + β.
     alpha, beta, earlier_alpha, earlier_beta, u, above = 1, 0, 0, 0, 1, 0
     for i, row in enumerate(within_budget(matrix)):
@@ -94,7 +109,7 @@ def _shoot(matrix: list[Row], right: list[RingElement]) -> tuple[list[RingElemen
 def _over_integers(
     matrix: list[Row], right: list[RingElement]
 ) -> tuple[list[RingElement], RingElement]:
-    """By FLINT's own solver, unless the right side is so long that another method is quicker."""
+    """Solve by FLINT's own solver, unless the right side is long enough to favour another way."""
     size, bits = len(matrix), max(fmpz(row.get(i, 0)).bit_length() for i, row in enumerate(matrix))
     length = max(fmpz(x).bit_length() for x in right)
     by_polynomial = timings.cayley_hamilton_is_quicker(size, length)
@@ -117,7 +132,7 @@ def _over_integers(
 
 
 def _by_cayley_hamilton(dense: fmpz_mat, column: fmpz_mat) -> tuple[list[RingElement], RingElement]:
-    """M⁻¹ as a polynomial in M, so that large numbers are only multiplied by small ones."""
+    """Solve by writing M⁻¹ as a polynomial in M: long numbers are multiplied only by short ones."""
     constant, *coefficients = dense.charpoly().coeffs()
     solution = 0 * column
     for coefficient in within_budget(reversed(coefficients)):
@@ -127,7 +142,7 @@ def _by_cayley_hamilton(dense: fmpz_mat, column: fmpz_mat) -> tuple[list[RingEle
     return solution.entries(), constant
 
 
-def _primitive(row: Row) -> Row:
+def _without_common_factor(row: Row) -> Row:
     entries = sorted(row.values(), key=len)
     shared = entries[0]
     for entry in within_budget(entries[1:]):
@@ -139,7 +154,8 @@ def _primitive(row: Row) -> Row:
     return {column: entry / shared for column, entry in row.items()}
 
 
-def _without(row: Row, pivot_row: Row, column: int) -> Row:
+def _eliminated(row: Row, pivot_row: Row, column: int) -> Row:
+    """``row`` less the multiple of ``pivot_row`` that clears ``column``, scaled to polynomials."""
     checkpoint()
     shared = row[column].gcd(pivot_row[column])
     keep, take = pivot_row[column] / shared, row[column] / shared
@@ -148,7 +164,7 @@ def _without(row: Row, pivot_row: Row, column: int) -> Row:
         if j != column:
             result[j] = result.get(j, 0) - take * entry
     result = {j: entry for j, entry in result.items() if entry}
-    return _primitive(result) if result else result
+    return _without_common_factor(result) if result else result
 
 
 def row_reduce(rows: list[Row], columns: int) -> dict[int, Row]:
@@ -158,12 +174,12 @@ def row_reduce(rows: list[Row], columns: int) -> dict[int, Row]:
         candidates = [i for i, row in enumerate(pending) if column in row]
         if candidates:
             pivot = pending.pop(min(candidates, key=lambda i: sum(map(len, pending[i].values()))))
-            pending = [_without(row, pivot, column) if column in row else row for row in pending]
+            pending = [_eliminated(row, pivot, column) if column in row else row for row in pending]
             pivots[column] = pivot
     for column in reversed(pivots):
         for earlier in pivots:
             if earlier < column and column in pivots[earlier]:
-                pivots[earlier] = _without(pivots[earlier], pivots[column], column)
+                pivots[earlier] = _eliminated(pivots[earlier], pivots[column], column)
     return pivots
 
 
@@ -188,6 +204,7 @@ def null_vector(rows: list[Row], columns: int, one: RingElement) -> list[RingEle
 def _by_inverse(
     matrix: list[Row], right: list[RingElement], one: RingElement
 ) -> tuple[list[RingElement], RingElement]:
+    """Solve a polynomial system by inverting the matrix, and only then using the right side."""
     size = len(matrix)
     augmented = [
         {j: x for j, x in row.items() if x} | {size + i: one} for i, row in enumerate(matrix)

@@ -1,7 +1,9 @@
-"""Renaming alleles so that equivalent samples coincide.
+"""Putting the alleles of a sample in a standard order, so that equivalent samples coincide.
 
-Any renaming keeps the probability, so correctness does not rest on this being a true canonical
-form. Where it leaves two members of an orbit, the system merely has a redundant unknown.
+Under infinite alleles, renaming the alleles does not change a sample's probability. A solver that
+keeps one sample for all its renamings has far fewer unknowns. The order used here is quick to find
+for many samples at once, but may now and then leave two forms of one sample. That costs a redundant
+unknown, and never changes an answer.
 """
 
 from __future__ import annotations
@@ -19,6 +21,7 @@ def _signature(c: np.ndarray, own: np.ndarray, other: np.ndarray) -> np.ndarray:
 def _sort_rows(
     a: np.ndarray, c: np.ndarray, signature: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Order the alleles of one locus by falling margin, then by signature, then by their row."""
     keys = [*-c.transpose(1, 0, 2)[::-1], signature, -(a + c.sum(axis=1))]
     order = np.lexsort(keys, axis=0)
     return (
@@ -29,11 +32,16 @@ def _sort_rows(
 
 
 def _needs_sorting(margins: np.ndarray) -> np.ndarray:
+    """Which samples have margins that are tied or out of order, apart from trailing zeros."""
     return np.any((margins[:-1] <= margins[1:]) & (margins[1:] > 0), axis=0)
 
 
 def relabel(columns: np.ndarray, K: int, L: int) -> np.ndarray:
-    """Order the alleles of each packed sample by falling margin, breaking ties by their counts."""
+    """Order the alleles of each sample from the commonest down, breaking ties by their counts.
+
+    Each column of the array is one sample with K alleles at A and L at B: the counts a, then b,
+    then c row by row. The array is changed in place, and returned.
+    """
     a, b, c = columns[:K], columns[K : K + L], columns[K + L :].reshape(K, L, -1)
     A, B = a + c.sum(axis=1, dtype=c.dtype), b + c.sum(axis=0, dtype=c.dtype)
     chosen = np.flatnonzero(_needs_sorting(A) | _needs_sorting(B))
