@@ -1,4 +1,8 @@
-"""The errors and warnings that the package raises on purpose."""
+"""The errors and warnings that the package raises on purpose.
+
+A mistake in what the user gave is an ``InputError``, whose message names the cause. The command
+line prints such an error as one line, without a traceback.
+"""
 
 import importlib
 import sys
@@ -15,7 +19,7 @@ class InputTypeError(InputError, TypeError):
 
 
 class TooLargeError(InputError):
-    """The estimated cost of a job is over its budget."""
+    """A job would need more time or memory than its ``budget`` allows, or has used that up."""
 
 
 class MissingExtraError(ImportError):
@@ -23,15 +27,15 @@ class MissingExtraError(ImportError):
 
 
 class ComputationError(ArithmeticError):
-    """A result failed its own check and was withheld."""
+    """A computed result failed the package's own check of it, and so was not returned."""
 
 
 class AccuracyWarning(UserWarning):
-    """An approximation shows signs of being useless at the parameters given."""
+    """An approximation shows signs of being unreliable at the rates that were given."""
 
 
 class PoleWarning(AccuracyWarning):
-    """A Padé approximant has a pole at a positive ρ."""
+    """A Padé approximant is infinite at some positive ρ, and cannot be trusted near there."""
 
 
 class InputWarning(UserWarning):

@@ -1,4 +1,9 @@
-"""Polynomials seen as polynomials in one of their variables."""
+"""Coefficients and roots of a polynomial in one chosen rate, such as ρ.
+
+An exact probability is a ratio of polynomials in θA, θB and ρ. To expand it as a series in one
+rate, the numerator and denominator are each read as a polynomial in that rate, whose coefficients
+hold the other rates. The roots locate the poles of a Padé approximant.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The command line: arguments in, text out. Commands import what they need when they run."""
+"""The program ``symbolic-asf``: it reads options, calls the library and prints the result.
+
+``app`` lists the commands, and ``main`` here turns errors into messages and exit statuses. Each
+command imports the library only when it runs, so that ``--help`` is quick.
+"""
 
 from __future__ import annotations
 

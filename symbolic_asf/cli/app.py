@@ -1,4 +1,4 @@
-"""The commands, gathered."""
+"""The list of the commands of ``symbolic-asf``, and its top-level help. Add a new command here."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The commands verify and report."""
+"""The commands ``verify``, which tests the claims, and ``report``, which writes the derivations."""
 
 import json
 import sys

@@ -1,4 +1,8 @@
-"""The commands that compute something about one state."""
+"""The commands that give the probability of one sample, exactly or approximately.
+
+They are ``solve``, ``series``, ``formula``, ``pade``, ``evaluate`` and ``approximate``. The options
+for the sample, the mutation model and the output are declared once, in ``Question``.
+"""
 
 import inspect
 import sys
@@ -21,16 +25,16 @@ Method = StrEnum("Method", "matching expansion")
 _Result = TypeVar("_Result")
 
 
-def _text(flag: str, metavar: str, help: str) -> OptionInfo:
+def _option(flag: str, metavar: str, help: str) -> OptionInfo:
     option: OptionInfo = Option(flag, metavar=metavar, help=help, show_default=False)
     return option
 
 
 Rho = Annotated[
-    str | None, _text("--rho", "X", "Recombination rate, or inf. Symbolic if left out.")
+    str | None, _option("--rho", "X", "Recombination rate, or inf. Symbolic if left out.")
 ]
 Rhos = Annotated[
-    list[str], _text("--rho", "X[,X...]", "Recombination rates, with commas between them.")
+    list[str], _option("--rho", "X[,X...]", "Recombination rates, with commas between them.")
 ]
 Order = Annotated[int, Option(help="The highest power of 1/rho.")]
 Digits = Annotated[int, Option(help="Significant digits.")]
@@ -40,23 +44,25 @@ Digits = Annotated[int, Option(help="Significant digits.")]
 class Question:
     """The options that all these commands share."""
 
-    c: Annotated[str | None, _text("-c", "MATRIX", "Fully typed gametes: 3, or '2,1;0,1'.")] = None
-    a: Annotated[str | None, _text("-a", "COUNTS", "Gametes typed at A only: 1,0.")] = None
-    b: Annotated[str | None, _text("-b", "COUNTS", "Gametes typed at B only.")] = None
-    k: Annotated[int | None, _text("-k", "N", "With -l: ask about k alleles at A.")] = None
-    l: Annotated[int | None, _text("-l", "N", "With -k: ask about l alleles at B.")] = None
+    c: Annotated[str | None, _option("-c", "MATRIX", "Fully typed gametes: 3, or '2,1;0,1'.")] = (
+        None
+    )
+    a: Annotated[str | None, _option("-a", "COUNTS", "Gametes typed at A only: 1,0.")] = None
+    b: Annotated[str | None, _option("-b", "COUNTS", "Gametes typed at B only.")] = None
+    k: Annotated[int | None, _option("-k", "N", "With -l: ask about k alleles at A.")] = None
+    l: Annotated[int | None, _option("-l", "N", "With -k: ask about l alleles at B.")] = None
     theta_a: Annotated[
-        str | None, _text("--theta-a", "X", "Mutation rate at A: 0.01, 1/100 or 1e-2.")
+        str | None, _option("--theta-a", "X", "Mutation rate at A: 0.01, 1/100 or 1e-2.")
     ] = None
-    theta_b: Annotated[str | None, _text("--theta-b", "X", "Mutation rate at B.")] = None
+    theta_b: Annotated[str | None, _option("--theta-b", "X", "Mutation rate at B.")] = None
     theta: Annotated[
-        str | None, _text("--theta", "X", "Both rates. The word theta is one symbol for both.")
+        str | None, _option("--theta", "X", "Both rates. The word theta is one symbol for both.")
     ] = None
     p_a: Annotated[
-        str | None, _text("--p-a", "MATRIX", "Finite alleles: the transition matrix at A.")
+        str | None, _option("--p-a", "MATRIX", "Finite alleles: the transition matrix at A.")
     ] = None
     p_b: Annotated[
-        str | None, _text("--p-b", "MATRIX", "Finite alleles: the transition matrix at B.")
+        str | None, _option("--p-b", "MATRIX", "Finite alleles: the transition matrix at B.")
     ] = None
     format: Annotated[Format, Option(help="How to write the result.")] = Format.text
     full: Annotated[bool, Option("--full", help="Print a huge result even to a terminal.")] = False
@@ -123,7 +129,7 @@ def solve(
     question: Question,
     rho: Rho = None,
     digits: Annotated[
-        int | None, _text("--digits", "N", "Print a decimal, as evaluate does.")
+        int | None, _option("--digits", "N", "Print a decimal, as evaluate does.")
     ] = None,
 ) -> None:
     """The exact probability of an ordered sample. Rates left out stay symbolic.
@@ -153,7 +159,7 @@ def series(
         ),
     ] = "rho=inf",
     rho: Annotated[
-        str | None, _text("--rho", "X", "Recombination rate, or inf, for a series in a theta.")
+        str | None, _option("--rho", "X", "Recombination rate, or inf, for a series in a theta.")
     ] = None,
     method: Annotated[
         Method, Option(help="Match powers, or expand the solution.")

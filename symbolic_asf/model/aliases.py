@@ -1,4 +1,7 @@
-"""What users may pass in, as types for public signatures. ``State`` is in ``states``."""
+"""Names for the kinds of value that users may pass, for the type annotations of public functions.
+
+For example, a ``Rate`` may be an integer, a float, text such as "1/100", or a SymPy symbol.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""The matrices c that fit given margins, with or without those that only rename alleles."""
+"""Listing the tables of haplotype counts that are possible for given allele counts at two loci.
+
+The *margins* A and B are the counts of each allele at locus A and at locus B. The table c has
+c[i][j] gametes with alleles i and j. Its row and column sums may fall short of the margins, since
+the other gametes are typed at one locus only.
+"""
 
 from __future__ import annotations
 
@@ -8,13 +13,13 @@ from symbolic_asf.model.states import CountMatrix, Multiplicities
 from symbolic_asf.running.budget import checkpoint
 
 
-def _rows(room: Multiplicities, least: int, most: int) -> Iterator[Multiplicities]:
-    """The vectors within ``room`` whose sum is from ``least`` to ``most``."""
+def _possible_rows(room: Multiplicities, least: int, most: int) -> Iterator[Multiplicities]:
+    """The rows with no entry above that of ``room``, and a sum from ``least`` to ``most``."""
     if not room:
         yield ()
         return
     for first in range(max(least - sum(room[1:]), 0), min(room[0], most) + 1):
-        for rest in _rows(room[1:], least - first, most - first):
+        for rest in _possible_rows(room[1:], least - first, most - first):
             yield (first, *rest)
 
 
@@ -40,10 +45,11 @@ def _is_greatest(A: Multiplicities, B: Multiplicities, c: CountMatrix) -> bool:
 def tables(
     A: Multiplicities, B: Multiplicities, total: int, *, merged: bool
 ) -> Iterator[CountMatrix]:
-    """Every c with this total whose row sums are at most A and column sums at most B.
+    """Every table c with this total, whose row sums are at most A and column sums at most B.
 
-    With ``merged``, which needs falling margins, only the greatest of those that differ in the
-    names of alleles. The first rows of such a matrix are the greatest too, which cuts the search.
+    With ``merged``, tables that differ only in the names of alleles are listed once, and the
+    margins must be in falling order. The table that is kept is the greatest, read row by row. Its
+    first rows are then the greatest too, so most others are abandoned before they are complete.
     """
 
     def completions(c: CountMatrix, room: Multiplicities, left: int) -> Iterator[CountMatrix]:
@@ -51,7 +57,7 @@ def tables(
         if i == len(A):
             yield c
             return
-        for row in _rows(room, left - sum(A[i + 1 :]), min(A[i], left)):
+        for row in _possible_rows(room, left - sum(A[i + 1 :]), min(A[i], left)):
             checkpoint()
             if merged and i and A[i] == A[i - 1] and row > c[-1]:
                 break

@@ -1,7 +1,9 @@
-"""The counts of a sample as the paper's equations see them.
+"""The counts of a sample, in the form in which the recursion and the formulas are written.
 
-The recursion and the closed forms are each written once against :class:`Counts`. Its entries
-may be integers, NumPy arrays (many states at once) or symbols (proofs and typesetting).
+a[i] gametes carry allele i at locus A and are not typed at B, b[j] carry allele j at B and are not
+typed at A, and c[i][j] carry both. The recursion and the closed forms are each written once, in
+terms of :class:`Counts`. The same code then serves three uses, since a count may be an integer, a
+NumPy array (many samples at once) or a symbol (for proofs and typesetting).
 """
 
 from __future__ import annotations
@@ -17,7 +19,11 @@ Entry = TypeVar("Entry", bound=Any)
 
 
 class Move(NamedTuple):
-    """A step to another sample: changes to entries of a, b and c, as (index…, change)."""
+    """A change from one sample to another, as a list of (allele, change) for each of a and b.
+
+    For c the entries are (allele at A, allele at B, change). So ``Move(a=((0, -1),))`` removes one
+    gamete that carries allele 0 at A and is not typed at B.
+    """
 
     a: tuple[tuple[int, int], ...] = ()
     b: tuple[tuple[int, int], ...] = ()
@@ -25,7 +31,7 @@ class Move(NamedTuple):
 
 
 def kronecker(count: Entry, value: int) -> Entry:
-    """δ(count, value), for an integer or an array of them."""
+    """1 where ``count`` equals ``value`` and otherwise 0, for an integer or an array of them."""
     return (count == value) * 1
 
 
@@ -78,7 +84,7 @@ class Counts(Generic[Entry]):
 
 
 def removed(move: Move) -> tuple[list[int], list[int]]:
-    """The alleles whose margins ``move`` lowers, at A and at B, with repetition."""
+    """The alleles that lose a copy in ``move``, at A and at B, listed once for each copy lost."""
 
     def lowered(steps: list[tuple[int, int]]) -> list[int]:
         net = {allele: sum(change for x, change in steps if x == allele) for allele, _ in steps}

@@ -1,4 +1,10 @@
-"""All states of a given size, smallest first."""
+"""Listing every sample up to a given size, smallest first.
+
+``check`` and ``verify`` test formulas on these lists, so the first failure that they find is a
+smallest counterexample. The *margins* of a sample, written A and B, are the counts of each allele
+at the two loci. The matrix c counts the gametes that are typed at both loci, and a and b count
+those typed at only one.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +14,8 @@ from functools import cache
 from itertools import chain, groupby, permutations, product
 from math import comb
 from typing import NoReturn, Protocol, Self, TypeVar
+
+from sympy.utilities import iterables
 
 from symbolic_asf.arguments import whole_number
 from symbolic_asf.docstrings import with_shared_arguments
@@ -41,16 +49,15 @@ class _Ordered(Protocol):
 Mark = TypeVar("Mark", bound=_Ordered)
 
 
-def partitions(
-    total: int, parts: int | None = None, cap: int | None = None
-) -> Iterator[Multiplicities]:
-    """Decreasing tuples with sum ``total``, at most ``parts`` entries and none over ``cap``."""
-    if total == 0:
-        yield ()
-    elif parts != 0:
-        for first in range(min(total, cap or total), 0, -1):
-            for rest in partitions(total - first, parts and parts - 1, first):
-                yield (first, *rest)
+def partitions(total: int, parts: int | None = None) -> Iterator[Multiplicities]:
+    """The ways to share ``total`` gametes among at most ``parts`` alleles, commonest first.
+
+    >>> list(partitions(4, 2)), list(partitions(0)), list(partitions(4, 0))
+    ([(4,), (3, 1), (2, 2)], [()], [])
+    """
+    for repeats in iterables.partitions(total, parts):
+        if repeats or not total:  # SymPy yields an empty partition where there is none
+            yield tuple(x for x in sorted(repeats, reverse=True) for _ in range(repeats[x]))
 
 
 def bounded_vectors(bounds: Sequence[int], most: int) -> Iterator[Multiplicities]:
@@ -88,7 +95,10 @@ def with_margins(A: Sequence[int], B: Sequence[int], c: CountMatrix) -> Sample:
 def standard_form(
     rows: Sequence[Mark], columns: Sequence[Mark], c: Sequence[Sequence[int]]
 ) -> tuple[tuple[Mark, ...], tuple[Mark, ...], CountMatrix]:
-    """A matrix with a mark on each row and column, in an order that relabelling does not change."""
+    """Reorder a matrix's rows and columns, so that all its reorderings give the same result.
+
+    Each row and column has a *mark*, such as its allele's count, which moves with it.
+    """
 
     def look(i: int) -> tuple[Mark, list[tuple[Mark, int]]]:
         return rows[i], sorted(zip(columns, c[i], strict=True))
@@ -104,7 +114,10 @@ def standard_form(
 
 
 def fully_typed(n: int, alleles: int) -> list[Sample]:
-    """The samples with c = n and at most ``alleles`` at each locus, up to relabelling."""
+    """The samples of n gametes typed at both loci, with at most ``alleles`` at each locus.
+
+    Samples that differ only in the names of their alleles are listed once.
+    """
 
     def grown(c: CountMatrix) -> Iterator[CountMatrix]:
         for cell in product(range(min(len(c) + 1, alleles)), range(min(len(c[0]) + 1, alleles))):
@@ -122,13 +135,13 @@ def fully_typed(n: int, alleles: int) -> list[Sample]:
 
 
 def level(A: Multiplicities, B: Multiplicities) -> list[Sample]:
-    """The samples with margins A and B."""
+    """Every sample with the margins A and B. The recursion must be solved for these together."""
     A, B = A or (0,), B or (0,)
     return [with_margins(A, B, c) for c in within_budget(matrices(A, B))]
 
 
 def size_order(state: State) -> tuple[object, ...]:
-    """The key by which one counterexample is smaller than another."""
+    """A sort key that puts smaller samples first, and so defines the smallest counterexample."""
     alleles = state.K + state.L if isinstance(state, Sample) else state.k + state.l
     return state.n, sum(locus_sizes(state)), alleles, state.totals, repr(state)
 
@@ -156,6 +169,7 @@ class _Outline(Sample):
 
 
 def _ruled_out(where: Callable[[Sample], object], outline: _Outline) -> bool:
+    """Whether the filter ``where`` rejects these samples without looking at their counts."""
     try:
         return not where(outline)
     except (_NeedsCounts, Exception):  # a real error comes again, at a real sample

@@ -1,4 +1,8 @@
-"""Mutation models other than the default, infinite alleles."""
+"""``FiniteAlleles``, the model of recurrent mutation, and checks that a sample fits its model.
+
+Throughout the package a ``model`` of ``None`` means infinite alleles, in which every mutation gives
+an allele that has not been seen before.
+"""
 
 from __future__ import annotations
 
@@ -23,8 +27,8 @@ _State = TypeVar("_State", bound=Sample | AlleleCounts)
 _ROUNDING = sympy.Rational(1, 10**14)
 
 
-def _row(entries: list[object], name: str) -> tuple[sympy.Expr, ...]:
-    """Exact entries. Floats that miss a sum of 1 only by rounding are read as what they round."""
+def _exact_row(entries: list[object], name: str) -> tuple[sympy.Expr, ...]:
+    """A row as exact numbers. Floats that miss a sum of 1 only by rounding are made to sum to 1."""
     row = [exact(entry, f"an entry of {name}") for entry in entries]
     binary = any(map(is_binary, entries))
     rounded = binary or any(isinstance(x, float | sympy.Float) for x in entries)
@@ -36,14 +40,14 @@ def _row(entries: list[object], name: str) -> tuple[sympy.Expr, ...]:
     return tuple(row)
 
 
-def _entries(value: object, name: str) -> TransitionMatrix:
+def _exact_matrix(value: object, name: str) -> TransitionMatrix:
     # An array is read entry by entry, since tolist() would turn a float32 0.1 into 0.100000001.
     given = np.asarray(value) if hasattr(value, "__array__") else value
     labels = frames.axes(value)
     if len(labels) == 2 and labels[0] != labels[1] and set(labels[0]) == set(labels[1]):
         given = np.asarray(value)[:, [labels[1].index(label) for label in labels[0]]]
     rows = list(given) if is_listing(given) else []
-    matrix = tuple(_row(list(row), name) for row in rows if is_listing(row))
+    matrix = tuple(_exact_row(list(row), name) for row in rows if is_listing(row))
     if not rows or len(matrix) < len(rows):
         raise InputTypeError(f"{name} must be a square matrix, as in [[0, 1], [1, 0]]")
     if any(len(row) != len(matrix) for row in matrix):
@@ -52,8 +56,8 @@ def _entries(value: object, name: str) -> TransitionMatrix:
 
 
 def transition_matrix(value: object, name: str) -> TransitionMatrix:
-    """A matrix of mutation, checked to be stochastic and irreducible."""
-    matrix = _entries(value, name)
+    """A mutation matrix, checked: rows sum to 1, and every allele can reach every other."""
+    matrix = _exact_matrix(value, name)
     for number, row in enumerate(matrix, start=1):
         for entry in row:
             if entry.is_number and not (entry.is_Rational and entry >= 0):
@@ -73,7 +77,7 @@ def transition_matrix(value: object, name: str) -> TransitionMatrix:
 
 
 def stationary_distribution(matrix: TransitionMatrix) -> tuple[sympy.Expr, ...]:
-    """The π with π P = π."""
+    """The expected allele frequencies at equilibrium: the vector π with π P = π that sums to 1."""
     balance = sympy.Matrix(matrix).T - sympy.eye(len(matrix))
     weights = DomainMatrix.from_Matrix(balance).to_field().nullspace().to_Matrix()
     return tuple(sympy.cancel(weight / sum(weights)) for weight in weights)
@@ -131,7 +135,7 @@ def model_entries(model: Model) -> list[sympy.Expr]:
 
 
 def require_model(model: object) -> None:
-    """Raise unless ``model`` is one."""
+    """Raise unless ``model`` is ``FiniteAlleles`` or ``None``."""
     if not (model is None or isinstance(model, FiniteAlleles)):
         raise InputTypeError(
             f"model must be FiniteAlleles(...) or None, not {type(model).__name__}"
@@ -149,7 +153,11 @@ def adapted_state(state: _State, model: Model) -> _State: ...
 @overload
 def adapted_state(state: object, model: Model) -> State: ...
 def adapted_state(state: object, model: Model) -> State:
-    """The state as the model sees it: absent alleles dropped, or one row for every allele."""
+    """Check that a state fits the mutation model, and give it the shape that the solvers expect.
+
+    Under infinite alleles, alleles that no gamete carries are dropped. Under finite alleles, the
+    sample gets a count for each of the model's alleles.
+    """
     if isinstance(state, Gametes):
         raise InputTypeError(
             f"Gametes need a process to go with them, such as process=Process.neutral({state.loci})"

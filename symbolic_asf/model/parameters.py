@@ -1,4 +1,9 @@
-"""The symbols θA, θB and ρ, and the exact reading of values given for them."""
+"""The symbols for the rates, and the reading of the values that users give for them.
+
+θA and θB are the mutation rates at the two loci, and ρ is the recombination rate between them, each
+multiplied by 4N. A value may come as a number of any type, as text or as a SymPy expression. It is
+turned into an exact SymPy value here, so that 0.1 means 1/10 in all later arithmetic.
+"""
 
 from __future__ import annotations
 
@@ -94,27 +99,29 @@ def shortest_decimal(value: mpmath.mpf | sympy.Float) -> str:
     return text
 
 
-def _scalar(value: object) -> object:
+def _unwrapped_scalar(value: object) -> object:
     return value[()] if isinstance(value, np.ndarray) and not value.ndim else value
 
 
-def _listed(value: object) -> object:
+def _as_flat_array(value: object) -> object:
     """A table of one row or column as an array. A DataFrame would iterate over its headings."""
     if hasattr(value, "__array__") and (array := np.asarray(value)).ndim:
         return array.ravel() if array.size == max(array.shape) else array
-    return _scalar(value)
+    return _unwrapped_scalar(value)
 
 
 def exact(value: object, name: str) -> sympy.Expr:
-    """Any number or SymPy expression, exactly.
+    """Convert a number of any type, or its text, or a SymPy expression, to an exact value.
 
-    A float is the decimal that it prints as, since that is what was typed. An mpf is the binary
-    number that it is, since mpmath's own methods step it by less than it prints.
+    A float is taken as the decimal that it prints as, since that is what the user typed. An mpmath
+    number (mpf) is taken as the binary number that it holds, since mpmath's own routines, such as
+    ``diff``, vary it by less than its printed digits show. ``name`` is what an error calls the
+    value.
 
     >>> exact(0.1, "x"), exact("1e-2", "x"), exact(Fraction(3, 7), "x"), exact(mpmath.mpf(0.1), "x")
     (1/10, 1/100, 3/7, 3602879701896397/36028797018963968)
     """
-    value = _scalar(value)
+    value = _unwrapped_scalar(value)
     if isinstance(value, sympy.Expr) and value.is_commutative and not value.is_Matrix:
         floats = value.atoms(sympy.Float)
         return value.xreplace({x: _from_text(shortest_decimal(x), name) for x in floats})
@@ -129,7 +136,7 @@ def exact(value: object, name: str) -> sympy.Expr:
     )
 
 
-def _shown(value: sympy.Expr) -> str:
+def _for_message(value: sympy.Expr) -> str:
     long = value.is_Rational and max(abs(value.p), value.q) > 10**30
     return str(value.evalf(6) if long else value)
 
@@ -141,7 +148,7 @@ def rate(value: object, symbol: sympy.Symbol, name: str | None = None) -> sympy.
     name = name or symbol.name
     result = exact(value, name)
     if result.is_extended_negative:
-        raise InputError(f"{name} cannot be negative, but is {_shown(result)}")
+        raise InputError(f"{name} cannot be negative, but is {_for_message(result)}")
     return result if result is sympy.oo and symbol == rho else finite_number(result, name)
 
 
@@ -159,7 +166,7 @@ def event_rate(value: object, name: str) -> sympy.Expr:
     """The rate of an event, which must not be negative when its symbols are positive."""
     result = finite_number(value, name)
     if sympy.posify(result)[0].is_negative:
-        raise InputError(f"{name} cannot be negative, but is {_shown(result)}")
+        raise InputError(f"{name} cannot be negative, but is {_for_message(result)}")
     return result
 
 
@@ -201,13 +208,16 @@ def numeric_rate(
 
 
 def digits_wanted(digits: Count, *rates: Rates | None) -> int:
-    """``digits``, checked, and raised to mpmath's working precision if that has been raised.
+    """How many digits to compute: ``digits``, or mpmath's working precision if that was raised.
 
-    mpmath's ``diff``, ``quad`` and ``findroot`` raise it, and count on the function to follow. One
-    who asks for few digits to save time, and gives no mpf, is not using those.
+    mpmath's ``diff``, ``quad`` and ``findroot`` raise the working precision, and rely on the
+    function that they call to follow it. A caller who asks for fewer than 15 digits and passes no
+    mpmath number is not using those routines, and gets just the digits asked for.
     """
     asked = whole_number(digits, "digits", minimum=1)
-    given = [y for x in map(_listed, rates) for y in (x if isinstance(x, Collection) else [x])]
+    given = [
+        y for x in map(_as_flat_array, rates) for y in (x if isinstance(x, Collection) else [x])
+    ]
     follows = asked >= _DOUBLE_DIGITS or any(map(is_binary, given))
     return max(asked, mpmath.mp.dps) if follows and mpmath.mp.prec > _DOUBLE_BITS else asked
 
@@ -216,7 +226,7 @@ def numeric_rates(
     value_A: Rate | None, value_B: Rate | None, rhos: Rates | None, digits: int
 ) -> tuple[sympy.Rational, sympy.Rational, list[sympy.Expr], bool]:
     """θA, θB, the values of ρ, and whether those were given as a sequence."""
-    given = _listed(rhos)
+    given = _as_flat_array(rhos)
     return (
         numeric_rate(value_A, theta_A, digits),
         numeric_rate(value_B, theta_B, digits),

@@ -25,7 +25,7 @@ _MOST_TYPESET, _MOST_TABULATED = 20, 60  # alleles at a locus, in a notebook
 
 def count_vector(counts: object, name: str) -> Multiplicities:
     """One count for each allele, from a number, a list, or a matrix of one row or column."""
-    value = _given(counts, name)
+    value = _counts_as_lists(counts, name)
     if not isinstance(value, list):
         value = [value]
     elif value and all(isinstance(row, list) for row in value):
@@ -44,7 +44,7 @@ def count_vector(counts: object, name: str) -> Multiplicities:
 
 
 def _matrix(counts: object) -> CountMatrix:
-    value = _given(counts, "c")
+    value = _counts_as_lists(counts, "c")
     if not isinstance(value, list):
         value = [[value]]
     elif len(value) == 1 and not isinstance(value[0], list):
@@ -59,8 +59,8 @@ def _matrix(counts: object) -> CountMatrix:
     return matrix
 
 
-def _given(value: object, name: str) -> object:
-    """A bare 0 says "none of these" whatever the shape, like an argument left out."""
+def _counts_as_lists(value: object, name: str) -> object:
+    """Counts as Python's lists. A bare 0 means "no such gametes", like an argument left out."""
     value = plain(value)
     if value is None or (not isinstance(value, list) and not count_or_symbol(value, name)):
         return []

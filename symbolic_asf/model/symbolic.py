@@ -1,4 +1,8 @@
-"""Counts that are symbols."""
+"""Counts of gametes that are SymPy symbols, as in ``q1(Sample(c=n))`` for a symbol n.
+
+A closed form can be evaluated at such a sample, which gives a formula for every sample size. This
+module checks that an expression can stand for a count.
+"""
 
 from __future__ import annotations
 
@@ -35,5 +39,5 @@ def count_or_symbol(value: object, name: str) -> int:
 
 
 def as_latex(count: int) -> str:
-    """A count of either kind."""
+    """The LaTeX of a count, whether it is a number or a symbol."""
     return str(count if isinstance(count, int) else sympy.latex(count))

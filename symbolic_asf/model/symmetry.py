@@ -1,8 +1,14 @@
-"""The relabellings of alleles that leave a sample as it is.
+"""Counting the ways to rename the alleles of a sample that leave its counts as they are.
 
-They are counted without being listed: alleles are told apart by what they occur with, the sample
-falls into parts that can only be exchanged whole, and only a part that neither step divides is
-searched.
+``orderings`` divides by this number, because under infinite alleles the alleles have no names.
+There can be too many renamings to list, so they are counted in three steps:
+
+1. Alleles are told apart by the alleles that they occur with. Each allele gets a *mark*, and only
+alleles with equal marks can be exchanged.
+2. The table of counts is divided into parts that can only be exchanged whole.
+3. A part that neither step divides is searched, by singling out one allele at a time.
+
+A *line* is a row or a column of the table.
 """
 
 from __future__ import annotations
@@ -35,10 +41,10 @@ def symmetries(sample: Sample) -> int:
     return _shape(sample.c, sample.a, sample.b).symmetries
 
 
-def _split_by_look(
+def _refined_marks(
     lines: Matrix, marks: Sequence[int], across: Sequence[int]
 ) -> tuple[list[int], Hashable]:
-    """Finer marks for the lines, and what each of those stands for."""
+    """New marks that also tell lines apart by their entries, and what each new mark stands for."""
     looks = [
         (mark, *sorted(zip(across, line, strict=True)))
         for mark, line in zip(marks, lines, strict=True)
@@ -47,8 +53,11 @@ def _split_by_look(
     return [ranks[look] for look in looks], tuple(sorted(looks))
 
 
-def _parts(c: Matrix, rows: Sequence[int], columns: Sequence[int]) -> list[list[int]]:
-    """Lines joined by an entry that is unusual for their marks. Columns follow the rows."""
+def _separate_parts(c: Matrix, rows: Sequence[int], columns: Sequence[int]) -> list[list[int]]:
+    """Groups of lines, joined wherever an entry is unusual for its row's and column's marks.
+
+    The rows are numbered first, and the columns after them.
+    """
     cells = [(i, j) for i in range(len(rows)) for j in range(len(columns))]
     blocks: dict[tuple[int, int], Counter[int]] = defaultdict(Counter)
     for i, j in cells:
@@ -63,11 +72,11 @@ def _shape(c: Matrix, rows: Sequence[int], columns: Sequence[int]) -> _Shape:
         return _Shape((tuple(rows), tuple(columns)), 1)
     history, kinds, transposed = [], 0, list(zip(*c, strict=True))
     while kinds < (kinds := len(set(rows)) + len(set(columns))):
-        rows, row_looks = _split_by_look(c, rows, columns)
-        columns, column_looks = _split_by_look(transposed, columns, rows)
+        rows, row_looks = _refined_marks(c, rows, columns)
+        columns, column_looks = _refined_marks(transposed, columns, rows)
         history += [row_looks, column_looks]
 
-    parts, shapes = _parts(c, rows, columns), Counter[_Shape]()
+    parts, shapes = _separate_parts(c, rows, columns), Counter[_Shape]()
     if len(parts) > 1:
         for part in parts:
             own_rows = [i for i in part if i < len(rows)]

@@ -26,11 +26,7 @@ _SETTLE = "Say whether there is a header with --header or --no-header (header=)"
 
 @lru_cache(maxsize=4096)
 def shape(field: str) -> str:
-    """What the labels of a column tend to share.
-
-    >>> [shape(x) for x in ("A*01:01", "A*24:102", "G", "t", "locus1")]
-    ['A*9:9', 'A*9:9', 'A', 'A', 'locus9']
-    """
+    """A label without its particular digits, which the labels of one column tend to share."""
     return "A" if re.fullmatch("[ACGTacgt]", field) else re.sub(r"\d+", "9", field)
 
 

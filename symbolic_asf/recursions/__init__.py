@@ -1,4 +1,11 @@
-"""The equations, each written once, as weighted transitions between states."""
+"""The equations that define the probability of a sample. Each is written once, in this folder.
+
+A recursion gives the probability of a sample in terms of the samples one event earlier in its
+ancestry: a coalescence, a mutation or a recombination. ``golding`` is the paper's recursion for
+samples, ``ethier_griffiths`` is the one for numbers of alleles, and ``process`` makes one from
+declared events. ``base`` says what they have in common, and ``exploring`` finds all the samples on
+which a given sample depends. Solving the equations is left to ``solvers``.
+"""
 
 from typing import Any
 
@@ -13,9 +20,10 @@ from symbolic_asf.recursions.moments import Moments
 def recursion_for(
     states: list[State], model: Model = None, *, reduced: bool = False
 ) -> PaperRecursion[Any]:
-    """The recursion that covers ``states``, which are all of one kind and fit the model.
+    """Choose the recursion for ``states``, which are all of one kind and fit the mutation model.
 
-    ``reduced`` allows one with fewer unknowns, whose terms may be negative.
+    ``reduced`` allows the recursion of ``moments`` for finite alleles. That has fewer unknowns, but
+    its terms may be negative.
     """
     if isinstance(states[0], AlleleCounts):
         return EthierGriffiths()

@@ -1,4 +1,11 @@
-"""Counting the states that a job needs, roughly, without listing them."""
+"""Estimating how many equations a sample needs, without listing them.
+
+The probability of a sample depends on those of all the *states* (smaller or less linked samples)
+that its ancestors could have been in. Their number decides whether a job is refused as too large,
+so a rough figure is enough. A *margin* is the counts of the alleles at one locus, and a *level* is
+the states with the same two margins. An ``order`` of ``None`` asks about the exact solution. A
+number asks about the series in 1/ρ up to that order, which needs fewer states.
+"""
 
 from __future__ import annotations
 
@@ -21,7 +28,7 @@ def _capped(number: float) -> float:
 
 
 def sub_partitions(margin: Sequence[int]) -> float:
-    """How many partitions fit inside ``margin``."""
+    """How many margins can be reached from this one by removing gametes, ignoring allele names."""
     parts = sorted(margin, reverse=True)
     if len(parts) * parts[0] > 1e7:
         return _capped(parts[0] ** min(len(parts), 30))
@@ -31,15 +38,18 @@ def sub_partitions(margin: Sequence[int]) -> float:
     return _capped(ways.sum())
 
 
-def _lumped(margin: Sequence[int]) -> tuple[list[int], float]:
-    """Singletons are interchangeable, so count them as one allele. Also the symmetry left."""
+def _with_singletons_pooled(margin: Sequence[int]) -> tuple[list[int], float]:
+    """The margin with its singletons as one allele, and the ways to exchange the other alleles."""
     common = [count for count in margin if count > 1]
     symmetry = math.prod(math.factorial(min(ties, 20)) for ties in Counter(common).values())
     return [*common, list(margin).count(1)], _capped(symmetry)
 
 
 def _matrix_count(A: np.ndarray, B: np.ndarray, random: np.random.Generator) -> float:
-    """Knuth's estimate of the mean number of c that fit margins given as (allele, probe) arrays."""
+    """Estimate the mean number of tables c that fit given margins, by Knuth's random probes.
+
+    A and B have a row for each allele and a column for each probe.
+    """
     A, B, weight = A.copy(), B.copy(), np.ones(_PROBES)
     for i, j in np.ndindex(len(A), len(B)):
         # Favour small entries, as a typical matrix does, and correct for that.
@@ -68,16 +78,16 @@ def _level_sizes(A: list[int], B: list[int]) -> tuple[float, float]:
 
 
 def _near_unlinked(cells: int, order: int) -> float:
-    """How many c have at most order + 1 gametes."""
+    """How many tables with this many cells hold at most order + 1 gametes."""
     return _capped(math.comb(cells + order + 1, min(cells, order + 1, 100)))
 
 
 def infinite_alleles(sample: Sample, order: int | None) -> Size:
-    """The states below a sample, up to relabelling."""
+    """The states that a sample depends on, counting once those that only rename alleles."""
     if max(locus_sizes(sample)) > _MOST_GAMETES:
         return Size(_HUGE, _HUGE)
     levels = math.prod(map(sub_partitions, sample.margins))
-    (A, symmetry_A), (B, symmetry_B) = map(_lumped, sample.margins)
+    (A, symmetry_A), (B, symmetry_B) = map(_with_singletons_pooled, sample.margins)
     mean, largest = _level_sizes(A, B)
     symmetry = symmetry_A * symmetry_B
     mean = min(mean, max(largest / symmetry, 1))
@@ -92,7 +102,7 @@ def infinite_alleles(sample: Sample, order: int | None) -> Size:
 
 
 def finite_alleles(sample: Sample, K: int, L: int, order: int | None) -> Size:
-    """Every labelled state on K and L alleles with margin totals up to the sample's."""
+    """The states on K and L named alleles with no more gametes at either locus than the sample."""
     size_A, size_B = locus_sizes(sample)
     if size_A + size_B > 1e4:
         return Size(_HUGE, _HUGE)
@@ -121,7 +131,7 @@ def _allele_number_paths(state: AlleleCounts) -> list[int]:
 
 
 def allele_counts(state: AlleleCounts, order: int | None) -> Size:
-    """The states (a, b, c; k, l) below this one."""
+    """The states (a, b, c; k, l) that the probability of these numbers of alleles depends on."""
     size_A, size_B = locus_sizes(state)
     pairs = math.prod(_allele_number_paths(state))
     longest = min(size_A, size_B) + 1

@@ -1,4 +1,9 @@
-"""Ethier and Griffiths' recursion (4.1) for the numbers of alleles."""
+"""Ethier and Griffiths' recursion for the numbers of alleles: equation (4.1) of the paper.
+
+Its unknown p(a, b, c; k, l) is the probability of seeing k distinct alleles at locus A and l at
+locus B, among a gametes typed at A only, b typed at B only and c typed at both. The terms are the
+coalescences, the mutations (each of which accounts for one allele) and the recombinations.
+"""
 
 from __future__ import annotations
 
@@ -30,7 +35,7 @@ def ethier_griffiths(a: Entry, b: Entry, c: Entry) -> Iterator[Transition[Entry,
 
 
 class EthierGriffiths(PaperRecursion[AlleleCounts]):
-    """(4.1). A column holds (a, b, c, k, l)."""
+    """The recursion as the solvers use it. A state is packed as the column (a, b, c, k, l)."""
 
     width, terms = 5, 9
 

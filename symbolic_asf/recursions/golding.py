@@ -1,4 +1,13 @@
-"""Golding's recursion (2.5), under infinite alleles and under recurrent mutation."""
+"""Golding's recursion for the probability of a two-locus sample: equation (2.5) of the paper.
+
+In a sample, a[i] gametes are typed only at locus A and carry allele i, b[j] are typed only at B and
+carry allele j, and c[i][j] carry both. Going back in time, the first event is a coalescence, a
+mutation, or a recombination that splits a fully typed gamete into two half-typed ones. The
+recursion has a term for each: its rate, times the probability of the sample that it leads to.
+
+The function ``golding`` yields those terms, and is the only statement of them in the package. The
+classes present them to the solvers, for infinite alleles and for recurrent mutation.
+"""
 
 from __future__ import annotations
 
@@ -45,6 +54,7 @@ def golding(
 
 
 def _new_alleles(s: Counts[Entry]) -> Terms[Entry]:
+    """The mutation terms under infinite alleles, where only an allele's sole copy can be new."""
     a, b, c, row, column, delta = s.a, s.b, s.c, s.row, s.column, s.delta
     for i in range(len(a)):
         for j in range(len(b)):
@@ -74,7 +84,10 @@ def recurrent_mutation(s: Counts[Entry], P_A: Chances, P_B: Chances) -> Terms[En
 
 
 class Golding(PaperRecursion[Sample]):
-    """(2.5) for at most K and L alleles. A column holds a, then b, then c row by row."""
+    """Golding's recursion under infinite alleles, for at most K alleles at A and L at B.
+
+    A sample is packed as a column of integers: the counts a, then b, then c row by row.
+    """
 
     def __init__(self, K: int, L: int) -> None:
         self.K, self.L = K, L
@@ -126,7 +139,7 @@ class Golding(PaperRecursion[Sample]):
 
 
 class FiniteGolding(Golding):
-    """(2.5) with recurrent mutation. Alleles keep their names, and absent ones still matter."""
+    """Golding's recursion with recurrent mutation, where alleles are named and may be absent."""
 
     def __init__(self, model: FiniteAlleles, dropped: int = 0) -> None:
         super().__init__(len(model.P_A) - dropped, len(model.P_B) - dropped)

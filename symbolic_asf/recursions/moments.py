@@ -1,9 +1,13 @@
-"""The finite-alleles recursion without the last allele of each locus.
+"""A smaller form of the finite-alleles recursion, in which each locus's last allele never appears.
 
-A gamete has the last allele exactly when it has none of the others, so
-q(…, last, …) = q(…, not typed, …) − Σ q(…, t, …). Putting that into (2.5) closes it on the other
-alleles, which leaves far fewer unknowns: two alleles at each locus give tridiagonal levels. A
-sample is then a signed sum of the states that are left.
+A gamete has the last allele exactly when it has none of the others. So, for the probability q,
+
+    q(…, last allele, …) = q(…, not typed, …) − Σ over the other alleles t of q(…, t, …).
+
+Putting that into Golding's recursion gives equations in the other alleles alone, with far fewer
+unknowns. With two alleles at each locus, each linear system is then tridiagonal. The unknowns are
+*moments*: expected products of the population's haplotype and allele frequencies. The probability
+of a sample is a sum of them, with signs.
 """
 
 from __future__ import annotations
@@ -23,7 +27,7 @@ from symbolic_asf.running.budget import within_budget
 
 
 class Moments(FiniteGolding):
-    """(2.5) under ``model``, which has at least two alleles at each locus."""
+    """The recursion for the moments, for a ``model`` with two or more alleles at each locus."""
 
     def __init__(self, model: FiniteAlleles) -> None:
         super().__init__(model, dropped=1)
@@ -48,7 +52,11 @@ class Moments(FiniteGolding):
         yield from (term for term in terms if term.factor != 0)
 
     def combination(self, state: Sample) -> list[tuple[list[int], int]]:
-        """Multiply out the frequency of each gamete, written in the frequencies that are kept."""
+        """A sample's probability as a sum of moments: each packed moment, with its integer weight.
+
+        The frequency of each gamete is written in terms of the frequencies that are kept, and the
+        product over the sample is multiplied out.
+        """
         ring = fmpz_mpoly_ctx.get(("x", self.width), "lex")
         a, b, c = self._parts(list(ring.gens()))
         c = [[*row, x - sum(row)] for row, x in zip(c, a, strict=True)]

@@ -1,6 +1,8 @@
-"""Typesetting a derived formula, which is a sum of diagrams, as a list of terms or as a table.
+"""Typesetting a derived formula for a report, as a list of terms or as a table.
 
-The report ``blocks`` defines diagrams, blocks and brackets.
+Such a formula is a sum of *diagrams*. A diagram is a product of *blocks*, which are sets of gametes
+that share an allele, summed over all choices of the gametes. The *short form* gathers diagrams into
+fewer terms, called *brackets*. The report ``blocks`` defines these exactly.
 """
 
 from __future__ import annotations

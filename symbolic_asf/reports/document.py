@@ -1,6 +1,8 @@
-"""What a report is made of, whatever format it is written in.
+"""The parts that a report is made of: headings, prose, formulas, lists, tables and figures.
 
-Prose may hold ``$mathematics$``, ``**bold**``, code in backticks, and ``[links](page.md)``.
+A module in ``pages`` builds a ``Page`` from these parts, and ``markdown`` or ``latex`` writes it
+out. Prose is a plain string, which may hold ``$mathematics$``, ``**bold**``, code in backticks, and
+``[links](page.md)``.
 """
 
 from __future__ import annotations

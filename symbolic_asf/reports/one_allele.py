@@ -19,12 +19,13 @@ from symbolic_asf.verification.operators import STAY, Formula, Setting
 A, B, c, m = sympy.symbols("A B c m")
 
 
-def _ratio(theta: sympy.Expr, margin: sympy.Expr, *gone: int) -> sympy.Expr:
+def _ewens_ratio(theta: sympy.Expr, margin: sympy.Expr, *gone: int) -> sympy.Expr:
+    """The factor by which Ewens' formula for one allele changes when copies are removed."""
     return sympy.Mul(*((theta + margin - k) / (margin - k) for k in range(1, len(gone) + 1)))
 
 
 class OneAllele(Setting):
-    """The sample (A − linked, B − linked, linked)."""
+    """The sample with ``linked`` gametes typed at both loci, out of A typed at A and B at B."""
 
     def __init__(self, linked: sympy.Expr) -> None:
         a, b = A - linked, B - linked
@@ -33,7 +34,10 @@ class OneAllele(Setting):
 
     def notation(self, move: Move = STAY) -> Notation:
         gone_A, gone_B = removed(move)
-        QA, QB = partial(_ratio, theta_A, A, *gone_A), partial(_ratio, theta_B, B, *gone_B)
+        QA, QB = (
+            partial(_ewens_ratio, theta_A, A, *gone_A),
+            partial(_ewens_ratio, theta_B, B, *gone_B),
+        )
         return Notation(self.counts.after(move), *self.thetas, QA, QB, over(1), over(1), quotient)
 
 
@@ -43,7 +47,10 @@ def quotient(numerator: Value, denominator: Value) -> sympy.Expr:
 
 
 def step(previous: Formula) -> sympy.Expr:
-    """What the m-th linked gamete adds to a coefficient: R of the one before, over m."""
+    """What the m-th fully typed gamete adds to a coefficient, given the ``previous`` coefficient.
+
+    That is the operator R of ``verification.operators`` applied to ``previous``, divided by m.
+    """
     return sympy.factor(sympy.together(OneAllele(m).R(previous)) / m)
 
 

@@ -39,7 +39,9 @@ class _Limit(NamedTuple):
     def error(self, reason: str) -> TooLargeError:
         instead = self.instead
         if callable(instead):
-            with _under(_Limit(self.seconds, clock() + min(self.seconds / 2, _ADVICE_SECONDS), "")):
+            with _with_limit(
+                _Limit(self.seconds, clock() + min(self.seconds / 2, _ADVICE_SECONDS), "")
+            ):
                 instead = instead(self.seconds)
         return TooLargeError(
             f"this job {reason}; lift the limit with budget=None (--budget inf), or {instead}"
@@ -72,7 +74,7 @@ def _duration(seconds: float) -> str:
 
 
 @contextmanager
-def _under(limit: _Limit) -> Iterator[None]:
+def _with_limit(limit: _Limit) -> Iterator[None]:
     token = _limit.set(limit)
     try:
         yield
@@ -82,15 +84,17 @@ def _under(limit: _Limit) -> Iterator[None]:
 
 @contextmanager
 def budgeted(budget: float | None, instead: Advice) -> Iterator[None]:
-    """Give the work inside ``budget`` seconds. ``instead`` completes the advice "…, or ".
+    """Limit the work inside the ``with`` block to ``budget`` seconds.
 
-    Inside another job, the outer deadline and advice hold, so that the budget which the user gave
-    is the one that counts. Only a budget that is not the default can shorten the time there.
+    ``instead`` is the advice that ends the error message, such as "lower the order". When one
+    public function calls another, the outer deadline and advice hold, so that the budget which the
+    user gave is the one that counts. Only an inner budget that is not the default can shorten the
+    time.
     """
     seconds, outer = _seconds(budget), _limit.get()
     own = _Limit(seconds, clock() + seconds, instead)
     shorter = seconds != DEFAULT_BUDGET and own.deadline < outer.deadline
-    with _under(own if outer is _NO_JOB or shorter else outer):
+    with _with_limit(own if outer is _NO_JOB or shorter else outer):
         yield
 
 
@@ -131,7 +135,7 @@ def require_memory(size: float, most: float = MEMORY_LIMIT) -> None:
 
 
 def carried(task: Callable[[], T]) -> Callable[[], T]:
-    """``task`` under the present budget, for another thread, process or machine."""
+    """Wrap ``task`` so that the present deadline holds in another thread, process or machine."""
     limit = _limit.get()
     if limit is _NO_JOB:
         return task
@@ -140,6 +144,6 @@ def carried(task: Callable[[], T]) -> Callable[[], T]:
 
 def _resume(task: Callable[[], T], limit: _Limit, sent: float) -> T:
     waited = max(time.time() - sent, 0)  # the only clock that machines share
-    with _under(limit._replace(deadline=clock() + limit.deadline - waited)):
+    with _with_limit(limit._replace(deadline=clock() + limit.deadline - waited)):
         checkpoint()
         return task()

@@ -1,4 +1,7 @@
-"""Writing files so that a failure leaves what was there."""
+"""Writing a file so that a crash or a full disk never leaves it half written.
+
+The content goes to a hidden draft first, which replaces the file only once it is complete.
+"""
 
 from __future__ import annotations
 

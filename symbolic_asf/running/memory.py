@@ -1,4 +1,8 @@
-"""How much memory a job may still take, within the limits of a container or a cluster's queue."""
+"""Finding how much memory a job may still take.
+
+A container or a cluster's queue often allows a job far less than the machine has free, and kills a
+job that takes more. On Linux those limits are set through *control groups*, which are read here.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Progress bars, for terminals and notebooks. Short work shows none."""
+"""Progress bars for long computations, in terminals and notebooks.
+
+A bar appears only after a short delay, so quick work shows none. Setting the environment variable
+``SYMBOLIC_ASF_PROGRESS`` to 0 turns the bars off, and 1 turns them on even if no one is watching.
+"""
 
 from __future__ import annotations
 

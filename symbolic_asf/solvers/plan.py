@@ -1,4 +1,8 @@
-"""Which recursion a job uses and how many states it needs, known before they are listed."""
+"""The first step of a solver: choose the recursion, judge the job's size, and list its states.
+
+The *states* are all the samples on whose probabilities the answer depends. Their number is
+estimated before they are listed, so that a hopeless job is refused at once.
+"""
 
 from __future__ import annotations
 
@@ -17,9 +21,11 @@ from symbolic_asf.solvers import cost
 
 
 class Plan:
-    """The work below ``states`` at the ``rates`` θA, θB and ρ, of which only the zeros matter.
+    """The recursion and the estimated work for finding the probabilities of ``states``.
 
-    With an ``order``, it is for the series, and ρ is left out.
+    ``rates`` are θA, θB and ρ. Only which of them are zero matters, since an event of rate zero
+    leads to no further states. With an ``order``, the plan is for the series in 1/ρ up to that
+    order, and ρ is left out of ``rates``.
     """
 
     def __init__(
@@ -50,7 +56,10 @@ class Plan:
         return cost.listing(self.largest, self.recursion, self.size)
 
     def graph(self, solving: Callable[[State, Size], float]) -> Graph:
-        """The graph, unless the job is hopeless. ``solving`` bounds the seconds of what follows."""
+        """List the states and the terms of their equations, or refuse the job as too large.
+
+        ``solving`` gives a lower bound on the seconds that the solver will then take.
+        """
 
         def on_growth(count: int) -> None:
             # The estimate can fall short, and then the states found so far are a better one.

@@ -1,4 +1,4 @@
-"""Verification results for machines: JSON, and JUnit XML."""
+"""The results of ``verify`` for other programs: as JSON, or as JUnit XML for a CI service."""
 
 from __future__ import annotations
 

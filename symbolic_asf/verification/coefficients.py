@@ -1,4 +1,10 @@
-"""The series of every small state, found from the recursion alone, beside the closed forms."""
+"""Tables of the true series coefficients of every small sample, for claims to be tested against.
+
+The probability of a sample is q0 + q1/ρ + q2/ρ² + …, and that of its numbers of alleles is p0 +
+p1/ρ + …. A table holds those coefficients as the recursion alone gives them, with θA and θB as
+symbols. It also offers the closed forms, as ``forms``, so that a claim can compare the two. Making
+a table is the slow part of a test, so the last few are kept and shared between claims.
+"""
 
 from __future__ import annotations
 
@@ -37,7 +43,7 @@ def series_by(
 
 
 class _Table(Generic[Case]):
-    """``cases`` are the states to test. The table also has the states next to them."""
+    """The coefficients of the ``cases`` to test, and of the states in their equations."""
 
     cases: Sequence[Case]
     forms: ClosedForms
@@ -56,7 +62,7 @@ class _Table(Generic[Case]):
 
 
 class SampleTable(_Table[Sample]):
-    """q0, q1 and q2 of every sample whose margins total at most ``size``."""
+    """q0, q1 and q2 of every sample with at most ``size`` gametes typed at each locus."""
 
     def __init__(self, size: int, route: Route) -> None:
         margins = [x for total in range(size + 1) for x in enumeration.partitions(total)]
@@ -67,7 +73,7 @@ class SampleTable(_Table[Sample]):
         self._by_counts[(0,), (0,), ((0,),)] = [self.domain.number(x) for x in (1, 0, 0)]
 
     def at(self, s: Counts | Sample, order: int) -> Element:
-        """A coefficient at any counts, with the alleles in any order."""
+        """The coefficient of ρ^-order for a sample, whose alleles may be in any order."""
 
         def by_margin(only: Sequence[int], lines: Iterable[Sequence[int]]) -> list[int]:
             margin = [x + sum(line) for x, line in zip(only, lines, strict=True)]
@@ -84,7 +90,7 @@ class SampleTable(_Table[Sample]):
         return self._memory[key]
 
     def q(self, order: int) -> Formula:
-        """A coefficient, in the shape of a formula."""
+        """The coefficient of ρ^-order as a function that ``operators`` can treat as a formula."""
         return lambda s: self.at(s.counts, order)
 
 

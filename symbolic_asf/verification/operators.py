@@ -1,8 +1,13 @@
-"""The two parts of Golding's recursion, as operators on formulas.
+"""Putting a formula into Golding's recursion, to see whether it solves it.
 
-(2.5) reads ρ D q = R q. The operator D holds the recombination terms,
-D q = c q − Σ c_ij q(split ij), and R holds the rest. The coefficients of an expansion in 1/ρ
-therefore satisfy D q_0 = 0 and D q_m = R q_{m−1}, at every sample.
+The recursion, equation (2.5) of the paper, can be written ρ D q = R q for the probability q. The
+operator D holds the recombination terms:
+
+    D q = c q − Σ c_ij q(the sample after a gamete with alleles i and j is split in two),
+
+where c_ij counts such gametes and c is their total. R holds the terms for coalescence and mutation.
+Equating powers of ρ in q = q_0 + q_1/ρ + … gives D q_0 = 0 and D q_m = R q_{m−1} at every sample.
+So a formula for q_m can be tested against the formula for q_{m−1}, without solving anything.
 """
 
 from __future__ import annotations
@@ -23,14 +28,14 @@ STAY = Move()
 
 
 class Setting(ABC):
-    """A sample, whose counts may be numbers or symbols, and the samples next to it."""
+    """A sample at which D and R can be applied to a formula. Its counts may be symbols."""
 
     counts: Counts
     thetas: tuple[Value, Value]
 
     @abstractmethod
     def notation(self, move: Move = STAY) -> Notation:
-        """The notation of the sample that ``move`` leads to."""
+        """The quantities that a formula is written in, for the sample that ``move`` leads to."""
 
     def value(self, formula: Formula, move: Move = STAY) -> Value:
         """A formula at the sample that ``move`` leads to."""
@@ -41,7 +46,7 @@ class Setting(ABC):
         return sum(summand(term) for term in golding(self.counts) if term.weight)
 
     def D(self, formula: Formula) -> Value:
-        """c F − Σ c_ij F(split ij)."""
+        """The recombination terms of the recursion, applied to ``formula`` at this sample."""
 
         def split(term: Transition) -> Value:
             is_split = term.parameter == Parameter.RHO
@@ -51,7 +56,7 @@ class Setting(ABC):
         return own * self.value(formula) - self.over_terms(split)
 
     def R(self, formula: Formula) -> Value:
-        """The right-hand side of (2.5) less the left, without the terms in ρ."""
+        """The coalescence and mutation terms, right side less left, applied to ``formula``."""
         rates, value = (1, *self.thetas), partial(self.value, formula)
 
         def other(term: Transition) -> Value:
@@ -63,7 +68,11 @@ class Setting(ABC):
 
 
 class Known(Setting):
-    """A sample with known counts. Samples with the same margins may share ``memory``."""
+    """A sample whose counts are numbers.
+
+    ``memory`` keeps the values of formulas. Samples with the same allele counts at each locus may
+    share one.
+    """
 
     def __init__(self, forms: ClosedForms, sample: Sample, memory: dict | None = None) -> None:
         self.forms, self.counts, self.margins = forms, Counts.of(sample), sample.margins

@@ -1,4 +1,9 @@
-"""From states to exact values in a domain: list the graph, and run a solver on it."""
+"""The exact probabilities, or series, of several samples under the paper's two-locus model.
+
+These are the entry points for code whose arguments are already checked. Each lists the equations
+that the samples depend on, and runs a solver on them. Rates and results are elements of a *domain*
+(see ``algebra.domains``): fractions, or rational functions of the rates that are left as symbols.
+"""
 
 from __future__ import annotations
 

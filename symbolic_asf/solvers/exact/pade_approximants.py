@@ -1,4 +1,9 @@
-"""Padé approximants in 1/ρ (Jenkins and Song 2012)."""
+"""Padé approximants of the series in 1/ρ, as proposed by Jenkins and Song (2012).
+
+A truncated series q0 + q1/ρ + … runs off to infinity as ρ falls. A Padé approximant is a ratio of
+two polynomials whose own series begins with the same terms, and it often stays accurate at much
+smaller ρ. It is written [L/M] if the numerator has degree L in 1/ρ and the denominator degree M.
+"""
 
 from __future__ import annotations
 
@@ -18,10 +23,12 @@ from symbolic_asf.running.progress import tracked
 
 
 def staircase(domain: Domain, coefficients: Sequence[Element]) -> Element:
-    """The [L/M] approximant with L + M + 1 terms and M = L or L + 1, in a domain that has ρ.
+    """The Padé approximant of a series, from the sequence [0/0], [0/1], [1/1], [1/2], ….
 
-    Any nonzero Q with Q f − P = O(ρ^-(L+M+1)) gives the same P/Q, which is the approximant in the
-    sense of Frobenius. So a singular system needs no special case: common factors cancel.
+    The [L/M] approximant uses L + M + 1 coefficients. ``domain`` must have ρ as a symbol. For the
+    series f, any nonzero Q with Q f − P = O(ρ^-(L+M+1)) gives the same ratio P/Q, which is the
+    approximant in the sense of Frobenius. So a singular system for Q needs no special case: common
+    factors cancel.
     """
     order, rho = len(coefficients) - 1, domain.convert(parameters.rho)
     L, M = order // 2, order - order // 2
@@ -35,7 +42,7 @@ def staircase(domain: Domain, coefficients: Sequence[Element]) -> Element:
 
 
 def positive_poles(domain: Domain, approximant: Element) -> list[mpmath.mpf]:
-    """The poles on the positive axis of a reduced function of ρ alone."""
+    """The positive ρ at which an approximant, in lowest terms and in ρ alone, is infinite."""
     factors = domain.cofactors({}, dict.fromkeys(approximant.denominator, 1))
     return sorted(to_mpf(root, 15) for factor in factors for root in positive_roots(factor))
 

@@ -1,4 +1,13 @@
-"""Enclosures for recursions whose levels are tridiagonal, by elimination in ball arithmetic."""
+"""Decimal probabilities with guaranteed digits, when each linear system is tridiagonal.
+
+Samples with the same allele counts at each locus must be solved for together. In some recursions,
+as with one allele at each locus, those samples differ only in the number of fully typed gametes.
+Each then depends only on its two neighbours, so that they form a *chain*, which elimination solves
+in one pass down and one pass up.
+
+The arithmetic is on *balls*: numbers that carry a rigorous bound on their error. If the final bound
+is too wide, the work is repeated with twice as many bits.
+"""
 
 from __future__ import annotations
 
@@ -18,20 +27,26 @@ from symbolic_asf.running.progress import tracked
 _GUARD_BITS = 40
 
 
-def _multiples(rates: np.ndarray, rate: np.ndarray, weight: np.ndarray) -> np.ndarray:
+def _rates_times_weights(rates: np.ndarray, rate: np.ndarray, weight: np.ndarray) -> np.ndarray:
     """rates[rate] × weight. The same few products recur, and each is made once."""
     keys, places = np.unique(weight.astype(np.int64) * len(rates) + rate, return_inverse=True)
     return (rates[keys % len(rates)] * (keys // len(rates)).astype(object))[places]
 
 
 def _solve_waves(graph: Graph, states: range, rates: np.ndarray, values: np.ndarray) -> None:
-    """Solve waves that do not depend on each other."""
+    """Fill in ``values`` for a range of states whose chains depend only on earlier states."""
     edges = graph.edges_from(states)
-    rows, weights = edges.source - states.start, _multiples(rates, edges.rate, edges.weight)
+    rows, weights = (
+        edges.source - states.start,
+        _rates_times_weights(rates, edges.rate, edges.weight),
+    )
     lower = edges.target < states.start
     sums = objects([arb(0)]).repeat(len(states))
     np.add.at(sums, rows[lower], weights[lower] * values[edges.target[lower]])
-    left = [_multiples(rates, np.array(x), row) for x, row in enumerate(graph.diagonal(states))]
+    left = [
+        _rates_times_weights(rates, np.array(x), row)
+        for x, row in enumerate(graph.diagonal(states))
+    ]
     pivots, right = sum(left[1:], left[0]).tolist(), sums.tolist()
 
     def links(chosen: np.ndarray) -> Iterator[tuple[int, int, arb]]:

@@ -28,19 +28,22 @@ _AGREEMENT = 1e-9
 
 
 def _rounding_bits(size: int) -> int:
-    """The moments are off by less than 2^this units: a few for each state that they depend on."""
+    """An r such that each moment is off by less than 2^r units of its last place.
+
+    A moment gains a few units of error for each state that it depends on.
+    """
     return 4 * size.bit_length() + 4
 
 
 def working_bits(size: int, theta: Fraction) -> int:
-    """Enough for the smallest probability, which is about θ³ / 4^n at ρ = 0."""
+    """The precision that a table needs. Its smallest probability is about θ³ / 4^n, at ρ = 0."""
     smallest = 2 * size + 3 * max(-fraction_log(theta), 0) / math.log(2) + 3 * size.bit_length()
     return math.ceil(smallest) + _rounding_bits(size) + _WANTED_BITS
 
 
 @lru_cache(maxsize=1)
 def prepared(size: int) -> tuple[Transform, np.ndarray]:
-    """What all the columns of a table share."""
+    """What all the columns share: the map from moments to probabilities, and each row's sample."""
     return Transform(size), configurations(size)
 
 

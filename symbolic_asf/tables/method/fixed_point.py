@@ -38,7 +38,7 @@ def split(values: np.ndarray, count: int) -> np.ndarray:
 
 
 def joined(digits: np.ndarray) -> np.ndarray:
-    """The inverse of :func:`split`."""
+    """The array of Python's integers that has these digits: the inverse of :func:`split`."""
     values = digits[0].astype(object)
     for row in digits[1:]:
         values = (values << DIGIT_BITS) + row.astype(object)

@@ -34,7 +34,7 @@ class Generator(NamedTuple):
 
 
 def margins(size: int) -> list[tuple[int, int]]:
-    """The levels, in order."""
+    """The sizes (a + c, b + c) of each level, in the order in which the states are stored."""
     return [(A, B) for A in range(0, size + 1, 2) for B in range(0, A + 1, 2)]
 
 
@@ -78,7 +78,7 @@ def flattened(levels: Levels, size: int) -> np.ndarray:
 
 
 def by_level(values: np.ndarray, size: int) -> Levels:
-    """The inverse of :func:`flattened`."""
+    """A flat array of moments regrouped by level: the inverse of :func:`flattened`."""
     levels: Levels = {}
     start = 0
     for A, B in margins(size):

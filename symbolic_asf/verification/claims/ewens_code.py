@@ -1,7 +1,13 @@
-"""That ``formulas.paper.ewens`` has the properties which the kernel assumes of Q and p^A.
+"""Tests that our code for Ewens' formulas has the properties on which the proofs rely.
 
-Its factors are run on symbols, which proves them at every size. The few lines that assemble them
-take only integers, so they are held to the same identities on a range of sizes.
+The proofs use one fact about the probability Q of a one-locus sample, called the *urn*: the rule by
+which Q changes when one gamete is added. For the probability of k alleles they use the recurrence
+that follows from it. This module shows that ``formulas.paper.ewens``, the code that users run,
+obeys both.
+
+The factors of each formula are run on symbols, which proves the identities at every sample size.
+The few lines that multiply those factors together take only integers, so they are tested against
+the same identities on a range of sizes.
 """
 
 from __future__ import annotations
@@ -38,13 +44,13 @@ _OF_SYMBOLS = ewens.Functions(
 
 
 def _identities(*pairs: tuple[sympy.Expr, sympy.Expr]) -> Outcome:
-    """Each must be one between rational functions, once every gamma has the same argument."""
+    """Test pairs for equality, as rational functions once their gamma functions are expanded."""
     gaps = [sympy.cancel(sympy.expand(sympy.expand_func(left - right))) for left, right in pairs]
     return Outcome(len(gaps), sum(gap != 0 for gap in gaps))
 
 
 def sampling_formula() -> Outcome:
-    """Ewens' formula is an urn, and is 1 for a single gamete."""
+    """Test that Ewens' formula obeys the urn's rule, and is 1 for a single gamete."""
     allele = partial(ewens.allele_factor, functions=_OF_SYMBOLS)
     shared = partial(ewens.shared_factor, theta=_theta, functions=_OF_SYMBOLS)
     one, size = sympy.S.One, _size + 1
@@ -76,7 +82,7 @@ def sampling_formula() -> Outcome:
 
 
 def allele_number_law() -> Outcome:
-    """(2.4) obeys the recurrence that follows from the urn."""
+    """Test that the probability of k alleles, (2.4), obeys the recurrence that the urn implies."""
     law = partial(ewens.allele_number_law, theta=_theta, functions=_OF_SYMBOLS)
     proved = _identities(proof_expressions.allele_number_recurrence(law, _n + 1, _k, _theta))
     domain, (theta,) = domain_of(theta_A)

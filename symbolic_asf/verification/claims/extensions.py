@@ -1,4 +1,10 @@
-"""Claims that go past the paper: the fast q2, Padé approximants and other mutation models."""
+"""Claims that go beyond what the paper proves, tested exactly on small samples.
+
+- For a sample with no fully typed gamete, our quicker methods for q2 (the coefficient of 1/ρ²)
+  agree with the paper's recursion (3.7).
+- A Padé approximant of high enough order is the exact probability.
+- The formulas for q0 and q1 hold under recurrent mutation too, which is called *universality*.
+"""
 
 from __future__ import annotations
 
@@ -92,7 +98,9 @@ def parent_dependent(number: int) -> FiniteAlleles:
     )
 
 
-def _universal(model: FiniteAlleles, thetas: tuple[sympy.Expr, sympy.Expr], size: int) -> Outcome:
+def _first_orders_under_model(
+    model: FiniteAlleles, thetas: tuple[sympy.Expr, sympy.Expr], size: int
+) -> Outcome:
     domain, rates = domain_of(*thetas, also=model_entries(model))
     samples, forms = enumeration.samples(size, model), ClosedForms(domain, rates, model)
     rows = series_values(samples, 1, domain, rates, model, reduced=False)
@@ -107,7 +115,8 @@ def _universal(model: FiniteAlleles, thetas: tuple[sympy.Expr, sympy.Expr], size
 def _parent_independent_tasks(size: int) -> list[Task]:
     shapes = [(2, 2, size), (3, 2, size - 1)]
     return [
-        partial(_universal, parent_independent(K, L), (theta_A, theta_B), n) for K, L, n in shapes
+        partial(_first_orders_under_model, parent_independent(K, L), (theta_A, theta_B), n)
+        for K, L, n in shapes
     ]
 
 
@@ -160,7 +169,8 @@ CLAIMS = [
         "q0 and q1 hold for parent-dependent mutation",
         "two models with 3 by 3 alleles, margins totalling at most {size}, theta = 3/7 and 11/5",
         lambda size: [
-            partial(_universal, parent_dependent(x), RATIONAL_THETAS, size) for x in (0, 1)
+            partial(_first_orders_under_model, parent_dependent(x), RATIONAL_THETAS, size)
+            for x in (0, 1)
         ],
         (3, 4),
     ),

@@ -1,4 +1,9 @@
-"""Statements that are false as the paper prints them. Each must be refuted by the search."""
+"""The statements that are false as the paper prints them, because of a misprint.
+
+Each is tested like any other claim, but passes only if a counterexample is found. The corrected
+statements are in ``theorems``, ``steps_q`` and ``steps_p``, and ``derivations/misprints.md``
+explains each correction.
+"""
 
 from functools import partial
 

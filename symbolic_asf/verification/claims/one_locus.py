@@ -1,4 +1,8 @@
-"""Section 2: Ewens' formulas, against the recursions with every gamete typed at A alone."""
+"""Claims about one locus (Section 2 of the paper): Ewens' formula, and the number of alleles.
+
+A sample whose gametes are all typed at locus A alone is a one-locus sample. So solving the
+two-locus recursions for such samples must give Ewens' formulas.
+"""
 
 from __future__ import annotations
 

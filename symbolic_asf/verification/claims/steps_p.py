@@ -1,4 +1,10 @@
-"""Sections 5.5 to 5.7: the identities on which the proofs of p0 and p1 rest."""
+"""Each step of the paper's proofs of p0 and p1 (Sections 5.5 to 5.7), tested on small samples.
+
+p0 + p1/ρ + … is the probability of k alleles at locus A and l at B, among a gametes typed at A
+only, b at B only and c at both. The function ``_step_5_15`` yields the two sides of the paper's
+equation (5.15) at the state ``s``, and so on. ``t`` is the table of coefficients that the recursion
+gives.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +26,7 @@ def _step_5_15(t: CountTable, s: AlleleCounts) -> Sides:
     yield t.p(0, a, b, c, k, l), t.p(0, a + c, b + c, 0, k, l)
 
 
-def _one_fewer(t: CountTable, s: AlleleCounts, stray_c: int = 0) -> Element:
+def _terms_with_one_gamete_fewer(t: CountTable, s: AlleleCounts, stray_c: int = 0) -> Element:
     """The terms that (5.16) and (5.17) share."""
     (a, b, _, k, l), (theta_A, theta_B), p0 = astuple(s), t.thetas, partial(t.p, 0)
     merges = a * (a - 1) * p0(a - 1, b, 0, k, l) + b * (b - 1) * p0(a, b - 1, stray_c, k, l)
@@ -34,14 +40,17 @@ def step_5_16(as_printed: bool, t: CountTable, s: AlleleCounts) -> Sides:
     (a, b, c, k, l), (theta_A, theta_B), n = astuple(s), t.thetas, s.a + s.b
     if n > 1 and (as_printed or not c):
         left = (n * (n - 1) + theta_A * a + theta_B * b) * t.p(0, a, b, 0, k, l)
-        yield left, _one_fewer(t, s, c) + 2 * a * b * t.p(0, a - 1, b - 1, 1, k, l)
+        yield (
+            left,
+            _terms_with_one_gamete_fewer(t, s, c) + 2 * a * b * t.p(0, a - 1, b - 1, 1, k, l),
+        )
 
 
 def _step_5_17(t: CountTable, s: AlleleCounts) -> Sides:
     (a, b, c, k, l), (theta_A, theta_B) = astuple(s), t.thetas
     if s.n > 1 and not c:
         left = (a * (a + theta_A - 1) + b * (b + theta_B - 1)) * t.p(0, a, b, 0, k, l)
-        yield left, _one_fewer(t, s)
+        yield left, _terms_with_one_gamete_fewer(t, s)
 
 
 def _second_difference(t: CountTable, s: AlleleCounts) -> Element:

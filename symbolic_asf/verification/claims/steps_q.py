@@ -1,4 +1,10 @@
-"""Sections 5.1 to 5.4: the identities on which the proofs of q0, q1 and q2 rest."""
+"""Each step of the paper's proofs of q0, q1 and q2 (Sections 5.1 to 5.4), tested on small samples.
+
+q0 + q1/ρ + q2/ρ² + … is the probability of a sample. The function ``_step_5_1`` yields the two
+sides of the paper's equation (5.1) at the sample ``s``, and so on. ``t`` is the table of
+coefficients that the recursion gives. The functions f and g are the paper's names for the terms
+that q0 contributes to the equation for q1, and that q1 contributes to the equation for q2.
+"""
 
 from __future__ import annotations
 
@@ -27,11 +33,12 @@ def _cells(s: Sample) -> list[tuple[int, int]]:
 
 
 def _unlinked(s: Sample) -> Sample:
+    """The sample after every fully typed gamete is split into two half-typed ones."""
     return Sample(*s.margins)
 
 
 def _splits(s: Sample) -> list[tuple[fmpq, Sample]]:
-    """(a + e_i, b + e_j, c − e_ij), each with its chance c_ij / c."""
+    """Each sample that splitting one random fully typed gamete can give, with its chance."""
 
     def split(cell: tuple[int, int]) -> Sample:
         c = tuple(
@@ -43,7 +50,10 @@ def _splits(s: Sample) -> list[tuple[fmpq, Sample]]:
 
 
 def _joins(s: Sample) -> Iterator[tuple[int, int, Sample]]:
-    """(i, j, (a − e_i, b − e_j, e_ij)) for a sample with c = 0."""
+    """Each way to join two half-typed gametes, as (allele at A, allele at B, the new sample).
+
+    This yields nothing unless the sample has no fully typed gamete.
+    """
     for i, j in _cells(s):
         if s.a[i] and s.b[j] and not s.totals[2]:
             c = tuple(tuple(int((i, j) == (k, l)) for l in range(s.L)) for k in range(s.K))
@@ -51,7 +61,11 @@ def _joins(s: Sample) -> Iterator[tuple[int, int, Sample]]:
 
 
 def summed_over_subsamples(s: Sample, function: Callable[[Sample], Element]) -> Element:
-    """Σ_m E[function(A^(m), B^(m), C^(m))], with C^(m) multivariate hypergeometric."""
+    """The sum over m ≥ 1 of the mean of ``function`` when m random fully typed gametes stay whole.
+
+    The other fully typed gametes are split. In the paper's notation this is Σ_m E[function(A^(m),
+    B^(m), C^(m))], where C^(m) is multivariate hypergeometric.
+    """
     total, counts = 0, [x for row in s.c for x in row]
     for kept in product(*(range(x + 1) for x in counts)):
         if m := sum(kept):
@@ -79,7 +93,7 @@ def _step_5_2(t: SampleTable, s: Sample) -> Sides:
     yield t.at(s, 0), t.at(_unlinked(s), 0)
 
 
-def _one_fewer(t: SampleTable, s: Sample) -> Element:
+def _terms_with_one_gamete_fewer(t: SampleTable, s: Sample) -> Element:
     """The terms that (5.3) and (5.4) share."""
     setting, (theta_A, theta_B) = Known(t.forms, s), t.thetas
     terms = [(x, theta_A, Move(a=((i, -1),))) for i, x in enumerate(s.a) if x]
@@ -94,13 +108,19 @@ def _step_5_3(t: SampleTable, s: Sample) -> Sides:
     (a, b, c), (theta_A, theta_B) = s.totals, t.thetas
     if not c:
         joins = sum(2 * s.a[i] * s.b[j] * t.at(joined, 0) for i, j, joined in _joins(s))
-        yield (s.n * (s.n - 1) + theta_A * a + theta_B * b) * t.at(s, 0), _one_fewer(t, s) + joins
+        yield (
+            (s.n * (s.n - 1) + theta_A * a + theta_B * b) * t.at(s, 0),
+            _terms_with_one_gamete_fewer(t, s) + joins,
+        )
 
 
 def _step_5_4(t: SampleTable, s: Sample) -> Sides:
     (a, b, c), (theta_A, theta_B) = s.totals, t.thetas
     if not c:
-        yield (a * (a + theta_A - 1) + b * (b + theta_B - 1)) * t.at(s, 0), _one_fewer(t, s)
+        yield (
+            (a * (a + theta_A - 1) + b * (b + theta_B - 1)) * t.at(s, 0),
+            _terms_with_one_gamete_fewer(t, s),
+        )
 
 
 def _step_5_5(t: SampleTable, s: Sample) -> Sides:

@@ -1,4 +1,10 @@
-"""The paper's numerical check of σ against (5.12), in exact arithmetic."""
+"""The paper's numerical check of its formula for σ on larger samples, redone in exact arithmetic.
+
+σ is the part of q2, the coefficient of 1/ρ², that has a closed form. Equation (5.12) of the paper
+says that D σ = R q1, where D and R are the two parts of the recursion (see ``operators``). Testing
+that needs no solution of the recursion, so it reaches samples of 30 gametes. These claims are slow,
+and run only when they are named or with ``verify --thorough``.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +30,7 @@ def _fully_typed(A: Multiplicities, B: Multiplicities) -> list[Sample]:
     return [with_margins(A, B, ((x, A[0] - x), (B[0] - x, A[1] - B[0] + x))) for x in corners]
 
 
-def _at_most(n: int, A: Multiplicities, B: Multiplicities) -> list[Sample]:
+def _with_at_most_n_gametes(n: int, A: Multiplicities, B: Multiplicities) -> list[Sample]:
     return [s for s in level(A, B) if s.n <= n] if any(A + B) else []
 
 
@@ -38,7 +44,7 @@ def _against_recursion(n: int, A: Multiplicities, fully_typed: bool) -> Outcome:
 
     for size in [n] if fully_typed else range(n + 1):
         for B in compositions(size, 2):
-            samples = _fully_typed(A, B) if fully_typed else _at_most(n, A, B)
+            samples = _fully_typed(A, B) if fully_typed else _with_at_most_n_gametes(n, A, B)
             outcome += compare(domain, samples, partial(sides, {}))
     return outcome
 
