@@ -16,11 +16,11 @@ from symbolic_asf.model.states import AlleleCounts, Sample
 from symbolic_asf.solvers.series_result import Series
 
 
-def _terms(polynomial: fmpq_mpoly) -> list[list[object]]:
+def _polynomial_as_data(polynomial: fmpq_mpoly) -> list[list[object]]:
     return [[str(number), list(map(int, powers))] for powers, number in polynomial.terms()]
 
 
-def _expression(value: sympy.Expr) -> dict[str, object]:
+def _expression_as_data(value: sympy.Expr) -> dict[str, object]:
     if value.is_Rational:
         return {"value": str(value), "numerator": str(value.p), "denominator": str(value.q)}
     infinite = value.has(sympy.oo, -sympy.oo, sympy.zoo, sympy.nan)
@@ -28,28 +28,30 @@ def _expression(value: sympy.Expr) -> dict[str, object]:
         return {"value": str(value)}
     domain, (element,) = domain_of(exact(value, "the value"))
     if not domain.generators:
-        return _expression(domain.to_sympy(element))
+        return _expression_as_data(domain.to_sympy(element))
     factors = [
         (domain.cofactors({}, {key: 1})[0], power) for key, power in element.denominator.items()
     ]
     return {
         "value": str(value),
         "variables": [str(x) for x in domain.generators],
-        "numerator": _terms(element.numerator),
-        "denominator": [{"factor": _terms(factor), "power": power} for factor, power in factors],
+        "numerator": _polynomial_as_data(element.numerator),
+        "denominator": [
+            {"factor": _polynomial_as_data(factor), "power": power} for factor, power in factors
+        ],
     }
 
 
-def _counts(counts: object) -> object:
+def _counts_as_data(counts: object) -> object:
     if isinstance(counts, tuple):
-        return [_counts(x) for x in counts]
+        return [_counts_as_data(x) for x in counts]
     return counts if isinstance(counts, int) else str(counts)
 
 
 def as_data(value: object) -> dict[str, object]:
     """The JSON form. Symbols, and numbers that could be large or fractional, are strings."""
     if isinstance(value, Sample | AlleleCounts):
-        return {name: _counts(x) for name, x in vars(value).items()}
+        return {name: _counts_as_data(x) for name, x in vars(value).items()}
     if isinstance(value, Series):
         data = {"order": value.order, "coefficients": [as_data(x) for x in value]}
         elsewhere = {"around": [str(x) for x in value.around]}
@@ -58,4 +60,4 @@ def as_data(value: object) -> dict[str, object]:
         return {"values": [as_data(x) for x in value]}
     if isinstance(value, sympy.Eq):
         return {"left": str(value.lhs), "right": str(value.rhs)}
-    return value if isinstance(value, dict) else _expression(value)
+    return value if isinstance(value, dict) else _expression_as_data(value)

@@ -36,7 +36,7 @@ def safe_name(name: str) -> str:
     return bare if _FREE.fullmatch(bare) and not _SHORT_BUILT_INS.fullmatch(bare) else f"sym{bare}"
 
 
-def _number(text: str) -> str:
+def _with_mathematica_exponent(text: str) -> str:
     return re.sub(r"e\+?", "*^", text)
 
 
@@ -67,7 +67,7 @@ class MathematicaPrinter(MCodePrinter):
         return f"Piecewise[{self._print([list(case.args) for case in cases.args])}, Indeterminate]"
 
     def _print_Float(self, number: sympy.Float) -> str:
-        return _number(super()._print_Float(number))
+        return _with_mathematica_exponent(super()._print_Float(number))
 
     def _print_Decimal(self, number: Decimal) -> str:
-        return _number(number.text)
+        return _with_mathematica_exponent(number.text)

@@ -154,7 +154,7 @@ def _solved(recursion: sympy.Eq) -> tuple[int, sympy.Expr]:
     return int(unknown.args[0]), recursion.rhs.xreplace(none_linked) / weight.xreplace(none_linked)
 
 
-def _filled(template: str, **fields: object) -> str:
+def _fill_template(template: str, **fields: object) -> str:
     # Mathematica's lists are in braces, which rules out str.format.
     for name, value in fields.items():
         template = template.replace(f"@{name}@", str(value))
@@ -170,12 +170,14 @@ def derived_formula(formula: Formula) -> str:
         letter, example = "q", "{1, 0}, {0, 1}, {{2, 1}, {0, 1}}, 1, 2"
         usage, definitions, recursion = _SAMPLE_USAGE, _SAMPLE_DEFINITIONS, _SAMPLE_RECURSION
     recursions = "".join(
-        _filled(recursion, M=order, FORMULA=_code(value))
+        _fill_template(recursion, M=order, FORMULA=_code(value))
         for order, value in map(_solved, formula.recursions())
     )
-    return _filled(
+    return _fill_template(
         _PACKAGE,
-        DEFINITIONS=_filled(definitions, FORMULA=_code(formula.as_expr()), RECURSIONS=recursions),
+        DEFINITIONS=_fill_template(
+            definitions, FORMULA=_code(formula.as_expr()), RECURSIONS=recursions
+        ),
         USAGE=usage,
         EXAMPLE=example,
         NAME=f"{letter}{formula.order}",

@@ -41,20 +41,20 @@ def _require_table(text: Text) -> None:
         raise InputError(f"{text.name} holds sequences: write out two loci as two columns")
 
 
-def _counted(number: int, noun: str) -> str:
+def _how_many(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
 
 
-def _account(text: Text, first_line: int, found: Tally, sample: Sample) -> str:
+def _describe_what_was_read(text: Text, first_line: int, found: Tally, sample: Sample) -> str:
     (a, b, _), (K, L) = sample.totals, (sum(map(bool, x)) for x in sample.margins)
     (A, B), untyped = found.loci, found.haplotypes[None, None]
     comments = sum(line.number > text.lines[0].number for line in text.comments)
     return (
-        f"Read {_counted(sample.n, 'gamete')} from {text.name}, starting at line {first_line}: "
-        f"{_counted(K, 'allele')} at {A} and {L} at {B}; {a + b} partly typed."
+        f"Read {_how_many(sample.n, 'gamete')} from {text.name}, starting at line {first_line}: "
+        f"{_how_many(K, 'allele')} at {A} and {L} at {B}; {a + b} partly typed."
         + f" Left out {untyped} typed at neither locus." * bool(untyped)
         + " Left out the last row, which is a total." * found.ends_with_total
-        + f" Passed over {_counted(comments, 'comment')} among the rows." * bool(comments)
+        + f" Passed over {_how_many(comments, 'comment')} among the rows." * bool(comments)
     )
 
 
@@ -86,7 +86,7 @@ def read_with_account(
     if found.haplotypes.total() == found.haplotypes[None, None]:
         raise InputError(f"{text.name} has no gamete that is typed at either locus")
     sample = from_tally(found.haplotypes)
-    return Reading(sample, _account(text, table.rows[0].number, found, sample))
+    return Reading(sample, _describe_what_was_read(text, table.rows[0].number, found, sample))
 
 
 def read_haplotypes(

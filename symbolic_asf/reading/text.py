@@ -87,12 +87,16 @@ class Text:
         if self.declared_delimiter:
             return self.declared_delimiter
         sample = [line.text for line in self.lines[:200]]
-        agreeing = {mark: _agreeing(sample, mark) for mark in "\t;,"}
+        agreeing = {mark: _lines_of_equal_width(sample, mark) for mark in "\t;,"}
         best = max(agreeing, key=agreeing.__getitem__)
         if 2 * agreeing[best] >= len(sample):
             return best
         # A bar also joins the two alleles of a genotype, so spaces have the first claim.
-        return "|" if _agreeing(sample, "|") > _agreeing(sample, SPACES) else SPACES
+        return (
+            "|"
+            if _lines_of_equal_width(sample, "|") > _lines_of_equal_width(sample, SPACES)
+            else SPACES
+        )
 
     def rows(self, delimiter: str | None = None) -> Iterator[Row]:
         """The fields of each line. Empty fields are kept, so a padded title is still a row."""
@@ -131,7 +135,7 @@ def split(text: str, delimiter: str) -> tuple[str, ...]:
     return tuple(map(str.strip, fields))
 
 
-def _agreeing(texts: Sequence[str], delimiter: str) -> int:
+def _lines_of_equal_width(texts: Sequence[str], delimiter: str) -> int:
     """How many lines have the commonest number of fields, if that is two or more."""
     rows = [split(text, delimiter) for text in texts]
     if all(sum(map(bool, fields)) < 2 for fields in rows):  # mere padding
@@ -146,7 +150,7 @@ def read_text(
     if not isinstance(path, str | os.PathLike):
         raise InputTypeError(f"expected the path of a file, not {type(path).__name__}")
     name = os.fspath(path)
-    content = _decoded(_content(name, max_bytes), name)
+    content = _decoded(_unpacked_bytes(name, max_bytes), name)
     content = re.sub("\r*\n|\r", "\n", content) if "\r" in content else content
     if content.count("\n") > max_lines:
         raise InputError(f"{name} is over the limit of {max_lines:,} lines")
@@ -163,7 +167,7 @@ def read_text(
     return Text(name, lines, comments, declared[1] if declared else None)
 
 
-def _content(name: str, max_bytes: int) -> bytes:
+def _unpacked_bytes(name: str, max_bytes: int) -> bytes:
     try:
         with Path(os.path.expanduser(name)).open("rb") as stream:
             packed = stream.peek(2).startswith(b"\x1f\x8b")

@@ -42,7 +42,7 @@ _SPECIAL = {
 }
 
 
-def _marked(match: re.Match[str]) -> str:
+def _markup_as_latex(match: re.Match[str]) -> str:
     formula, code, bold, link, target, special = match.groups()
     if code:
         return r"\texttt{" + _prose(code).replace("--", "-{}-") + "}"
@@ -54,7 +54,7 @@ def _marked(match: re.Match[str]) -> str:
 
 
 def _prose(text: str) -> str:
-    return _MARKUP.sub(_marked, " ".join(text.split()))
+    return _MARKUP.sub(_markup_as_latex, " ".join(text.split()))
 
 
 def _table(table: Table) -> str:

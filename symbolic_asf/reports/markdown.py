@@ -48,7 +48,7 @@ def _row(cells: Sequence[str]) -> str:
     return "| " + " | ".join(_prose(cell).replace("|", r"\|") for cell in cells) + " |"
 
 
-def _guarded(line: str) -> str:
+def _guard_leading_bracket(line: str) -> str:
     """TeX takes a bracket at the start of a line for an optional argument."""
     return "{}" + line if line.lstrip().startswith("[") else line
 
@@ -63,7 +63,9 @@ def _block(block: Block) -> str:
             return (
                 "$$"
                 + _formula(
-                    r"\begin{aligned} " + r" \\ ".join(map(_guarded, lines)) + r" \end{aligned}"
+                    r"\begin{aligned} "
+                    + r" \\ ".join(map(_guard_leading_bracket, lines))
+                    + r" \end{aligned}"
                 )
                 + "$$"
             )

@@ -162,7 +162,7 @@ def fulfil(
         saved = Checkpoints(path, asked.size, asked.theta, history)
     try:
         with budgeted(budget, "make the table smaller"):
-            logs = _columns(asked, saved, jobs, executor)
+            logs = _compute_columns(asked, saved, jobs, executor)
     finally:
         prepared.cache_clear()
         generator.cache_clear()
@@ -178,7 +178,7 @@ def fulfil(
     return result
 
 
-def _columns(
+def _compute_columns(
     asked: Request, saved: Checkpoints | None, jobs: int | None, executor: Executor | None
 ) -> np.ndarray:
     size, theta, grid, history = asked.size, asked.theta, asked.grid, asked.demography.history

@@ -22,14 +22,14 @@ _MOST_VALUES = 100_000
 _SPELLINGS = 'a grid is "count,max", or "start,step,end" with any further ",step,end"'
 
 
-def _value(value: Rate) -> Fraction:
+def _exact_rho(value: Rate) -> Fraction:
     number = numeric_rate(value, rho, 30)
     if not number.is_Rational:
         raise InputError("the values of rho in a table must be finite")
     return Fraction(number.p, number.q)
 
 
-def _stretch(start: Fraction, step: Fraction, end: Fraction) -> list[Fraction]:
+def _equal_steps(start: Fraction, step: Fraction, end: Fraction) -> list[Fraction]:
     steps = (end - start) / step if step > 0 else Fraction(0)
     if steps <= 0 or steps.denominator > 1:
         shown = (f"{float(x):g}" for x in (step, start, end))
@@ -51,7 +51,7 @@ def _from_numbers(numbers: list[Fraction]) -> list[Fraction]:
         raise InputError(f"{_SPELLINGS}, but this has {len(numbers)} numbers")
     values = numbers[:1]
     for step, end in zip(numbers[1::2], numbers[2::2], strict=True):
-        values += _stretch(values[-1], step, end)
+        values += _equal_steps(values[-1], step, end)
     return values
 
 
@@ -62,9 +62,9 @@ def read_grid(grid: Rates) -> list[Fraction]:
     ['0', '5', '10', '0', '1/2', '1', '3', '5']
     """
     if isinstance(grid, str):
-        return _from_numbers([_value(part) for part in number_list(grid, "the grid")])
+        return _from_numbers([_exact_rho(part) for part in number_list(grid, "the grid")])
     given = listed(grid)
-    values = [_value(x) for x in given]
+    values = [_exact_rho(x) for x in given]
     if not values or any(x >= y for x, y in pairwise(values)):
         raise InputError(
             'a sequence must list values of rho in increasing order; "count,max" is given as text'
@@ -101,7 +101,7 @@ def from_header(fields: Sequence[str]) -> list[Fraction]:
     >>> from_header("0.0 0.1 9.99999999999998 1.0 100.0".split()) == read_grid("0,.1,10,1,100")
     True
     """
-    numbers = [tidied(float(_value(x))) for x in fields]
+    numbers = [tidied(float(_exact_rho(x))) for x in fields]
     for k in range(1, len(numbers) - 1, 2):
         start, step, end = numbers[k - 1 : k + 2]
         steps = round((end - start) / step) if step else 0

@@ -48,7 +48,7 @@ def positive(value: Rate, name: str) -> Fraction:
     return Fraction(number.p, number.q)
 
 
-def _numbers(values: Rates | None, name: str) -> tuple[Fraction, ...]:
+def _positive_numbers(values: Rates | None, name: str) -> tuple[Fraction, ...]:
     given = number_list(values, f"the {name}") if isinstance(values, str) else listed(values)
     return () if values is None else tuple(positive(x, f"each of the {name}") for x in given)
 
@@ -59,7 +59,10 @@ def read_history(sizes: Rates | None, times: Rates | None) -> History:
     >>> print(read_history([100, 0.1, 1], "0.5,0.58"))
     sizes=100,1/10,1 times=1/2,29/50
     """
-    all_sizes, changes = _numbers(sizes, "sizes"), _numbers(times, "times of change")
+    all_sizes, changes = (
+        _positive_numbers(sizes, "sizes"),
+        _positive_numbers(times, "times of change"),
+    )
     if len(all_sizes) != len(changes) + 1:
         raise InputError(
             "a history has one more size than times, since each time ends an epoch and the last "

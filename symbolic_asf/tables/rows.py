@@ -16,13 +16,14 @@ import numpy as np
 Whole = TypeVar("Whole", int, np.ndarray)
 
 
-def _before(i: Whole) -> Whole:
+def _rows_before(i: Whole) -> Whole:
+    """How many of LDhat's rows come before the first in which n01 + n11 is i."""
     return (i - 1) * i * (i + 4) // 6
 
 
 def polymorphic_count(size: int) -> int:
     """The number of rows in LDhat's file."""
-    return _before(size // 2 + 1)
+    return _rows_before(size // 2 + 1)
 
 
 def configurations(size: int) -> np.ndarray:
@@ -48,5 +49,5 @@ def positions(size: int, counts: np.ndarray) -> np.ndarray:
     swap_second, swap_first = 2 * second > size, 2 * first > size
     both = np.choose(swap_second + 2 * swap_first, [n11, n10, n01, n00])
     j, i = np.sort([np.minimum(x, size - x) for x in (first, second)], axis=0)
-    polymorphic = _before(i) + (j - 1) * (j + 2) // 2 + j - both
+    polymorphic = _rows_before(i) + (j - 1) * (j + 2) // 2 + j - both
     return np.where(j > 0, polymorphic, polymorphic_count(size) + i)

@@ -58,3 +58,8 @@ def test_every_renaming_of_a_small_sample_gets_one_form(K, L):
 def test_a_state_gets_the_same_form_alone_as_among_others():
     columns = np.random.default_rng(1).integers(3, size=(50, 11)).tolist()
     assert relabelled(columns, 2, 3) == [relabelled([x], 2, 3)[0] for x in columns]
+
+
+def test_a_sample_that_needs_a_second_sort_gets_one_form():
+    c = [0, 0, 0, 1, 1, 0, 0, 1, 0, 1, 1, 0, 0, 0, 1, 0]
+    assert len(set(relabelled(renamings([0] * 8 + c, 4, 4), 4, 4))) == 1

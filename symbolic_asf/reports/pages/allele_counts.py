@@ -25,7 +25,7 @@ from symbolic_asf.verification.results import Verification
 _SIZE = 3
 
 
-def _p(move: tuple[int, ...] = (0,) * 5) -> Tex:
+def _typeset_p(move: tuple[int, ...] = (0,) * 5) -> Tex:
     return Tex.of(
         "p({}, {}, {}; {}, {})".format(
             *(Tex.of(x) + step for x, step in zip("abckl", move, strict=True))
@@ -70,7 +70,7 @@ def _example() -> list[Block]:
 def page(verification: Verification) -> Page:
     """The report."""
     totals = tex.counts().totals
-    terms = [RATES[x.parameter] * x.weight * _p(x.move) for x in ethier_griffiths(*totals)]
+    terms = [RATES[x.parameter] * x.weight * _typeset_p(x.move) for x in ethier_griffiths(*totals)]
     laws = _one_locus("A", "a + c", "k"), _one_locus("B", "b + c", "l")
     step = _first_step()
     recurrence = proof_expressions.allele_number_recurrence(
@@ -86,7 +86,7 @@ def page(verification: Verification) -> Page:
         linked gametes, which are typed at both loci, with $a$ typed at A only and $b$ at B only.
         Let $p(a, b, c; k, l)$ be the probability that they show $k$ alleles at A and $l$ at B. It
         obeys Ethier and Griffiths' recursion (4.1):""",
-        equation(str(left_coefficient() * _p()), terms),
+        equation(str(left_coefficient() * _typeset_p()), terms),
         r"""Let $p^A(n; k)$ be the probability of $k$ alleles among $n$ gametes at locus A alone,
         which is (2.4), and let $p^B$ be its counterpart at B. Propositions 4.1 and 4.2 give the
         first two terms of the expansion $p = p_0 + p_1 / \rho + \cdots$:""",

@@ -24,17 +24,19 @@ _THETA = sympy.Symbol("theta")
 _SIZES, _RHOS = (2, 3, 4, 5), (0, 1, 10, sympy.oo)
 
 
-def _haplotypes(sample: Sample) -> int:
+def _haplotype_count(sample: Sample) -> int:
     return sum(count > 0 for row in sample.c for count in row)
 
 
-def _moments(sample: Sample) -> list[int]:
-    return [sample.K, sample.L, sample.K * sample.L, _haplotypes(sample)]
+def _allele_and_haplotype_statistics(sample: Sample) -> list[int]:
+    return [sample.K, sample.L, sample.K * sample.L, _haplotype_count(sample)]
 
 
 def _covariance_and_haplotypes(n: int, *rates: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
     rate_A, rate_B, recombination = rates
-    K, L, KL, H = expectation(_moments, n, theta_A=rate_A, theta_B=rate_B, rho=recombination)
+    K, L, KL, H = expectation(
+        _allele_and_haplotype_statistics, n, theta_A=rate_A, theta_B=rate_B, rho=recombination
+    )
     return sympy.factor(KL - K * L), H
 
 

@@ -34,7 +34,7 @@ def _refutation(result: ClaimResult, true: str, printed: str) -> list[Block]:
     ]
 
 
-def _sigma(result: ClaimResult) -> list[Block]:
+def _section_on_sigma(result: ClaimResult) -> list[Block]:
     s, numbers = tex.notation(), term_numbers()
     right, wrong = sigma.sigma_terms(s), _printed_terms(s)
     changed = [key for key in right if right[key]() != wrong[key]()]
@@ -73,7 +73,7 @@ def page(verification: Verification) -> Page:
         changes a result: the formula for $\sigma$, which is a part of [the second order](q2.md), is
         wrong for some samples with half-typed gametes. The other three are slips in the text, and
         change no result.""",
-        *_sigma(verification["sigma-as-printed"]),
+        *_section_on_sigma(verification["sigma-as-printed"]),
         Heading("Section 5.4: a missing $1/m$"),
         r"""The text gives $\sigma$ as the sum over $m$ of the mean of $g$ in a random subsample of
         $m$ linked gametes, where $g$ is the right-hand side of (5.12). But the left side of (5.12)

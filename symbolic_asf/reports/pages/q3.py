@@ -42,7 +42,7 @@ _MODELS = {
 _LONGEST_FRACTION, _DIGITS = 16, 10
 
 
-def _sizes() -> Table:
+def _table_of_formula_sizes() -> Table:
     rows = []
     for order in range(1, 4):
         theorem, short = search.theorem(order), derivation.short_form(order)
@@ -64,7 +64,7 @@ def _constants_first(term: sympy.Expr) -> sympy.Expr:
     return constant * sympy.Sum(rest, *term.limits)
 
 
-def _source() -> list[str]:
+def _typeset_source_terms() -> list[str]:
     at_zero = dict.fromkeys(
         (notation.total_c, notation.row[notation.i], notation.column[notation.j]), 0
     )
@@ -100,7 +100,7 @@ class _Values:
         return self._domain.to_sympy(fmpq(0) + value)
 
 
-def _number(value: sympy.Expr) -> str:
+def _typeset_value(value: sympy.Expr) -> str:
     if value == 0:
         raise ComputationError("the reports were not written: a term of the example of q3 is 0")
     exact = len(str(value)) <= _LONGEST_FRACTION
@@ -115,7 +115,7 @@ def _unlinked_examples() -> Table:
         for m, value in zip((2, 3), found, strict=True):
             confirm_equal(value * values.expected[0], values.expected[m], f"the example of u{m}")
         sources = map(values.of, derivation.short_sources(3).values())
-        rows.append([label, *(f"${x}$" for x in margins), *map(_number, (*sources, *found))])
+        rows.append([label, *(f"${x}$" for x in margins), *map(_typeset_value, (*sources, *found))])
     head = "Model", r"$\mathbf{A}$", r"$\mathbf{B}$", "$S_2$", "$S_3$", "$u_2$", "$u_3$"
     return Table(head, rows, (0.16, 0.08, 0.08, 0.15, 0.15, 0.19, 0.19))
 
@@ -127,8 +127,8 @@ def _example() -> list[Block]:
         column = [values.of({term: coefficient}) for term, coefficient in terms.items()]
         limit, *_, third = values.expected
         confirm_equal(sum(column) * limit, third, "the example of q3")
-        columns.append([*map(_number, column), _number(sum(column))])
-        limits.append(_number(limit))
+        columns.append([*map(_typeset_value, column), _typeset_value(sum(column))])
+        limits.append(_typeset_value(limit))
     names = [f"${display.operator(term, display.LATEX)}$" for term in terms]
     rows = list(zip([*names, "Sum, $q_3 / q_0$"], *columns, strict=True))
     pair, theta = Sample(c=2), sympy.Symbol("theta")
@@ -187,7 +187,7 @@ def page(verification: Verification) -> Page:
         r"""A printed short form abbreviates this recursion to $-\mathcal{L} u_m = S_m$. Under
         infinite alleles, and with the margins written $\mathbf{a}$ and $\mathbf{b}$ as in the
         paper, the second source is this sum over alleles:""",
-        equation("S_3", _source()),
+        equation("S_3", _typeset_source_terms()),
         """In Python, `derive(3).as_expr()` writes all of $q_3$ as sums over alleles, and
         `derive(3).recursions()` gives the two recursions in that form.""",
         *_example(),
@@ -213,7 +213,7 @@ def page(verification: Verification) -> Page:
         the second order](q2-unlinked.md) carries over, with the expected values of both numbers in
         a random subsample. The terms in $u_2$ at smaller margins are found in the same steps.""",
         Heading("Growth with the order"),
-        _sizes(),
+        _table_of_formula_sizes(),
         *evidence(
             verification,
             ["q3-proof", "q3", "q3-pim", "q3-by-sizes", "contraction", "stored", "notation"],

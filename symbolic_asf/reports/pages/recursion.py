@@ -46,7 +46,7 @@ def split_terms(letter: str) -> list[Tex]:
     return [summed_term(x, letter) for x in golding(tex.counts(1)) if x.parameter == Parameter.RHO]
 
 
-def _sizes(samples: Iterable[Sample]) -> Table:
+def _table_of_solution_sizes(samples: Iterable[Sample]) -> Table:
     rows = []
     for sample in samples:
         numerator, denominator = solve(sample).as_numer_denom()
@@ -144,7 +144,7 @@ def page(verification: Verification) -> Page:
         \cdots$, which is (3.1).""",
         *_example(),
         Heading("How fast the solutions grow"),
-        _sizes(
+        _table_of_solution_sizes(
             [
                 Sample(c=2),
                 Sample(c=[[1, 0], [0, 1]]),

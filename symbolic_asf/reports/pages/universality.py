@@ -37,7 +37,7 @@ def _mutation_at_A() -> list[Tex]:
     ]
 
 
-def _agreed(sample: Sample, model: FiniteAlleles, **thetas: object) -> Display:
+def _confirmed_example(sample: Sample, model: FiniteAlleles, **thetas: object) -> Display:
     options: dict = {"model": model, **thetas}
     terms = series(sample, 1, **options)
     for term, formula in zip(terms, (q0, q1), strict=True):
@@ -91,11 +91,11 @@ def page(verification: Verification) -> Page:
         rf"""First take two alleles at each locus, and parent-independent mutation. Whatever its
         parent, a mutant has the first allele with the probability $\pi_{{A1}}$ at A and
         $\pi_{{B1}}$ at B. At ${name("", pair)}$, the closed forms and the recursion both give""",
-        _agreed(pair, parent_independent(2, 2)),
+        _confirmed_example(pair, parent_independent(2, 2)),
         "For a model that is not parent-independent, take",
         Display([rf"P^A = {P_A}, \quad P^B = {P_B}"]),
         rf"with $\theta_A = 1$ and $\theta_B = 2$. At ${name('', triple)}$ both give",
-        _agreed(triple, general, theta_A=1, theta_B=2),
+        _confirmed_example(triple, general, theta_A=1, theta_B=2),
         *evidence(verification, ["universality-pim", "universality"]),
         """Steps 1 to 3 are an argument on paper, for every model. A machine has checked their
         result only on the listed cases.""",

@@ -54,7 +54,7 @@ class _Sheet:
         # Columns that are not read may be left off a row, unless only spaces separate the fields.
         needed = max(k for k, name in enumerate(header.fields, 1) if _READ.fullmatch(name))
         for row in self.rows:
-            if _names(row.fields) == header.fields:
+            if _normalised_headings(row.fields) == header.fields:
                 raise text.error(row.number, "a second history begins; give each its own file")
             if _width(row) > width or len(row.fields) < (width if delimiter == SPACES else needed):
                 problem = f"the header has {width} fields, but this row has {_width(row)}"
@@ -121,7 +121,7 @@ def _have_row_names(rows: list[Row], width: int) -> bool:
     return numbered and all(_width(row) == width + 1 for row in rows)
 
 
-def _names(fields: tuple[str, ...]) -> tuple[str, ...]:
+def _normalised_headings(fields: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(re.sub(r"[\s.-]+", "_", x.casefold()) for x in fields)
 
 
@@ -137,7 +137,7 @@ def _sheet(text: Text) -> tuple[str, _Sheet]:
             ("MSMC", {_LEFT, _RIGHT}, usual),
             *(("SMC++", {"x", "y"}, mark) for mark in (usual, ",")),
         ):
-            if columns <= set(names := _names(split(bare, delimiter))):
+            if columns <= set(names := _normalised_headings(split(bare, delimiter))):
                 return program, _Sheet(text, delimiter, Row(line.number, names))
     hint = " For SMC++'s model, run smc++ plot --csv." if text.lines[0].text[0] == "{" else ""
     raise text.error(
@@ -196,7 +196,7 @@ class _Curve:
         return False
 
 
-def _chosen(sheet: _Sheet, groups: list[list[Row]], population: str | None) -> int:
+def _population_group(sheet: _Sheet, groups: list[list[Row]], population: str | None) -> int:
     """Which group of rows is the population: the one with that label, or else that plot_num."""
     labels, numbers = ([sheet.cell(x[0], name) for x in groups] for name in ("label", "plot_num"))
     if population is None and len(groups) == 1:
@@ -213,12 +213,12 @@ def _chosen(sheet: _Sheet, groups: list[list[Row]], population: str | None) -> i
     raise InputError(f"{sheet.text.name} has no single population {population!r}, but {listed}")
 
 
-def _smcpp(sheet: _Sheet, population: str | None) -> tuple[list[_Epoch], tuple[str, ...]]:
+def _smcpp_epochs(sheet: _Sheet, population: str | None) -> tuple[list[_Epoch], tuple[str, ...]]:
     for row in sheet.rows:  # so that a row of units or totals is not taken for a population
         sheet.number(row, "x")
     curves = groupby(sheet.rows, lambda x: (sheet.cell(x, "label"), sheet.cell(x, "plot_num")))
     groups = [list(rows) for _, rows in curves]
-    place = _chosen(sheet, groups, population)
+    place = _population_group(sheet, groups, population)
     own = _Curve(sheet, groups[place])
     if not (place and own.has_split_from(ancestor := _Curve(sheet, groups[place - 1]))):
         return own.epochs(), (f"The population is {own.label or own.number}.",) * (len(groups) > 1)
@@ -242,7 +242,7 @@ def _msmc_rate(sheet: _Sheet, population: str | None) -> str:
     raise sheet.text.error(sheet.header.number, problem)
 
 
-def _msmc(sheet: _Sheet, mu: Fraction, population: str | None) -> list[_Epoch]:
+def _msmc_epochs(sheet: _Sheet, mu: Fraction, population: str | None) -> list[_Epoch]:
     text, rows, rate = sheet.text, sheet.rows, _msmc_rate(sheet, population)
     starts = sheet.times(rows, _LEFT)
     for (before, row), start in zip(pairwise(rows), starts[1:], strict=True):
@@ -269,7 +269,9 @@ def read_history_file(
     """
     program, sheet = _sheet(read_text(path))
     epochs, notes = (
-        (_msmc(sheet, mu, population), ()) if program == "MSMC" else _smcpp(sheet, population)
+        (_msmc_epochs(sheet, mu, population), ())
+        if program == "MSMC"
+        else _smcpp_epochs(sheet, population)
     )
     sizes, times = tuple(x.size for x in epochs), tuple(x.start for x in epochs[1:])
     return HistoryFile(program, History(sizes, times), notes)

@@ -33,7 +33,9 @@ _ROW = re.compile(rf"\s*(?:[0-9]+\s*)?#{_COUNT}\s{_COUNT}\s{_COUNT}\s{_COUNT}\s*
 _HEADINGS = re.compile(r"\s*Type\s.*\bRho\b.*", re.IGNORECASE)
 
 
-def _text(size: int, theta: Fraction, grid: list[Fraction], logs: np.ndarray) -> Iterator[str]:
+def _pieces_of_file(
+    size: int, theta: Fraction, grid: list[Fraction], logs: np.ndarray
+) -> Iterator[str]:
     count, configurations = len(logs), rows.configurations(size)
     yield f"{size} {count}\n1 {float(theta)!r}\n{header_line(grid)}\n\n\n"
     line = "%d # %d %d %d %d :" + f" %.{_DECIMALS}f" * len(grid) + "\n"
@@ -50,11 +52,11 @@ def write(
 ) -> None:
     """Write the rows in which both sites are polymorphic."""
     with gzip.GzipFile("", "wb", 4, raw, mtime=0) if zipped else nullcontext(raw) as stream:
-        for text in _text(size, theta, grid, logs):
+        for text in _pieces_of_file(size, theta, grid, logs):
             stream.write(text.encode("ascii"))
 
 
-def _header(text: Text) -> tuple[int, Fraction, list[Fraction]]:
+def _read_header(text: Text) -> tuple[int, Fraction, list[Fraction]]:
     first = text.lines[0]
     if not (sizes := _SIZES.fullmatch(first.text)) or int(sizes[1]) < 2:
         problem = "a likelihood table begins with n and its number of rows"
@@ -76,7 +78,7 @@ def _header(text: Text) -> tuple[int, Fraction, list[Fraction]]:
         raise text.error(line.number, str(error)) from None
 
 
-def _body(text: Text) -> list[Line]:
+def _row_lines(text: Text) -> list[Line]:
     """The lines of the rows. A row without an index begins with #, and so passes for a comment."""
     lines = text.lines[3:]
     if lines and _HEADINGS.fullmatch(lines[0].text):
@@ -84,7 +86,7 @@ def _body(text: Text) -> list[Line]:
     return sorted(lines + [x for x in text.comments if _ROW.fullmatch(x.text)])
 
 
-def _row(
+def _read_row(
     text: Text, line: Line, size: int, columns: int, is_last: bool
 ) -> tuple[list[int], list[float]]:
     cut = "; is the file cut short?" * is_last
@@ -115,9 +117,9 @@ def _ends_in_a_number(body: list[Line]) -> bool:
 
 def read(text: Text) -> tuple[int, Fraction, list[Fraction], np.ndarray]:
     """n, θ, the grid, and the rows in which both sites are polymorphic."""
-    (size, theta, grid), body = _header(text), _body(text)
+    (size, theta, grid), body = _read_header(text), _row_lines(text)
     count, end = rows.polymorphic_count(size), (body or text.lines)[-1].number
-    parsed = (_row(text, line, size, len(grid), line.number == end) for line in body)
+    parsed = (_read_row(text, line, size, len(grid), line.number == end) for line in body)
     found = [(counts, np.array(values)) for counts, values in parsed]
     if len(body) < count:
         raise text.error(end, f"the file is cut short: it has {len(body)} of its {count} rows")

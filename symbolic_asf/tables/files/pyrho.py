@@ -43,7 +43,7 @@ def libraries() -> tuple[ModuleType, ModuleType]:
     return import_extra("pandas", "pyrho"), import_extra("tables", "pyrho")
 
 
-def _labels(size: int) -> list[str]:
+def _row_labels(size: int) -> list[str]:
     polymorphic = rows.configurations(size)[: rows.polymorphic_count(size)]
     return [" ".join(map(str, x)) for x in polymorphic.tolist()]
 
@@ -58,7 +58,7 @@ def image(
 ) -> bytes:
     """The bytes of the file. It is made in memory, as HDF5 cannot write to a stream."""
     pandas, _ = libraries()
-    index = pandas.Index(_labels(size), dtype=object)
+    index = pandas.Index(_row_labels(size), dtype=object)
     frame = pandas.DataFrame(logs, index, [float(rho * mu / theta) for rho in GRID], copy=False)
     about = {"format": 1, "theta": str(theta), "mu": str(mu), "sizes": sizes, "times": times}
     in_memory = {"driver": "H5FD_CORE", "driver_core_backing_store": 0}
@@ -82,7 +82,7 @@ def read(path: Path) -> Contents:
         raise InputError(f"cannot read {path}: the HDF5 file is damaged or cut short") from None
     except (LookupError, AttributeError, TypeError, ValueError):
         raise InputError(f"{path} is an HDF5 file, but has no table of pyrho's") from None
-    if size < 2 or len(labels) != rows.polymorphic_count(size) or labels != _labels(size):
+    if size < 2 or len(labels) != rows.polymorphic_count(size) or labels != _row_labels(size):
         raise InputError(f"{path} does not have the rows of a table for n = {size}")
     if not (len(rates) > 1 and rates[0] >= 0 and all(np.diff(rates) > 0) and rates[-1] < np.inf):
         raise InputError(f"the columns of {path} are not increasing rates of recombination")

@@ -18,7 +18,7 @@ _BYTES_PER_CHARACTER = 4  # while a file is being read
 _SHORTEST_ROW = 16
 
 
-def _start(path: Path) -> bytes:
+def _first_bytes(path: Path) -> bytes:
     with suppress(OSError, ValueError):
         if path.is_file():  # what is read from a pipe would be lost
             with path.open("rb") as stream:
@@ -38,12 +38,12 @@ def _broken_line(path: Path, most: int) -> int | None:
     return None
 
 
-def _text(path: Path) -> Text:
+def _read_table_text(path: Path) -> Text:
     most = int(available_memory() / _BYTES_PER_CHARACTER)
     try:
         return read_text(path, max_bytes=most, max_lines=most // _SHORTEST_ROW)
     except InputError:
-        if _start(path).startswith(b"\x1f\x8b") and (number := _broken_line(path, most)):
+        if _first_bytes(path).startswith(b"\x1f\x8b") and (number := _broken_line(path, most)):
             problem = "the gzip file is damaged or cut short"
             raise InputError(f"{path}, line {number}: {problem}") from None
         raise
@@ -71,8 +71,8 @@ def read_table(path: str | os.PathLike[str]) -> LikelihoodTable:
     if not isinstance(path, str | os.PathLike):
         raise InputTypeError(f"expected the path of a file, not {type(path).__name__}")
     file = Path(os.path.expanduser(path))
-    if _start(file) != pyrho.SIGNATURE:
-        table = LikelihoodTable(*ldhat.read(_text(file)))
+    if _first_bytes(file) != pyrho.SIGNATURE:
+        table = LikelihoodTable(*ldhat.read(_read_table_text(file)))
         table.sizes = table.times = None
         return table
     found = pyrho.read(file)

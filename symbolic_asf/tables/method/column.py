@@ -78,7 +78,7 @@ def _logs(size: int, levels: Levels, bits: int) -> np.ndarray:
     return logs - (bits + 2 * size) * math.log(2)
 
 
-def _stationary(size: int, theta: Fraction, rho: Fraction) -> np.ndarray:
+def _column_at_constant_size(size: int, theta: Fraction, rho: Fraction) -> np.ndarray:
     bits = working_bits(size, theta)
     logs = _logs(size, moments(size, theta, rho, bits), bits)
     if not logs.min() >= (_rounding_bits(size) + _WANTED_BITS - bits) * math.log(2):
@@ -86,7 +86,9 @@ def _stationary(size: int, theta: Fraction, rho: Fraction) -> np.ndarray:
     return logs
 
 
-def _evolved(size: int, theta: Fraction, rho: Fraction, history: History) -> np.ndarray:
+def _column_under_history(
+    size: int, theta: Fraction, rho: Fraction, history: History
+) -> np.ndarray:
     coarser = None
     for effort in range(_EFFORTS):
         logs = _logs(size, *evolved_moments(size, theta, rho, plan(size, theta, history, effort)))
@@ -101,8 +103,8 @@ def _evolved(size: int, theta: Fraction, rho: Fraction, history: History) -> np.
 def column(size: int, theta: Fraction, rho: Fraction, history: History = CONSTANT) -> np.ndarray:
     """The natural log of the probability of each row, checked."""
     if history.times:
-        logs = _evolved(size, theta, rho, history)
+        logs = _column_under_history(size, theta, rho, history)
     else:
-        logs = _stationary(size, theta * history.sizes[0], rho * history.sizes[0])
+        logs = _column_at_constant_size(size, theta * history.sizes[0], rho * history.sizes[0])
     check_column(size, theta, logs, history)
     return logs
