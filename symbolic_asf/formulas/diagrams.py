@@ -1,4 +1,7 @@
-"""Diagrams: the terms of a formula that holds for any numbers of alleles and all counts.
+"""Diagrams: the terms of a two-locus formula that holds for any numbers of alleles and all counts.
+
+A *linked* gamete is typed at both loci. The *margin* of a locus is its allele counts, over all the
+gametes that are typed there. ``derivation.kernel.terms`` has the same idea for any number of loci.
 
 A diagram is a small bipartite multigraph. Each edge names a linked gamete. Each vertex is a
 *block* at one locus: the gametes of its edges, and ``others`` more from that locus's margin. The

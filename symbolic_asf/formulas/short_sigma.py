@@ -1,6 +1,8 @@
-"""σ in six products of brackets, as a statement to be proved. ``derivation.brackets`` defines them.
+"""The paper's σ, the part of q2 that needs linked gametes, as six products of brackets.
 
-The sums are over ordered choices of gametes, so a pair counts twice and a triple six times.
+The Appendix has 19 sums for σ. This short form is written out here as a statement, which the claim
+``short-sigma-proof`` hands to the kernel. ``derivation.brackets`` defines the brackets. The sums
+are over ordered choices of gametes, so a pair counts twice and a triple six times.
 """
 
 from flint import fmpq

@@ -1,5 +1,7 @@
-"""The derived coefficients up to order 3, kept in ``derived.json`` so that a first call is quick.
+"""The two-locus formulas up to order 3, kept in ``derived.json`` so that a first call is quick.
 
+For each order the file has the diagrams of the formula, those of its recursion at c = 0, and a
+program that evaluates the formula quickly. Nothing in it is written by hand.
 ``verify`` derives them again and compares. ``python -m symbolic_asf.derivation`` writes the file.
 """
 

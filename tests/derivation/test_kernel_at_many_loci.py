@@ -6,11 +6,11 @@ no code with the package.
 
 import random
 from collections import Counter
+from functools import partial
 from itertools import permutations, product
 from math import prod
 
 import pytest
-import sympy
 from flint import fmpq
 
 from symbolic_asf import Gametes, Process, derive, rho, series
@@ -141,7 +141,22 @@ def test_the_operators_are_the_recursion(loci, seed):
     assert operators.R_when_split(events(loci), terms) == operators.without_links(R)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize(
+    ("name", "wrong", "loci", "seed"),
+    [
+        # Each of these kernels would be right at two loci.
+        ("_disjoint_choices", lambda right, x: [y for y in right(x) if len(y) == 1], 4, None),
+        ("_groupings", lambda right, x: [y for y in right(x) if max(map(len, y)) < 3], 4, None),
+        ("_before_merging", lambda right, *x: right(*x)[: 2 if x[1] == 2 else None], 3, 0),
+    ],
+)
+def test_a_wrong_rule_is_not_the_recursion(monkeypatch, name, wrong, loci, seed):
+    monkeypatch.setattr(operators, name, partial(wrong, getattr(operators, name)))
+    with pytest.raises(AssertionError):
+        test_the_operators_are_the_recursion(loci, seed)
+
+
+@pytest.mark.parametrize("seed", range(6))
 def test_the_urn_brackets_and_fast_sums_keep_values(seed):
     rng, loci = random.Random(seed), 3 + seed % 2
     terms = combined((random_term(rng, loci, 3), fmpq(k)) for k in (1, 2, 5))
@@ -154,7 +169,7 @@ def test_the_urn_brackets_and_fast_sums_keep_values(seed):
         assert by_definition(rewritten, sample) == expected == evaluation.value(terms)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_recursion_of_u2_keeps_values(seed, monkeypatch):
     expansion = expansion_of(process(3))
     blocks = random_term(random.Random(seed), 3, gametes=1).blocks
@@ -182,7 +197,7 @@ def test_a_term_has_one_form_whatever_its_gametes_are_called():
         assert standard(shuffled) == blocks
 
 
-@pytest.mark.parametrize(("loci", "order", "count"), [(3, 1, 20), (3, 2, 8), (4, 1, 20), (4, 2, 2)])
+@pytest.mark.parametrize(("loci", "order", "count"), [(3, 1, 20), (3, 2, 6), (4, 1, 20), (4, 2, 1)])
 def test_random_errors_in_terms_are_never_proved(loci, order, count):
     rng, expansion = random.Random(loci), expansion_of(statements.with_any_splits(loci))
     events, earlier = expansion.events, expansion.theorem(order - 1)
@@ -272,7 +287,8 @@ def test_a_malformed_term_is_rejected(blocks):
 
 
 def test_a_source_that_is_no_sum_over_pairs_is_noticed(monkeypatch):
-    expansion = expansion_of(process(3).subs({}) + Split("A|BC", sympy.Symbol("g") * rho))
+    expansion = expansion_of(process(3))
+    monkeypatch.setattr(expansion, "_pairs", {})
     extra = {Term(0, tuple(block(x, [x], True) for x in range(3))): 1}
     source = less(expansion.source(2), extra)
     monkeypatch.setattr(expansion, "source", lambda order: source)

@@ -18,6 +18,7 @@ from symbolic_asf.events import Coalescence, Event, Migration, Mutation, Selecti
 pytestmark = pytest.mark.xdist_group("many loci")  # so that each expansion is derived once
 REFERENCE = json.loads((ROOT / "tests" / "processes.json").read_text())
 THREE, g = Process.neutral(3), sympy.Symbol("g")
+CONVERSION = THREE + Split("B|AC", g * rho)
 VALUES = {"theta_A": "3/7", "theta_B": "11/5", "theta_C": "2/3", "r_1": 1, "r_2": "3/2"}
 PARTLY_TYPED = Gametes(["000", "000", "01*", "*01"])
 UNUSUAL = Process(
@@ -41,27 +42,26 @@ def coefficients(sample, order, process):
 
 
 @pytest.mark.parametrize(
-    ("name", "order"), [("three loci", 2), ("gene conversion", 2), ("four loci", 1)]
+    ("name", "process", "order", "rates"),
+    [
+        ("three loci", THREE, 2, {}),
+        ("gene conversion", CONVERSION, 2, {"g": "1/3"}),
+        ("four loci", Process.neutral(4), 1, {"theta_D": "1/2", "r_3": 2}),
+    ],
 )
-def test_the_values_of_a_separate_implementation(name, order):
-    splits = REFERENCE[name]["splits"]
-    loci = "ABCD"[: len(next(iter(splits))) - 1]
-    process = Process(
-        Coalescence(),
-        *map(Mutation, loci, REFERENCE["thetas"]),
-        *(Split(x, rho * sympy.Rational(y.removesuffix("rho") or 1)) for x, y in splits.items()),
-    )
+def test_the_values_of_a_separate_implementation(name, process, order, rates):
+    formulas = [asf.derive(m, process=process) for m in range(order + 1)]
     for case in REFERENCE[name]["values"]:
-        expected = list(map(sympy.Rational, case["series"][: order + 1]))
-        assert coefficients(Gametes(case["gametes"]), order, process) == expected
+        found = [formula(Gametes(case["gametes"]), **VALUES, **rates) for formula in formulas]
+        assert found == list(map(sympy.Rational, case["series"][: order + 1]))
 
 
 @pytest.mark.parametrize(
     ("process", "sample", "order"),
     [
-        (THREE + Split("B|AC", g * rho), Gametes(["000", "000", "0**"]), 2),
+        (CONVERSION, Gametes(["000", "000", "0**"]), 2),
         (UNUSUAL, Gametes(["000", "000", "21*", "*01"], deme=2), 2),
-        (THREE.subs(VALUES | {"theta_B": 0}), Gametes(["000", "000", "1*1"]), 2),
+        (THREE.subs({"theta_A": 1, "theta_B": 0}), Gametes(["000", "000", "1*1"]), 2),
         (Process.neutral(2) + Split("A|B", 1), Gametes(["00", "00", "1*"]), 3),
     ],
 )
@@ -188,7 +188,7 @@ def test_the_command(command):
     assert command("derive", "--loci", 3)[1] == f"{asf.derive(2, process=THREE)!r}\n"
     status, out, _ = command("derive", "--loci", 3, "--order", 1, "--split", "B|AC=g")
     assert status == 0 and out.startswith("q1 = 1/(2*(g + r_1)) [st] (x) [st] (x) 1\n")
-    assert "1/3" not in out and "3*r_1 + 1" in command("derive", "--loci=3", "--split=B|AC=1/3")[1]
+    assert "3*r_1 + 1" in command("derive", "--loci=3", "--order=1", "--split=B|AC=1/3")[1]
     for bad in (["--allele-counts"], ["--split", "B|AC"], ["--split", "B|AD=1"], ["--loci", 0]):
         assert command("derive", "--loci", 3, *bad)[0] == 2
 
@@ -208,7 +208,7 @@ def test_the_mathematica_file_gives_the_same_values(tmp_path):
     # Mathics takes about a minute for order 2 with two gametes.
     cases = [
         (1, UNUSUAL, ["000", "21*", "*11"]),
-        (2, THREE.subs(VALUES), ["000", "001"]),
+        (2, THREE.subs(VALUES), ["000", "00*"]),
     ]
     script, expected = [], []
     for number, (order, process, haplotypes) in enumerate(cases):

@@ -1,4 +1,10 @@
-"""Editing small labelled bipartite multigraphs, and numbering their vertices in a standard way."""
+"""Small bipartite graphs, which are the shape of both a two-locus diagram and a sum over alleles.
+
+The vertices on one side (the rows) belong to locus A, and those on the other (the columns) to locus
+B. Each vertex has a label, and two vertices may be joined by several edges. The functions here edit
+such graphs, and ``standard`` numbers the vertices in a way that does not depend on how they were
+numbered before, so that like terms of a formula can be added up.
+"""
 
 from __future__ import annotations
 

@@ -1,7 +1,8 @@
-"""Diagrams as sums over alleles, as the paper writes its formulas.
+"""Turning two-locus diagrams, which sum over gametes, into sums over alleles as the paper has them.
 
-Choosing distinct gametes becomes choosing any, by inclusion and exclusion. A graph then stands for
-the sum over an allele for each vertex of Π c_ij, with a factor for each edge.
+A diagram chooses distinct gametes. By inclusion and exclusion, that becomes a signed sum of cases
+in which the gametes are chosen freely. Each case is a graph whose vertices are indices of alleles.
+It stands for the sum over those indices of a product with one factor c_ij for each edge.
 """
 
 from __future__ import annotations
@@ -42,7 +43,7 @@ IndexedSums = dict[tuple[int, Graph[Index]], fmpq_mpoly]
 
 
 def joined(first: Index, second: Index) -> Index:
-    """Two indices that are the same allele."""
+    """The one index that stands for two, in the case that they are the same allele."""
     mutated = tuple(sorted(first.mutated + second.mutated))
     return Index(first.taken + second.taken, first.power + second.power, mutated)
 
@@ -107,7 +108,7 @@ def _unrestricted(graph: Graph[Index]) -> Iterator[tuple[Graph[Index], fmpq_mpol
 
 
 def in_indices(terms: Combination) -> IndexedSums:
-    """The same function, as unrestricted sums on each base."""
+    """A sum of diagrams as sums over alleles that are free to coincide, for each base."""
     distinct = collected(
         ((diagram.base, standard(graph)), sign * x)
         for diagram, x in terms.items()

@@ -1,4 +1,8 @@
-"""Diagrams as SymPy expressions in the paper's notation, under infinite alleles."""
+"""Writing two-locus diagrams as SymPy expressions in the paper's notation, under infinite alleles.
+
+``for_samples`` gives a formula for the probability q of a sample, and ``for_allele_counts`` one for
+the probability p of the numbers of alleles. ``prove`` compares a user's formula with these.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""How the proofs by machine work, and what they rest on."""
+"""The report on how the proofs by machine work, with worked examples, and on what they rest."""
 
 from __future__ import annotations
 
@@ -110,6 +110,10 @@ def _rejection() -> list[Block]:
     ]
 
 
+def _is_a_two_locus_proof(claim: str) -> bool:
+    return claim.endswith("-proof") and not claim.startswith("loci-")
+
+
 def page(verification: Verification) -> Page:
     """The report."""
     blocks: list[Block] = [
@@ -119,6 +123,10 @@ def page(verification: Verification) -> Page:
         $k$ and $l$. A proof has two halves. The first shows that a formula in
         [diagrams](blocks.md) is the coefficient. The second shows that an expression in the
         paper's notation equals that formula. `prove` and the claims use the same two.""",
+        r"""The code that does this is called the kernel. Its first half takes its events from a
+        declared process, and serves [any number of loci](many-loci.md). This page describes its
+        smallest case, the paper's two loci. With more, the samples with $c = 0$ become those in
+        which every gamete is typed at one locus alone.""",
         Heading("The induction"),
         r"""With the operators $D$ and $R$ of [the recursion](recursion.md), suppose that $q_{m-1}$
         has been proved. By induction on $c$, the equation $D q_m = R q_{m-1}$ fixes $q_m$ in terms
@@ -162,6 +170,6 @@ def page(verification: Verification) -> Page:
         """The induction, and the soundness of each rule, are arguments on paper. The rules are
         applied by this package's own code, in FLINT's exact arithmetic, and not in a proof
         assistant. The manual's page on proving lists all that is taken on trust.""",
-        *evidence(verification, [x.id for x in verification if x.id.endswith("-proof")]),
+        *evidence(verification, [x.id for x in verification if _is_a_two_locus_proof(x.id)]),
     ]
     return Page("proofs", "Proofs for every sample size", blocks)
