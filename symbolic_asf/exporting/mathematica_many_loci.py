@@ -80,8 +80,9 @@ baseAt[m_, left_] := If[Max[Length /@ left] < 2, 0, If[known[m, left] === None,
 split[left_] := Join @@ Table[Table[If[y == x, allele, None], {y, Length[theta]}],
   {x, Length[theta]}, {allele, left[[x]]}];
 
+(* Mathics counts each use of a variable as an iteration, so its limit is lifted. *)
 coefficientOf[terms_, sources_, thetas_, alphas_, gametes_] :=
-  Block[{source = sources, theta = thetas, alpha = alphas, known},
+  Block[{source = sources, theta = thetas, alpha = alphas, known, $IterationLimit = Infinity},
     known[_, _] = None; Together[sumAt[terms, gametes]]];
 
 End[];

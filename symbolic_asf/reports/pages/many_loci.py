@@ -145,7 +145,7 @@ def page(verification: Verification) -> Page:
     """The report."""
     added = _beyond_the_pairs()
     blocks: list[Block] = [
-        r"""The paper has two loci. This page has any number, with any *splits*: a split gives a
+        r"""The paper has two loci. This page has any number, with any **splits**: a split gives a
         gamete a different parent for each part of a partition of the loci, at a rate proportional
         to $\rho$. Crossovers and gene conversion are splits. Mutation is to new alleles, or at a
         rate that does not depend on the parent. Gametes may be typed at only some of the loci.""",
@@ -163,8 +163,8 @@ def page(verification: Verification) -> Page:
                 of the gametes $s, t, \ldots$ that it names.""",
                 """Each gamete must be typed wherever its letter occurs. Two letters that occur at a
                 common locus are different gametes. Two that do not may be the same gamete.""",
-                """The *fully split* sample has the same alleles at each locus, but every gamete is
-                typed at one locus alone. $u_m$ is $q_m$ at that sample.""",
+                """The **fully split** sample has the same alleles at each locus, but every gamete
+                is typed at one locus alone. $u_m$ is $q_m$ at that sample.""",
             ]
         ),
         Heading("Statement"),
