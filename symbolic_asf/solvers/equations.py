@@ -86,7 +86,16 @@ def unknown(
 
 
 class System(list[sympy.Eq]):
-    """A list of equations, with the ``unknowns`` to solve them for."""
+    """The equations that ``system`` returns: a list of ``sympy.Eq``, with their unknowns.
+
+    Attributes:
+        unknowns: The symbols to solve the equations for. Each is the probability of one state.
+
+    >>> from symbolic_asf import Sample
+    >>> equations = system(Sample(c=2))
+    >>> len(equations), equations.unknowns
+    (3, [q(0, 0, 2), q(1, 1, 1), q(2, 2, 0)])
+    """
 
     def __init__(self, equations: list[sympy.Eq], unknowns: list[sympy.Symbol]) -> None:
         super().__init__(equations)

@@ -11,13 +11,6 @@ import pytest
 
 from symbolic_asf.docstrings import SHARED, with_shared_arguments
 
-# Docstrings that are still to be written. Remove a name when its docstring is complete.
-NOT_YET_DONE = set(
-    """
-    System
-    """.split()  # noqa: SIM905
-)
-
 EXPORTED, RESULTS = public_names.exported(), public_names.results()
 PUBLIC = EXPORTED | RESULTS
 PUBLIC |= {
@@ -52,7 +45,7 @@ def faults(value, constructed_by_users=True):
     )
 
 
-@pytest.mark.parametrize("name", sorted(set(PUBLIC) - NOT_YET_DONE))
+@pytest.mark.parametrize("name", sorted(PUBLIC))
 def test_a_public_docstring_is_complete(name):
     assert faults(PUBLIC[name], constructed_by_users=name not in RESULTS) == []
 
