@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import combinations_with_replacement
@@ -143,17 +143,25 @@ def require_solvable(process: Process, samples: Sequence[Gametes]) -> None:
     _require_meeting(process, samples)
 
 
+def linkage_groups(loci: Sequence[str], splits: Sequence[Split]) -> list[list[str]]:
+    """The largest groups of loci that none of the splits divides."""
+    groups = defaultdict(list)
+    for locus in loci:
+        groups[tuple(part for split in splits for part in split.parts if locus in part)].append(
+            locus
+        )
+    return list(groups.values())
+
+
 def fewest_states(process: Process, samples: Sequence[Gametes]) -> float:
-    """A lower bound on the states of a job: loci that splits part lose their gametes in turn."""
-    splits = [split.parts for split in process.events_of(Split) if split.rate != 0]
-    sides = [
-        tuple(next(x for x in parts if locus in x) for parts in splits) for locus in process.loci
-    ]
+    """A lower bound on the states of a job, as each linkage group can lose gametes on its own."""
+    splits = [split for split in process.events_of(Split) if split.rate != 0]
+    firsts = [process.position(group[0]) for group in linkage_groups(process.loci, splits)]
 
     def bound(sample: Gametes) -> float:
-        # Coalescence alone can lower any count to 1, whatever the order of the alleles.
-        steps = [1 + sum(margin.values()) - len(margin) for margin in sample.margins]
-        return math.prod(min(x, 1e9) for x in dict(zip(sides, steps, strict=True)).values())
+        # Coalescence alone can lower the count of each allele to 1.
+        margins = [sample.margins[locus] for locus in firsts]
+        return math.prod(min(1 + sum(x.values()) - len(x), 1e9) for x in margins)
 
     return max(map(bound, samples))
 

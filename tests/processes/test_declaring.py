@@ -129,6 +129,10 @@ def test_unlinked_loci_under_selection():
     alone = asf.series(Gametes(["1", "1"]), process=Process(*selected), around=(x, 0))
     found = asf.series(Gametes(["10", "10"]), process=both, around=(x, 0), rho=sympy.oo)
     assert list(found) == [y / 2 for y in alone]
+    far, limit = asf.evaluate(
+        Gametes(["10", "10"]), process=both.subs({x: 3}), rho=[1e6, "inf"], digits=8
+    )
+    assert 0 < far - limit < 1e-6
 
 
 def test_an_impossible_sample_has_probability_0_under_selection():

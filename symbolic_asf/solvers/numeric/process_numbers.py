@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache
 
 import sympy
 from flint import arb, fmpq
 
+from symbolic_asf.algebra.balls import bits_for
+from symbolic_asf.algebra.global_settings import working_precision
 from symbolic_asf.errors import InputError
-from symbolic_asf.events import Selection
+from symbolic_asf.events import Selection, Split
 from symbolic_asf.model import parameters
-from symbolic_asf.model.gametes import Gametes
+from symbolic_asf.model.gametes import Gamete, Gametes
 from symbolic_asf.process import Process
 from symbolic_asf.recursions.base import Size
 from symbolic_asf.recursions.graph import Graph
@@ -24,6 +28,7 @@ from symbolic_asf.solvers.numeric.sparse import FixedRates
 from symbolic_asf.solvers.process_plan import (
     as_rational,
     fewest_states,
+    linkage_groups,
     listed,
     numeric_rates,
     require_numbers,
@@ -31,11 +36,34 @@ from symbolic_asf.solvers.process_plan import (
 )
 
 
-def _unlinked(sample: Gametes, process: Process, digits: int) -> fmpq:
+def _independent_parts(sample: Gametes, process: Process) -> Iterator[tuple[Gametes, Process]]:
+    """The groups of loci that stay together at ρ = ∞, each with its own sample and events."""
+    fast = [
+        x for x in process.events_of(Split) if x.rate.limit(parameters.rho, sympy.oo) is sympy.oo
+    ]
+    slow = Process(*(x for x in process.events if x not in fast))
+    if process.own_events or parameters.rho in slow.symbols:
+        raise InputError("with selection and these other events, evaluate needs a finite rho")
+    for group in linkage_groups(process.loci, fast):
+        kept = [name in group for name in process.loci]
+        part = Counter[Gamete]()
+        for (alleles, deme), count in sample.tally:
+            part[
+                Gamete(tuple(x if y else None for x, y in zip(alleles, kept, strict=True)), deme)
+            ] += count
+        if any(margin for margin, y in zip(sample.margins, kept, strict=True) if y):
+            events = (x for x in slow.events if not isinstance(x, Selection) or x.locus in group)
+            yield Gametes.of(part), Process(*events)
+
+
+def _unlinked(sample: Gametes, process: Process, digits: int) -> arb | fmpq:
     """The limit as ρ tends to infinity."""
     require_numbers(set(process.symbols) - {parameters.rho})
     if selected_loci(process):
-        raise InputError("with selection, evaluate needs a finite rho")
+        parts = _independent_parts(sample, process)
+        factors = [next(process_numbers(*part, [None], digits + 2)) for part in parts]
+        with working_precision(bits_for(digits) + 64):
+            return math.prod(factors)
     domain, ((limit,),) = process_series([sample], process, 0, parameters.AT_INFINITE_RHO)
     return as_rational(domain.to_sympy(limit), digits)
 
