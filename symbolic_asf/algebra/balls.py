@@ -37,7 +37,9 @@ def to_mpf(value: int | fmpq | arb, digits: int) -> mpmath.mpf:
         ball = value
     mantissa, exponent = ball.mid().man_exp()
     rounded = libmp.from_man_exp(int(mantissa), int(exponent), bits, "n")
-    return showing(mpmath.mp.make_mpf(rounded), digits)
+    # No digit is printed unless the ball vouches for it.
+    shown = at_least_printed(digits) if is_accurate(ball, PRINTED_DIGITS - 1) else digits
+    return showing(mpmath.mp.make_mpf(rounded), shown)
 
 
 def is_accurate(ball: arb, digits: int) -> bool:

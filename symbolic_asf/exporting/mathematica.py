@@ -12,6 +12,7 @@ import sympy
 from sympy.printing.mathematica import MCodePrinter
 
 from symbolic_asf.exporting.decimals import Decimal
+from symbolic_asf.model.gametes import Gametes
 from symbolic_asf.model.states import Sample, State
 
 # Every built-in name starts with a capital. Only the shortest can be listed once and for all.
@@ -44,6 +45,8 @@ class MathematicaPrinter(MCodePrinter):
     """SymPy's printer, but for names and powers of ten."""
 
     def _print_Symbol(self, symbol: sympy.Symbol) -> str:
+        if isinstance(state := getattr(symbol, "state", None), Gametes):
+            return f"q[{str(state._export_('mathematica'))[1:-1]}]"
         if _UNKNOWN.fullmatch(symbol.name):
             return str(symbol.name).translate(str.maketrans("()[];", "[]{},"))
         return safe_name(symbol.name)

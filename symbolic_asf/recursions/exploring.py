@@ -23,7 +23,7 @@ def grows_with_rho(rate: TermRate) -> bool:
     return rate[0] == Parameter.RHO
 
 
-class Explorer:
+class _Explorer:
     """Records the equations of states, and numbers the states that those equations mention."""
 
     def __init__(
@@ -120,7 +120,7 @@ def explore(
     parameter is in ``vanishing`` are left out. ``on_growth`` is told the number of states found so
     far, and may raise to stop the search.
     """
-    explorer = Explorer(recursion, states, vanishing, leading)
+    explorer = _Explorer(recursion, states, vanishing, leading)
     roots, chunk = explorer.roots.target, explorer.chunk
     needed = np.zeros(0, np.int32)
     lower = [roots[roots != IMPOSSIBLE]]
@@ -144,7 +144,7 @@ def explore(
     # Unless they are at ρ = ∞, the terms of a series that are not leading refer to orders that
     # are already known everywhere. So those terms put no constraint on the order of the waves.
     binding = None if order is None or explorer.at_infinity else explorer.leading
-    return sorted_graph(explorer, needed, binding)
+    return _sorted_graph(explorer, needed, binding)
 
 
 def _ranks(count: int, source: np.ndarray, target: np.ndarray) -> np.ndarray:
@@ -178,14 +178,14 @@ def _waves(
     return wave, degree, int(fall.max(initial=0))
 
 
-def sorted_graph(
-    explorer: Explorer, needed: np.ndarray, binding: Callable[[TermRate], bool] | None = None
+def _sorted_graph(
+    explorer: _Explorer, needed: np.ndarray, binding: Callable[[TermRate], bool] | None = None
 ) -> Graph:
-    """The states found so far, in waves. One that is ``needed`` to order −1 is on the boundary."""
+    """The states in waves. Only the ``binding`` rates, if those are given, decide their order."""
     recursion, roots, columns = explorer.recursion, explorer.roots, explorer.columns(slice(None))
-    inner, links = ~recursion.on_boundary(columns) & (needed >= 0), recursion.links(columns)
+    inner, links = ~recursion.on_boundary(columns), recursion.links(columns)
     edges = Edges(*map(np.concatenate, zip(*explorer.edges, strict=True)))
-    explorer.edges = [edges]
+    explorer.edges.clear()
     bound = edges
     if binding:
         bound = edges.select(np.array([binding(x) for x in explorer.rates], bool)[edges.rate])

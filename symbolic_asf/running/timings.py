@@ -74,7 +74,7 @@ def process_series(states: float, order: int) -> float:
 
 def elimination_is_quicker(states: int, depth: int) -> bool:
     """Whether to eliminate, and not iterate, in a system that is a band ``depth`` blocks long."""
-    return states / depth < max(500, 20 * depth)
+    return states / depth < max(200, 2 * depth)
 
 
 # --- Closed forms ---

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import combinations_with_replacement
 
-import numpy as np
 import sympy
 from flint import fmpq
 
@@ -84,8 +83,9 @@ def single_solution() -> Iterator[None]:
         yield
     except SingularError:
         raise InputError(
-            "the process has no single solution: from some state, its events never lead to the "
-            "loss of every gamete, by coalescence and mutation"
+            "the process has no single solution: from some state its events never lead to the "
+            "loss of every gamete, by coalescence and mutation. With an event of your own, give "
+            "each locus a positive rate of mutation, or a symbol whose limit you take afterwards"
         ) from None
 
 
@@ -116,7 +116,7 @@ def _require_meeting(process: Process, samples: Sequence[Gametes]) -> None:
     unmutated = Process(*moving, *(Mutation(x.locus, 0, x.P) for x in process.mutations))
     starts = list(pairs.values())
     graph = listed(ProcessRecursion(unmutated, starts, Form.POSITIVE), starts)
-    ends = np.arange(len(graph)) < graph.boundary
+    ends = graph.recursion.sizes(graph.columns).max(axis=0) <= 1
     for _ in within_budget(range(len(graph))):
         if not (
             new := graph.edges.source[ends[graph.edges.target] & ~ends[graph.edges.source]]
@@ -135,7 +135,7 @@ def _require_meeting(process: Process, samples: Sequence[Gametes]) -> None:
 def require_solvable(process: Process, samples: Sequence[Gametes]) -> None:
     """Raise if it can be seen beforehand that the process gives the samples no one probability."""
     for locus in selected_loci(process):
-        if process.mutations[locus].rate == 0:
+        if process.mutations[locus].rate == 0 and not process.own_events:
             raise InputError(
                 f"the process has no single solution: without mutation at {process.loci[locus]}, "
                 "nothing says which allele selection has fixed"
@@ -166,19 +166,20 @@ def fewest_states(process: Process, samples: Sequence[Gametes]) -> float:
     return max(map(bound, samples))
 
 
-@contextmanager
-def watched_growth(
+def listed(
     recursion: ProcessRecursion,
-    sample: Gametes,
+    samples: Sequence[Gametes],
+    *,
+    order: int | None = None,
+    leading: Callable[[TermRate], bool] = grows_with_rho,
     solving: Callable[[float], float] = lambda states: 0,
     expected: float = 0,
-) -> Iterator[Callable[[int], None]]:
-    """Yield a function that shows how many states have been found, and stops a hopeless job.
+) -> Graph:
+    """The graph of the samples' equations, unless the job is hopeless.
 
     ``solving`` bounds the seconds that so many states take afterwards, and ``expected`` is a
     lower bound on the number of states.
     """
-
     found = 0
 
     def require_room(states: float) -> None:
@@ -193,22 +194,8 @@ def watched_growth(
     require_room(expected)
     require_time(timings.LISTING_A_STATE * expected)
     if recursion.own:
-        recursion.own.follow_growth(tuple(recursion.pack(sample)))
+        recursion.own.follow_growth(tuple(recursion.pack(samples[0])))
     with progress("Listing states", None) as advance:
-        yield on_growth
-
-
-def listed(
-    recursion: ProcessRecursion,
-    samples: Sequence[Gametes],
-    *,
-    order: int | None = None,
-    leading: Callable[[TermRate], bool] = grows_with_rho,
-    solving: Callable[[float], float] = lambda states: 0,
-    expected: float = 0,
-) -> Graph:
-    """The graph of the samples' equations, with its growth watched."""
-    with watched_growth(recursion, samples[0], solving, expected) as on_growth:
         return explore(recursion, samples, order=order, leading=leading, on_growth=on_growth)
 
 

@@ -46,7 +46,7 @@ from symbolic_asf.running.progress import progress, tracked
 from symbolic_asf.solvers.api import rates_free_of_rho
 from symbolic_asf.solvers.exact.jobs import series_values
 from symbolic_asf.solvers.exact.process_jobs import process_series
-from symbolic_asf.solvers.process_plan import with_rates
+from symbolic_asf.solvers.process_plan import require_neutral, with_rates
 from symbolic_asf.verification import labellings, process_samples
 from symbolic_asf.verification.equality import Comparer
 from symbolic_asf.verification.hypotheses import obeys
@@ -92,6 +92,14 @@ class CheckResult(Outcome):
         if self.holds:
             return f"Holds exactly in all {cases} (a sweep, not a proof)"
         return f"Fails in {self.failures:,} of {cases}"
+
+    def _export_(self, format: str) -> str | dict[str, object]:
+        if format == "json":
+            example = self.counterexample and self.counterexample.as_data()
+            return {"holds": self.holds} | vars(self) | {"counterexample": example}
+        if format != "text":
+            raise InputError('the outcome of a check is exported as "text" or "json"')
+        return repr(self)
 
     def _tried(self, start: str) -> str:
         return self.labellings and f"{start}Labellings tried: {self.labellings}"
@@ -301,6 +309,7 @@ def check(
     thetas = rates_free_of_rho(theta_A, theta_B, model)
     if process is not None:
         process = with_rates(process, model, theta_A, theta_B)
+        require_neutral(process)
     states = _kind(formula, process) if states is None else states
     if isinstance(states, Gametes):
         raise InputTypeError("states must be a list of samples: put the one sample in brackets")

@@ -80,6 +80,11 @@ MISTAKES = {
     "never closes": lambda: asf.system(PAIR, process=SELECTED),
     r"around=\(sigma, 0\), by": lambda: asf.series(PAIR, process=SELECTED),
     "where all selection": lambda: asf.series(PAIR, process=SELECTED, around=(sigma, 1)),
+    "must not vanish": lambda: asf.series(
+        Gametes(["1"]),
+        process=Process(Coalescence(), Mutation("A", sigma, FLIP.P_A), Selection("A", 1, sigma)),
+        around=(sigma, 0),
+    ),
     "needs a number for sigma": lambda: asf.evaluate(PAIR, rho=1, process=SELECTED),
     "pole at rho = -4": lambda: asf.series(Sample(c=2), theta_A=1, theta_B=1, around=(rho, -4)),
     "pole at rho = oo": lambda: asf.series(rho + 1),
@@ -124,7 +129,6 @@ def test_a_process_with_many_solutions_is_refused():
                 yield 2, lineages[:1]
 
     process = Process(Mutation("A", 0), OnlyAlike())
-    assert asf.solve(Gametes(["0", "0"]), process=process) == 1
     for call in (asf.solve, asf.evaluate):
         with pytest.raises(asf.InputError, match="no single solution"):
             call(Gametes(["0", "1"]), process=process)

@@ -12,7 +12,7 @@ from plain_process import Mergers
 
 import symbolic_asf as asf
 from symbolic_asf import AlleleCounts, Gametes, Process, Sample, rho, theta_A, theta_B
-from symbolic_asf.events import Coalescence, Event, Migration, Mutation, Selection, Split
+from symbolic_asf.events import Coalescence, Event, Gamete, Migration, Mutation, Selection, Split
 
 x, g = sympy.symbols("x g")
 THREE = Process.neutral(3).subs({"theta_A": 1, "theta_B": 2, "theta_C": 3, "r_1": 1, "r_2": 2})
@@ -171,3 +171,49 @@ def test_check_of_a_two_locus_formula_under_a_process():
     assert not asf.check(
         asf.q1, 1, 2, process=Process.neutral(2) + Split("A|B", rho), states=Sample
     )
+
+
+class Flip(Event):
+    """Mutation between two alleles, written by hand."""
+
+    def moves(self, lineages):
+        for i, gamete in enumerate(lineages):
+            yield 1, (*lineages[:i], Gamete((1 - gamete.alleles[0],)), *lineages[i + 1 :])
+
+
+@pytest.mark.parametrize("sample", [["0"], ["0", "0"], ["1", "1"], ["0", "1"]])
+@pytest.mark.parametrize("sigma", [0, 3])
+def test_mutation_of_ones_own_owes_nothing_to_a_matrix_that_has_no_rate(sample, sigma):
+    rest = Coalescence(), Selection("A", 1, sigma)
+    own = Process(Mutation("A", 0, [["1/3", "2/3"]] * 2), Flip(), *rest)
+    built_in = Process(Mutation("A", 1, [[0, 1], [1, 0]]), *rest)
+    found, expected = (asf.evaluate(Gametes(sample), process=y, digits=8) for y in (own, built_in))
+    assert found == pytest.approx(expected, rel=2e-8)
+
+
+def test_a_list_of_rho_that_is_in_other_rates_too():
+    demes = [Coalescence(deme) for deme in range(3)]
+    moving = Migration(0, 2, 1), Migration(1, 0, rho), Migration(2, 1, rho)
+    process = Process(*demes, *moving, Mutation("A", rho, [[0, 1], [1, 0]]))
+    sample = Gametes(["1"]) + Gametes(["1"], deme=2)
+    expected = [float(asf.solve(sample, process=process, rho=y)) for y in (0, 1)]
+    assert asf.evaluate(sample, process=process, rho=[0, 1]) == pytest.approx(expected, rel=1e-14)
+
+
+def test_only_certified_digits_are_printed():
+    process = Process(Coalescence(), Mutation("A", 1, [["1/3", "2/3"]] * 2), Selection("A", 1, 5))
+    rough, fine = (asf.evaluate(Gametes(["1"]), process=process, digits=y) for y in (2, 20))
+    assert str(rough) == str(pickle.loads(pickle.dumps(rough))) == "0.93"
+    assert str(fine).startswith("0.92697946221223")
+
+
+def test_mathematica_gets_the_whole_state_of_each_unknown():
+    equation = asf.recursion(Gametes({"000": 2}), process=THREE)
+    assert "q[{{0, 0, 0}, 0, 1}, {{0, 0, None}, 0, 1}, {{None, None, 0}, 0, 1}]" in asf.export(
+        equation, "mathematica"
+    )
+
+
+def test_the_outcome_of_a_check_is_exported():
+    data = json.loads(asf.export(asf.check(0, 1, 2, process=THREE), "json"))
+    assert not data["holds"] and data["counterexample"]["actual"] == "0"

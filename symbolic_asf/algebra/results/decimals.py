@@ -1,4 +1,4 @@
-"""The decimal numbers that ``evaluate`` returns when more than 15 digits are asked for.
+"""The decimal numbers that ``evaluate`` returns when they do not have just 15 right digits.
 
 mpmath prints every number to its one global precision, which is 15 digits unless the user has
 changed it. ``LongDecimal`` is an mpmath number that remembers how many digits to show.
@@ -30,12 +30,12 @@ class LongDecimal(mpmath.mpf):
         return portable(mpmath.mp.make_mpf(self._mpf_), self.digits)
 
 
-converter[LongDecimal] = lambda value: sympy.Float(value, value.digits)
+converter[LongDecimal] = lambda value: sympy.Float(value, max(value.digits, PRINTED_DIGITS))
 
 
 def showing(value: mpmath.mpf, digits: int) -> mpmath.mpf:
-    """``value``, printed to ``digits`` if that is more than mpmath would print."""
-    if digits <= PRINTED_DIGITS:
+    """``value``, printed to ``digits`` even if mpmath would print more or fewer."""
+    if digits == PRINTED_DIGITS:
         return value
     long = object.__new__(LongDecimal)
     long._mpf_, long.digits = value._mpf_, digits

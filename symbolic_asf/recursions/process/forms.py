@@ -12,12 +12,12 @@ from enum import Enum, auto
 import sympy
 
 from symbolic_asf.events import Coalescence, Migration, Mutation, Selection, Split
-from symbolic_asf.model.mutation import TransitionMatrix, stationary_distribution
+from symbolic_asf.model.mutation import TransitionMatrix
 from symbolic_asf.process import Process
 from symbolic_asf.recursions.process import terms
 from symbolic_asf.recursions.process.terms import Retyping, Term
 
-ZERO = sympy.S.Zero
+ZERO, ONE = sympy.S.Zero, sympy.S.One
 
 
 class Form(Enum):
@@ -27,7 +27,7 @@ class Form(Enum):
     """Move for move as the events define it. This is what a user is shown."""
 
     POSITIVE = auto()
-    """With no negative term, as the error bounds of a numerical solution need."""
+    """With no negative term if neutral, as the error bound of the sparse solver needs."""
 
     REDUCED = auto()
     """Without one allele of each such locus, which leaves far fewer unknowns."""
@@ -77,25 +77,17 @@ def selected_loci(process: Process) -> list[int]:
 def forgettable_loci(process: Process) -> list[int]:
     """The loci where the allele of a lone typed gamete is known to be independent of all else.
 
-    That is so at a neutral locus. A user's event may be a kind of mutation or selection, so with
-    one it is assumed only where nothing mutates, and the equations would otherwise say nothing.
+    That is so at a neutral locus, unless there is a user's event, which may be a kind of mutation
+    or selection.
     """
-    return [
-        locus
-        for locus, mutation in enumerate(process.mutations)
-        if locus not in selected_loci(process) and (not process.own_events or mutation.rate == 0)
-    ]
+    neutral = [x for x in range(len(process.loci)) if x not in selected_loci(process)]
+    return [] if process.own_events else neutral
 
 
 def _common_part(P: TransitionMatrix, allele: int) -> sympy.Expr:
     """The chance of mutating to an allele that every other allele has at least."""
     chances = {row[allele] for parent, row in enumerate(P) if parent != allele} or {sympy.S.One}
     return min(chances) if len(chances) == 1 or all(x.is_number for x in chances) else ZERO
-
-
-def forgets_parent(P: TransitionMatrix) -> bool:
-    """Whether some mutations can be taken to give an allele whatever the parent had."""
-    return any(_common_part(P, allele) != 0 for allele in range(len(P)))
 
 
 def _mutation(
@@ -111,24 +103,26 @@ def _mutation(
     By the sum rule, any amount s_i may be taken from every P[t][i], if θ s_i q(not typed) is added.
     """
     alleles = [allele for allele in range(len(P)) if allele != left_out]
+    common = [_common_part(P, allele) for allele in range(len(P))]
 
-    def shifted(shift: Sequence[sympy.Expr], lone: bool | None = None) -> Iterator[Term]:
+    def shifted(shift: Sequence[sympy.Expr]) -> Iterator[Term]:
         for i in alleles:
             staying = ZERO if form is Form.DECLARED else P[i][i] - shift[i]
-            yield Retyping(theta * (1 - staying), theta * shift[i], locus, i + 1, 0, lone)
+            yield Retyping(theta * (1 - staying), theta * shift[i], locus, i + 1, 0)
             for t in alleles:
                 if t != i or form is Form.DECLARED:
-                    yield Retyping(ZERO, theta * (P[t][i] - shift[i]), locus, i + 1, t + 1, lone)
+                    yield Retyping(ZERO, theta * (P[t][i] - shift[i]), locus, i + 1, t + 1)
 
     if left_out is not None:
         yield from shifted(P[left_out])
-    elif form is Form.POSITIVE and forgets_parent(P):
-        yield from shifted([_common_part(P, allele) for allele in alleles])
-    elif not normalise:
-        yield from shifted([ZERO] * len(P))
+    elif form is Form.POSITIVE and theta != 0 and any(x != 0 for x in common):
+        yield from shifted(common)
     else:
-        yield from shifted([ZERO] * len(P), lone=False)
-        yield from shifted(stationary_distribution(P), lone=True)
+        yield from shifted([ZERO] * len(P))
+        # The sum rule itself, q(not typed) − Σ_t q(t) = 0, is added to a lone gamete's equations.
+        for i in alleles if normalise else ():
+            yield Retyping(ONE, ONE, locus, i + 1, 0, lone=True)
+            yield from (Retyping(ZERO, -ONE, locus, i + 1, t + 1, True) for t in alleles if t != i)
 
 
 def _selection(
@@ -136,20 +130,10 @@ def _selection(
 ) -> Iterator[Term]:
     """Σ_i σ_i (q(the gamete is typed i) − q(one more gamete, typed i)) for each gamete.
 
-    By the sum rule, a constant may be taken from every σ_i in the first part, and another in the
-    second, if the difference of the two constants times q goes on the diagonal.
+    By the sum rule, a constant may be taken from every σ_i.
     """
-    lowest = highest = ZERO if form is Form.DECLARED else fitness[left_out or 0]
-    if form is Form.POSITIVE and all(x.is_number for x in fitness):
-        lowest, highest = min(fitness), max(fitness)
+    reference = ZERO if form is Form.DECLARED else fitness[left_out or 0]
     for allele, sigma in enumerate(fitness):
-        digit, gain = allele + 1, sigma - lowest
-        if allele != left_out:
-            yield terms.Branching(ZERO, highest - sigma, locus, digit)
-            yield Retyping(ZERO, gain, locus, 0, digit)
-            # A gamete that has the allele already stays as it is, which is a term in q itself.
-            if form is Form.POSITIVE and highest != lowest:
-                yield Retyping(highest - sigma, ZERO, locus, digit, digit)
-            else:
-                yield Retyping(ZERO, gain, locus, digit, digit)
-    yield Retyping(highest - lowest, ZERO, locus, 0, 0)
+        digit, gain = allele + 1, sigma - reference
+        yield terms.Branching(ZERO, -gain, locus, digit)
+        yield from (Retyping(ZERO, gain, locus, before, digit) for before in (0, digit))

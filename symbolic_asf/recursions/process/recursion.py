@@ -35,11 +35,21 @@ def whole_rate(rate: sympy.Expr, own: bool) -> list[TermRate]:
     return [(Parameter.ONE, rate)]
 
 
+def _allele_to_leave_out(fitness: Sequence[sympy.Expr], margins: Sequence[dict[Label, int]]) -> int:
+    """The fittest allele, which keeps the terms of selection small, or else the samples' rarest."""
+    known = all(sigma.is_number for sigma in fitness)
+
+    def rank(allele: int) -> tuple[sympy.Expr, int, int]:
+        return known and fitness[allele], -sum(x.get(allele, 0) for x in margins), allele
+
+    return max(range(len(fitness)), key=rank)
+
+
 class ProcessRecursion(Recursion[Gametes]):
     """The equations of a process, for the states that ``samples`` lead to.
 
     Selection adds gametes without end, and a caller follows at most ``selective_steps`` of those
-    moves. The ``pinned`` sample, if there is one, is put on the boundary.
+    moves. ``frontier`` is given the sizes at the loci, and says which states get no equation.
     """
 
     largest_small_entry = 2**31  # since weights are always computed in 64 bits
@@ -52,7 +62,7 @@ class ProcessRecursion(Recursion[Gametes]):
         *,
         parts_of: RateParts = whole_rate,
         selective_steps: int = 0,
-        pinned: Gametes | None = None,
+        frontier: Callable[[np.ndarray], np.ndarray] | None = None,
     ) -> None:
         own, loci = process.own_events, range(len(process.loci))
         # A user's event may tell alleles apart, and may need every one of them.
@@ -64,7 +74,7 @@ class ProcessRecursion(Recursion[Gametes]):
         self.forgotten = [] if form is Form.DECLARED else forms.forgettable_loci(process)
         margins = list(zip(*(sample.margins for sample in samples), strict=True))
         self.left_out = {
-            x: min(range(len(P))[::-1], key=lambda y: sum(z.get(y, 0) for z in margins[x]))
+            x: _allele_to_leave_out(forms.fitnesses(process, x), margins[x])
             for x, P in enumerate(self.matrices)
             if P and form is Form.REDUCED
         }
@@ -72,9 +82,9 @@ class ProcessRecursion(Recursion[Gametes]):
         typed += selective_steps + MOST_GROWTH * bool(own)
         self.packing = Packing([self._alleles(x, margins[x]) for x in loci], process.demes, typed)
         self.own = OwnEvents(own, self.packing, typed) if own else None
-        self.pinned = pinned and self.pack(pinned)
+        self.frontier = frontier
         self.may_be_singular = bool(own)
-        self._terms = forms.terms_of(process, form, self.left_out, bool(own) and not pinned)
+        self._terms = forms.terms_of(process, form, self.left_out, bool(own))
         self._frequencies = [P and stationary_distribution(P) for P in self.matrices]
         self.width, self.terms = self.packing.width, self.packing.width * (2 + len(self._terms))
         leaving = (rate for term in self._terms for rate in self._rates(term.leaving))
@@ -152,8 +162,8 @@ class ProcessRecursion(Recursion[Gametes]):
         return self.sizes(columns).sum(axis=0) - gametes
 
     def on_boundary(self, columns: np.ndarray) -> np.ndarray:
-        pinned = bool(self.pinned) and np.all(np.array(self.pinned) == columns.T, axis=1)
-        return (columns[-1] == 0) | pinned
+        empty = columns[-1] == 0
+        return empty | self.frontier(self.sizes(columns)) if self.frontier else empty
 
     def representatives(self, columns: np.ndarray) -> np.ndarray:
         loci = [x for x in self.anonymous if self.packing.radices[x] > 2]

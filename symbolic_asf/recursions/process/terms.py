@@ -126,14 +126,13 @@ class Retyping(Term):
     locus: int
     before: int
     after: int
-    lone: bool | None = None  # True or False restricts the term to such states, or to the others
+    lone: bool = False
 
     def _chosen(self, batch: Batch) -> np.ndarray:
         digits = batch.digits[self.locus]
-        if self.lone is None:
+        if not self.lone:
             return digits == self.before
-        is_lone = batch.gametes(digits > 0)[batch.entries.state] == 1
-        return (digits == self.before) & (is_lone == self.lone)
+        return (digits == self.before) & (batch.gametes(digits > 0)[batch.entries.state] == 1)
 
     def diagonal(self, batch: Batch) -> np.ndarray:
         return batch.gametes(self._chosen(batch))

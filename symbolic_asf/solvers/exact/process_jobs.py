@@ -47,7 +47,10 @@ class _NoShortCutError(Exception):
 def _require_symbol(process: Process, symbol: sympy.Symbol, met: Iterable[sympy.Expr] = ()) -> None:
     known = set(process.symbols).union(*(rate.free_symbols for rate in met))
     if symbol not in known:
-        raise InputError(f"{no_such_symbol(symbol, known)}: name one with around=(symbol, point)")
+        raise InputError(
+            f"{no_such_symbol(symbol, known)}, so there is no series in it. In the function "
+            "series, around=(symbol, point) names another"
+        )
 
 
 def _solution(
@@ -144,6 +147,11 @@ def process_series(
         with suppress(*no_short_cut):
             return _by_perturbation(samples, process, order, around)
     if selected_loci(process):
+        if point is not sympy.oo and not selected_loci(neutral := process.subs({symbol: point})):
+            raise InputError(
+                f"there is no series in selection round {symbol} = {point}, as the process has no "
+                f"single solution there. Mutation and migration must not vanish: {neutral}"
+            )
         raise InputError(
             "with selection, a series can be taken only round a point where all selection "
             'vanishes, as with around=(sigma, 0), by the method "matching". Write several rates of '

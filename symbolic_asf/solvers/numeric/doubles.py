@@ -88,8 +88,7 @@ class Rounded(ABC):
 class Block(Rounded):
     """The rows of T for a batch of a graph's states, as sparse matrices."""
 
-    def __init__(self, terms: Terms, rho: float, sweeps: int = MOST_SWEEPS) -> None:
-        self.sweeps = sweeps  # of iteration, before a large block is solved by elimination
+    def __init__(self, terms: Terms, rho: float) -> None:
         self.states, self.roundings, self.lower = terms.states, terms.roundings, terms.lower
         self.left = terms.left + rho * terms.per_rho
         self.layers = []
@@ -111,7 +110,7 @@ class Block(Rounded):
     def solve(self, right: np.ndarray, scale: np.ndarray | None, tolerance: float) -> np.ndarray:
         if self.factors is None and len(right) > timings.MOST_DIRECT_UNKNOWNS:
             x = right.copy()
-            for _ in within_budget(range(self.sweeps // 2)):
+            for _ in within_budget(range(MOST_SWEEPS // 2)):
                 for _ in range(2):  # Gauss–Seidel, which adds only positive numbers
                     before = x.copy()
                     for layer, coupling in self.layers:

@@ -1,117 +1,197 @@
 """The probability under a finite σ, between rigorous bounds.
 
-Selection adds gametes without end, so its recursion is cut off at a *frontier* of states that the
-sample's ancestry seldom reaches. Written with no negative term, the solution rises with the values
-on the frontier. Taking those as 0 gives a lower bound, and taking them as large as they can be
-gives an upper bound. The frontier is pushed out until the bounds agree to the digits asked for.
+Selection adds gametes without end, so its recursion A q = 0 is cut off at a *frontier* of states
+with very many gametes. Let the probability wanted be c·q. Multiply the equations within the
+frontier by any numbers u, and subtract them. This leaves
+
+    c·q = Σ r(s) q(s),   where r = c − Aᵀu.
+
+The state with no gametes has q = 1, and gives the estimate. Every other q(s) is a probability, so
+the rest of the sum is bounded by the remainders r(s), which are computed exactly, in integers. The
+u come from solves in double precision, which make the remainders tiny within the frontier. The
+frontier is pushed out until the remainders on it are small enough too.
 """
 
 from __future__ import annotations
 
 import logging
 import math
-import sys
-from collections.abc import Iterable
-from functools import cache
-from itertools import count, product
+from collections.abc import Callable
+from functools import partial
 
-import sympy
+import numpy as np
 from flint import arb, fmpq
-from sympy.utilities.iterables import strongly_connected_components
+from scipy import sparse
+from scipy.sparse.linalg import gmres, splu
+from scipy.special import gammaln
 
 from symbolic_asf.algebra.balls import bits_for, is_accurate
+from symbolic_asf.algebra.domains import Rationals
 from symbolic_asf.algebra.global_settings import working_precision
-from symbolic_asf.errors import InputError
-from symbolic_asf.events import Migration
-from symbolic_asf.model.gametes import Gamete, Gametes
+from symbolic_asf.algebra.linear import SingularError
+from symbolic_asf.events import Coalescence
+from symbolic_asf.model.gametes import Gametes
 from symbolic_asf.process import Process
 from symbolic_asf.recursions.graph import Graph
 from symbolic_asf.recursions.process import forms
-from symbolic_asf.recursions.process.likely_states import MOST_GAMETES, LikelyStates, rarity_in_bits
 from symbolic_asf.recursions.process.recursion import ProcessRecursion
 from symbolic_asf.running import timings
-from symbolic_asf.solvers.numeric.sparse import FixedRates
-from symbolic_asf.solvers.process_plan import as_rational, numeric_rates, watched_growth
+from symbolic_asf.running.budget import checkpoint, require_memory
+from symbolic_asf.running.progress import tracked
+from symbolic_asf.solvers.exact.waves import Weights
+from symbolic_asf.solvers.numeric.sparse import add_scaled
+from symbolic_asf.solvers.process_plan import listed, numeric_rates, single_solution
 
-_MOST_EXPONENT = 200
 _log = logging.getLogger("symbolic_asf")
+_MOST_GAMETES = 10**6
+_KRYLOV_VECTORS = 150
+_BITS_IN_A_DOUBLE = 200  # integers are cut to this length to become doubles
 
 
-def _lone_gametes(sample: Gametes, process: Process) -> list[Gametes]:
-    """Samples of one gamete whose probabilities add up to 1, the fittest first, if any are needed.
+def rarity_in_bits(recursion: ProcessRecursion, columns: np.ndarray) -> np.ndarray:
+    """For each state a whole number k, such that the state's probability is at most 2^-k.
 
-    Where every mutation depends on the parent, a locus is never forgotten, and the recursion fixes
-    the probabilities only up to a factor. So the first of these is *pinned*: its probability is
-    taken as an unknown, and is found in the end from that sum.
+    Within a deme, every order of the alleles at one locus is equally likely. So no state has a
+    probability above one over the number of those orders.
     """
-    choices: list[Iterable[int | None]] = [[None]] * len(process.loci)
-    for locus, mutation in enumerate(process.mutations):
-        met = locus in forms.selected_loci(process) or sample.margins[locus]
-        kept = locus not in forms.forgettable_loci(process)
-        if met and kept and mutation.P and not forms.forgets_parent(mutation.P):
-            fitness = forms.fitnesses(process, locus)
-            choices[locus] = sorted(range(len(fitness)), key=fitness.__getitem__, reverse=True)
-    if all(x == [None] for x in choices):
-        return []
-    # Components come in the reverse order of the paths, so lineages end up in the first.
-    paths = [(x.source, x.dest) for x in process.events_of(Migration) if x.rate != 0]
-    start = sample.tally[0][0].deme
-    demes = strongly_connected_components(([start, *set(process.demes) - {start}], paths))[0]
-    return [Gametes.of([Gamete(alleles, demes[0])]) for alleles in product(*choices)]
+    packing, most = recursion.packing, np.zeros(columns.shape[1])
+    codes, copies = packing.codes_and_copies(columns)
+    for locus in (x for x, P in enumerate(recursion.matrices) if P):
+        digits, log_orders = packing.digit(codes, locus), 0
+        for deme in range(len(packing.demes)):
+            here = copies * (packing.deme(codes) == deme)
+            margin = [(here * (digits == x)).sum(axis=0) for x in range(1, packing.radices[locus])]
+            log_orders += gammaln(sum(margin) + 1) - sum(gammaln(x + 1) for x in margin)
+        most = np.maximum(most, log_orders)
+    # The margin of 0.001 is far beyond the rounding errors of the logarithms.
+    return np.maximum(most / np.log(2) - 0.001, 0).astype(int)
 
 
-def _between_bounds(graph: Graph, recursion: ProcessRecursion, digits: int) -> arb | None:
-    """A ball around the probability, unless no history within the frontier explains the sample.
+def _typical_gametes(process: Process, locus: int) -> float:
+    """Each lineage brings one more at rate σ, and lineages merge in pairs. This is the balance."""
+    fitness = [float(x) for x in forms.fitnesses(process, locus)]
+    size = sum(float(1 / x.rate) for x in process.events_of(Coalescence) if x.rate != 0) or 1
+    return min(max(size * (max(fitness) - min(fitness)), 1e-30), _MOST_GAMETES)
 
-    Its width is that between the bounds, and the rounding errors of a solution to ``digits``.
-    """
-    # The largest wave is one coupled system. Under strong selection it is a long, thin band, which
-    # suits elimination. With several selected loci it is too thick for anything but iteration.
-    largest, depth = max(map(len, graph.waves), default=1), recursion.sizes(graph.columns).max()
-    sweeps = 0 if timings.elimination_is_quicker(largest, int(depth)) else sys.maxsize
-    system = FixedRates(graph, numeric_rates(graph, digits), sweeps)
-    edge = graph.columns[:, : graph.boundary]
-    known, typed = recursion.on_boundary(edge).tolist(), (edge[-1] > 0).tolist()
-    ceilings = [fmpq(1, 2**x) for x in rarity_in_bits(recursion, edge).tolist()]
-    lower = system.enclose([fmpq(x) for x in known], digits)
-    # The solver needs solutions above 0, so the gap is widened by a tiny part of the whole.
-    tiny = fmpq(1, 10 ** (digits + 3))
-    gaps = lower and system.enclose(
-        [tiny if x else y for x, y in zip(known, ceilings, strict=True)], 1
+
+def _rarities(sampled: int, typical: float, limit: float) -> np.ndarray:
+    """For 0, 1, … gametes at a locus, a guess at −log10 of the chance of so many, up to a limit."""
+    rarities = [0.0] * max(sampled + 2, int(typical))
+    while rarities[-1] <= limit:
+        rarities.append(rarities[-1] + max(math.log10((len(rarities) - 1) / typical), 0))
+    return np.array(rarities)
+
+
+def _beyond(rarities: dict[int, np.ndarray], limit: float, sizes: np.ndarray) -> np.ndarray:
+    return (
+        np.sum([x.take(sizes[locus], mode="clip") for locus, x in rarities.items()], axis=0) > limit
     )
-    if not (lower and gaps):
-        return None
+
+
+def _in_doubles(matrix: sparse.csc_array, depth: int) -> Callable[[np.ndarray], np.ndarray]:
+    """An approximate solver for a system that is a band ``depth`` blocks long.
+
+    One selected locus makes a thin band, which suits elimination. Several need iteration.
+    """
+    if timings.elimination_is_quicker(matrix.shape[0], depth):
+        try:
+            return splu(matrix, "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True}).solve
+        except RuntimeError:
+            raise SingularError from None
+    require_memory(8 * _KRYLOV_VECTORS * matrix.shape[0])
+    diagonal = matrix.diagonal()
+    scaled = (matrix @ sparse.diags_array(1 / diagonal)).tocsr()
+    watched = {"callback": lambda _: checkpoint(), "callback_type": "pr_norm"}
+    iterate = partial(gmres, scaled, rtol=1e-7, restart=_KRYLOV_VECTORS, maxiter=20, **watched)
+    return lambda right: iterate(right)[0] / diagonal
+
+
+class _Remainders:
+    """r = c − Aᵀu for every state of a graph, as integers with ``point`` bits after the point."""
+
+    def __init__(self, graph: Graph, rates: list[fmpq], bits: int) -> None:
+        whole, _ = Rationals().cleared(rates)
+        self.weights = Weights(graph, Rationals(), np.array(list(map(int, whole)), object), 1)
+        self.graph, self.scale = graph, max(abs(self.weights.rates))
+        self.rates = (self.weights.rates / self.scale).astype(float)
+        self.point = bits + self.scale.bit_length() + 128
+        self.held = np.zeros(len(graph), object)
+        np.add.at(self.held, graph.roots.target, graph.roots.weight << self.point)
+        self._solvers: dict[range, Callable[[np.ndarray], np.ndarray]] = {}
+
+    def _solver(self, wave: range) -> Callable[[np.ndarray], np.ndarray]:
+        """Solves the transposed equations of one wave, which are divided by ``scale``."""
+        if wave not in self._solvers:
+            edges, diagonal = self.graph.edges_from(wave), self.graph.diagonal(wave)
+            inside = edges.select(edges.target >= wave.start)
+            places = inside.target - wave.start, inside.source - wave.start
+            moves = sparse.csc_array(
+                (inside.weight * self.rates[inside.rate], places), (len(wave),) * 2
+            )
+            matrix = (
+                sparse.diags_array(self.rates[: len(diagonal)] @ diagonal, format="csc") - moves
+            )
+            sizes = self.graph.recursion.sizes(self.graph.columns[:, wave.start : wave.stop])
+            self._solvers[wave] = _in_doubles(matrix, int(sizes.max()))
+        return self._solvers[wave]
+
+    def reduce(self) -> None:
+        """Add to u what moves nearly all of the remainders within the frontier to the boundary."""
+        waves, held = self.graph.waves[::-1], self.held
+        for wave in tracked(waves, "Evaluating", list(map(len, waves))):
+            own = slice(wave.start, wave.stop)
+            cut = max(max(abs(held[own])).bit_length() - _BITS_IN_A_DOUBLE, 0)
+            solution = self._solver(wave)((held[own] >> cut).astype(float))
+            if not np.all(np.isfinite(solution)):
+                raise SingularError
+            step = np.zeros(len(wave), object)
+            add_scaled(step, solution, cut)
+            step //= self.scale
+            edges = self.graph.edges_from(wave)
+            held[own] -= step * self.weights.diagonal(wave)
+            np.add.at(held, edges.target, self.weights.of(edges) * step[edges.source - wave.start])
+
+
+def _between_bounds(graph: Graph, recursion: ProcessRecursion, digits: int, bits: int) -> arb:
+    """A ball around the probability, which is refined until the frontier is all that widens it."""
+    remainders = _Remainders(graph, numeric_rates(graph, digits), bits)
+    empty, rarity = graph.columns[-1] == 0, rarity_in_bits(recursion, graph.columns).astype(object)
+    on_frontier, before = (np.arange(len(graph)) < graph.boundary) & ~empty, math.inf
+    while True:
+        remainders.reduce()
+        bounds = np.where(empty, 0, (abs(remainders.held) >> rarity) + 1)
+        estimate, outer, inner = map(
+            sum, (remainders.held[empty], bounds[on_frontier], bounds[~on_frontier])
+        )
+        if inner <= max(outer, abs(estimate) >> bits_for(digits) + 4) or 2 * inner > before:
+            break
+        before = inner
     with working_precision(bits_for(digits) + 64):
-        bounds = [x.union(x + gap) for x, gap in zip(lower, gaps, strict=True)]
-        if not recursion.pinned:
-            return bounds[0]
-        shares = system.enclose([fmpq(x and y) for x, y in zip(known, typed, strict=True)], digits)
-        # The pinned probability was taken as 1, which is too much by the first factor here.
-        return shares and bounds[0] - (sum(bounds[1:]) - 1) / sum(shares[1:]) * shares[0]
+        return (arb(estimate) + arb(0, 1) * (inner + outer)) / arb(2) ** remainders.point
 
 
 def enclose_under_selection(sample: Gametes, process: Process, digits: int) -> arb:
     """A ball around a probability that is not 0, with ``digits`` of relative accuracy."""
-    lone = _lone_gametes(sample, process)
-    samples, pinned = [sample, *lone], lone[0] if lone else None
-    recursion = ProcessRecursion(
-        process, samples, forms.Form.POSITIVE, selective_steps=MOST_GAMETES, pinned=pinned
-    )
-    value_of = cache(lambda rate: float(as_rational(sympy.S.One * rate[1], 15)))
-    states, exponent, known_digits = LikelyStates(recursion, samples, value_of), 7.0, 0.0
-    for aim in count(digits + 1 + 3 * bool(lone)):
-        with watched_growth(recursion, sample) as on_growth:
-            graph = states.graph(10**-exponent, on_growth)
-        # A first, rough pass shows how small a weight must be followed.
-        ball = _between_bounds(graph, recursion, aim if known_digits > 0 else min(aim, 8))
+    typical = {x: _typical_gametes(process, x) for x in forms.selected_loci(process)}
+    # Selected loci also bring each other gametes. The limit is a guess, which the bounds test.
+    limit = digits + 4 + 0.8 * (sum(typical.values()) - max(typical.values()))
+    while True:
+        rarities = {
+            x: _rarities(sum(sample.margins[x].values()), y, limit) for x, y in typical.items()
+        }
+        lengths = [len(x) for x in rarities.values()]
+        recursion = ProcessRecursion(
+            process,
+            [sample],
+            forms.Form.REDUCED,
+            selective_steps=sum(lengths),
+            frontier=partial(_beyond, rarities, limit),
+        )
+        graph = listed(recursion, [sample], expected=math.prod(lengths) / len(lengths))
+        with single_solution():
+            ball = _between_bounds(graph, recursion, digits, bits_for(math.ceil(limit)))
         _log.info("%d states give the bounds %s", len(graph), ball)
-        if ball is not None and is_accurate(ball, digits):
-            break
-        if exponent > _MOST_EXPONENT:
-            raise InputError(
-                "under selection this probability is too small, or its equations are too "
-                "ill-conditioned, for so many digits: series(..., around=(sigma, 0)) is exact"
-            )
-        known_digits = 0 if ball is None else max(ball.rel_accuracy_bits() * math.log10(2), 0)
-        exponent += 1.2 * (digits + 2 - known_digits) if known_digits else 4
-    return ball
+        if is_accurate(ball, digits):
+            return ball
+        missing = (bits_for(digits) - max(ball.rel_accuracy_bits(), 0)) * math.log10(2)
+        limit += missing + 2 if ball.rel_accuracy_bits() > 0 else max(limit / 2, 4)

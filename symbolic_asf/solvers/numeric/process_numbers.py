@@ -24,7 +24,7 @@ from symbolic_asf.recursions.process.recursion import ProcessRecursion
 from symbolic_asf.solvers import cost
 from symbolic_asf.solvers.exact.process_jobs import process_series, process_values
 from symbolic_asf.solvers.numeric.finite_selection import enclose_under_selection
-from symbolic_asf.solvers.numeric.sparse import FixedRates
+from symbolic_asf.solvers.numeric.sparse import enclose_at_rates
 from symbolic_asf.solvers.process_plan import (
     as_rational,
     fewest_states,
@@ -90,6 +90,9 @@ def process_numbers(
             expected=fewest_states(declared, [sample]),
         )
 
+    # Several values of ρ share the graph in which ρ is a symbol, if ρ is only in the splits.
+    others = Process(*(event for event in process.events if not isinstance(event, Split)))
+    shared = len(rhos) > 1 and not (parameters.rho in others.symbols or process.own_events)
     common_graph = cache(lambda: graph_of(process))
     for rho in rhos:
         if rho is sympy.oo:
@@ -102,11 +105,8 @@ def process_numbers(
         if selected_loci(at_rho):
             yield _under_selection(sample, at_rho, digits)
             continue
-        # Several values of ρ share the graph in which ρ is a symbol.
-        shared = len(rhos) > 1 and not (selected_loci(process) or process.own_events)
         graph = common_graph() if shared else graph_of(at_rho)
-        system = FixedRates(graph, numeric_rates(graph, digits, given))
-        if balls := system.enclose([fmpq(1)] * graph.boundary, digits):
+        if balls := enclose_at_rates(graph, numeric_rates(graph, digits, given), digits):
             yield balls[0]
         else:
             domain, (value,) = process_values([sample], at_rho)

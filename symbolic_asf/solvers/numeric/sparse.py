@@ -10,6 +10,7 @@ computed in integers and corrections are solved for, a dozen digits at a time.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache, partial
 from typing import TypeVar, cast
 
@@ -28,7 +29,6 @@ from symbolic_asf.solvers import cost
 from symbolic_asf.solvers.exact.waves import Weights
 from symbolic_asf.solvers.numeric.doubles import (
     FLOOR,
-    MOST_SWEEPS,
     UNIT_ROUNDOFF,
     Block,
     FloatSystem,
@@ -42,7 +42,7 @@ _CHUNK = 100_000
 _MOST_KEPT = 5_000_000
 
 
-def _add_scaled(held: np.ndarray, values: np.ndarray, shift: int) -> None:
+def add_scaled(held: np.ndarray, values: np.ndarray, shift: int) -> None:
     """Add values × 2^shift, rounded down, to an array of integers."""
     for start in within_budget(range(0, len(values), _CHUNK)):
         part = slice(start, start + _CHUNK)
@@ -108,28 +108,23 @@ def enclose_sparse(
             yield None
 
 
-class FixedRates:
-    """A graph with a number for each of its rates, to be solved for one boundary or several.
+def enclose_at_rates(graph: Graph, rates: Sequence[fmpq], digits: int) -> list[arb] | None:
+    """The same for the graph of a declared process, given a number for each of its rates.
 
-    A large wave is solved by elimination if ``sweeps`` rounds of iteration do not settle it.
+    This is also ``None`` if a rate is negative, or if the equations may have no single solution.
     """
 
-    def __init__(self, graph: Graph, rates: Sequence[fmpq], sweeps: int = MOST_SWEEPS) -> None:
-        def block(states: range) -> Block:
-            return Block(Terms(graph, states, _doubles(rates)), 1.0, sweeps)
+    def block(states: range) -> Block:
+        return Block(Terms(graph, states, _doubles(rates)), 1.0)
 
-        self.rates = rates
-        self.system = FloatSystem(graph, cache(block) if len(graph) <= _MOST_KEPT else block)
-        self.weights = Weights(graph, Rationals(), *Rationals().cleared(rates))
-
-    def enclose(self, boundary: list[fmpq], digits: int) -> list[arb] | None:
-        """A ball around each probability asked for, or ``None`` where this method fails.
-
-        It fails if a rate is negative, or if a number is 0 or out of the range of doubles.
-        """
-        if not (any(boundary) and _within_doubles(self.rates)):
-            return None
-        return _enclose(self.system, self.weights, boundary, digits)
+    if not (graph.boundary and _within_doubles(rates)):
+        return None
+    system = FloatSystem(graph, cache(block) if len(graph) <= _MOST_KEPT else block)
+    weights = Weights(graph, Rationals(), *Rationals().cleared(rates))
+    # SciPy raises the second of these for a singular matrix.
+    with suppress(FloatingPointError, RuntimeError), np.errstate(divide="raise", invalid="raise"):
+        return _enclose(system, weights, [fmpq(1)] * graph.boundary, digits)
+    return None
 
 
 def _enclose(
@@ -160,7 +155,7 @@ def _enclose(
         w = x + FLOOR
         point = max(bits_for(digits) + 64 - int(np.frexp(w.min())[1]), 0)
         held, gained = np.zeros(len(x), object), 0
-        _add_scaled(held, x, point)
+        add_scaled(held, x, point)
         boundary = [value * 2 ** (_SHIFT + point) for value in boundary]
         while True:
             # Residuals are held times 2^gained, so that they stay in the range of doubles.
@@ -172,4 +167,4 @@ def _enclose(
             if error > 1e-3 and gained > 64:
                 return None
             system.correct(residual, w, 1e-14 * error, advance)
-            _add_scaled(held, residual, point - gained)
+            add_scaled(held, residual, point - gained)
