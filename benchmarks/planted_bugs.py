@@ -135,7 +135,7 @@ def first_to_notice(path, source):
     SourceFileLoader.get_code = get_code
     from symbolic_asf import TooLargeError, verify
     from symbolic_asf.running.budget import budgeted
-    from symbolic_asf.verification import proving
+    from symbolic_asf.verification.user_formulas import proving
 
     proving._SEARCH_SECONDS = 0  # a failed proof needs no counterexample here
     for claim in CLAIMS:

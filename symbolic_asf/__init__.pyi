@@ -56,10 +56,10 @@ from .solvers.series_result import Series as Series
 from .tables.api import table as table
 from .tables.result import LikelihoodTable as LikelihoodTable
 from .verification.accuracy import accuracy as accuracy
-from .verification.conjectures import check as check
-from .verification.proving import prove as prove
 from .verification.runner import claims as claims
 from .verification.runner import verify as verify
+from .verification.user_formulas.checking import check as check
+from .verification.user_formulas.proving import prove as prove
 
 __version__: str
 from .tables.files.reading import read_table as read_table

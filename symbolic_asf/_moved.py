@@ -22,6 +22,8 @@ MOVED = {
     "symbolic_asf.models": "symbolic_asf.model.mutation",
     "symbolic_asf.states": "symbolic_asf.model.states",
     "symbolic_asf.tables.reading": "symbolic_asf.tables.files.reading",
+    "symbolic_asf.verification.conjectures": "symbolic_asf.verification.user_formulas.checking",
+    "symbolic_asf.verification.proving": "symbolic_asf.verification.user_formulas.proving",
 }
 # For an old module, the functions that have changed their names as well: old name, new name.
 RENAMED = {"symbolic_asf.algebra.large": {"guarded": "as_result"}}

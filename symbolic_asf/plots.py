@@ -26,6 +26,7 @@ from symbolic_asf.model.mutation import Model, adapted_state
 from symbolic_asf.model.parameters import numeric_rates
 from symbolic_asf.model.states import AlleleCounts, Sample, State, locus_sizes
 from symbolic_asf.probabilities.evaluation import probabilities
+from symbolic_asf.running import timings
 from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, require_time, within_budget
 from symbolic_asf.solvers import advice
 from symbolic_asf.solvers.exact.jobs import series_values
@@ -269,7 +270,7 @@ def plot_allele_counts(
     if many:
         raise InputError("a heat map is for one value of rho")
     with budgeted(budget, "use fewer gametes"):
-        require_time(1e-8 * min((ks.stop - 1) * (ls.stop - 1), 1e9) ** 2.5)
+        require_time(timings.heat_map((ks.stop - 1) * (ls.stop - 1)))
         states = [AlleleCounts(a, b, c, k, l) for l, k in within_budget(product(ls, ks))]
         rows = probabilities(states, (rate_A, rate_B), rhos + [sympy.oo] * difference, 15, None)
     grids = np.array(rows, dtype=float).reshape(-1, len(ls), len(ks))

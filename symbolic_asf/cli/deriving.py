@@ -2,26 +2,27 @@
 
 from typing import Annotated
 
-import sympy
 from typer import Option
 
 import symbolic_asf as asf
 from symbolic_asf.cli.computing import Format
 from symbolic_asf.errors import InputError
-from symbolic_asf.events import Split
-from symbolic_asf.model.parameters import event_rate
 from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted
 
 
-def _split(text: str) -> Split:
+def _split(text: str) -> "asf.events.Split":
     """The split that "B|AC=g" or "B|AC=1/3" describes. Its rate is a multiple of ρ."""
+    import sympy  # here, so that --help starts quickly
+
+    from symbolic_asf.model.parameters import event_rate
+
     parts, _, rate = (x.strip() for x in text.partition("="))
     if not rate:
         raise InputError(f'--split takes a partition and a rate, as in "B|AC=g", not {text!r}')
     multiple = (
         sympy.Symbol(rate) if rate.isidentifier() else event_rate(rate, "the rate in --split")
     )
-    return Split(parts, asf.rho * multiple)
+    return asf.events.Split(parts, asf.rho * multiple)
 
 
 def derive(

@@ -29,6 +29,7 @@ from symbolic_asf.model.aliases import Rate, Rates
 from symbolic_asf.model.mutation import Model, adapted_state, require_numeric
 from symbolic_asf.model.parameters import digits_wanted, numeric_rates
 from symbolic_asf.model.states import Sample, require_state
+from symbolic_asf.running import timings
 from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, require_time
 
 _DOUBLINGS = 4
@@ -150,7 +151,7 @@ def approximate(
     forms, bits = ClosedForms(domain, thetas, model), bits_for(digits) + 8
     inverses = [fmpq(0) if x is sympy.oo or not order else 1 / domain.convert(x) for x in rhos]
     with budgeted(budget, "ask for a lower order or fewer digits, or use fewer gametes"):
-        require_time((order > 1) * 3e-7 * min(sample.n, 1e15) * bits * (1 + bits / 200))
+        require_time((order > 1) * timings.approximation(sample.n, bits))
         scale = forms.scale(sample)
         for coefficients in tightening_values(forms, sample, order, bits):
             with working_precision(bits << _DOUBLINGS):

@@ -29,7 +29,7 @@ from symbolic_asf.model import parameters
 from symbolic_asf.model.aliases import Array, Count, Rate
 from symbolic_asf.model.states import Multiplicities, Sample
 from symbolic_asf.probabilities.evaluation import evaluate
-from symbolic_asf.recursions import census
+from symbolic_asf.recursions.paper import census
 from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted
 from symbolic_asf.running.parallel import workers
 from symbolic_asf.solvers.particles.problem import forced_recombinations

@@ -19,11 +19,11 @@ from symbolic_asf.formulas.closed_forms import ClosedForms
 from symbolic_asf.formulas.rule_of_use import least_trusted_rho
 from symbolic_asf.model.mutation import FiniteAlleles, Model
 from symbolic_asf.model.states import Sample, State, locus_sizes
+from symbolic_asf.running import timings
 from symbolic_asf.running.budget import require_time
 from symbolic_asf.solvers import advice
 from symbolic_asf.solvers.particles.schedule import least_budget
 
-_SECONDS_PER_GAMETE = 3e-4  # for approximate, at up to _MOST_DIGITS
 _MOST_DIGITS = 30
 _ROOM_TO_SPARE = 10
 
@@ -40,7 +40,7 @@ def _series_is_trusted(
     forms, least = ClosedForms(domain, thetas, model), min(rhos)
     if not least or least is sympy.oo:
         return False
-    seconds = _SECONDS_PER_GAMETE * min(sample.n, 1e9)
+    seconds = timings.APPROXIMATING_A_GAMETE * min(sample.n, 1e9)
     rho = arb(domain.convert(least))
     # Where q0 alone is trusted with room to spare, so is order 2, and q2 need not be computed.
     if model is None and rho > _ROOM_TO_SPARE * least_trusted_rho(forms, sample, []):

@@ -12,9 +12,9 @@ from typing import Any
 from symbolic_asf.model.mutation import Model
 from symbolic_asf.model.states import AlleleCounts, Sample, State
 from symbolic_asf.recursions.base import PaperRecursion
-from symbolic_asf.recursions.ethier_griffiths import EthierGriffiths
-from symbolic_asf.recursions.golding import FiniteGolding, Golding
-from symbolic_asf.recursions.moments import Moments
+from symbolic_asf.recursions.paper.ethier_griffiths import EthierGriffiths
+from symbolic_asf.recursions.paper.golding import FiniteGolding, Golding
+from symbolic_asf.recursions.paper.moments import Moments
 
 
 def recursion_for(

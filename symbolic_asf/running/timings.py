@@ -79,6 +79,24 @@ def elimination_is_quicker(states: int, depth: int) -> bool:
 
 # --- Closed forms ---
 
+APPROXIMATING_A_GAMETE = 3e-4  # ample for ``approximate``, at the usual numbers of digits
+
+
+def approximation(gametes: int, bits: int) -> float:
+    """``approximate`` from order 2, to so many bits."""
+    return 3e-7 * min(gametes, 1e15) * bits * (1 + bits / 200)
+
+
+def accuracy_study(gametes: int, alleles: int) -> float:
+    """Listing the samples of an ``accuracy`` study, with at most so many alleles at a locus."""
+    return 2e-6 * min(3.3 ** min(gametes, 100), min(gametes, 1e6) ** min(alleles**2 + 1, 30))
+
+
+def heat_map(cells: int) -> float:
+    """The probabilities of every pair of numbers of alleles, for ``plot_allele_counts``."""
+    return 1e-8 * min(cells, 1e9) ** 2.5
+
+
 FIRST_ORDERS_PER_GAMETE = 0.01  # ample for q0 and q1, or for p0 and p1
 
 # A step is one pair of sample sizes (m, n). Past this many, the double sum is the quicker method.

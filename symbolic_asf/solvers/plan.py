@@ -12,10 +12,11 @@ from functools import cached_property
 
 from symbolic_asf.model.mutation import Model
 from symbolic_asf.model.states import State, locus_sizes
-from symbolic_asf.recursions import census, recursion_for
+from symbolic_asf.recursions import recursion_for
 from symbolic_asf.recursions.base import Parameter, Size
 from symbolic_asf.recursions.exploring import explore
 from symbolic_asf.recursions.graph import Graph
+from symbolic_asf.recursions.paper import census
 from symbolic_asf.running.budget import require_memory, require_time, seconds_left
 from symbolic_asf.solvers import cost
 

@@ -21,6 +21,7 @@ from symbolic_asf.model.aliases import Rate, Rates
 from symbolic_asf.model.enumeration import fully_typed
 from symbolic_asf.model.mutation import Model, adapted_state
 from symbolic_asf.model.states import AlleleCounts, Sample, State
+from symbolic_asf.running import timings
 from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, require_time
 from symbolic_asf.solvers.exact.jobs import series_values
 from symbolic_asf.solvers.exact.pade_approximants import approximations
@@ -79,7 +80,7 @@ def _states(
             raise InputError("under FiniteAlleles, give the samples as a list")
         size = whole_number(states, "the sample size", minimum=2)
         most = size if alleles is None else whole_number(alleles, "alleles", minimum=1)
-        require_time(2e-6 * min(3.3 ** min(size, 100), min(size, 1e6) ** min(most**2 + 1, 30)))
+        require_time(timings.accuracy_study(size, most))
         states = fully_typed(size, most)
     fitted = [adapted_state(state, model) for state in states]
     if len(set(map(type, fitted))) != 1:

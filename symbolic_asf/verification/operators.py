@@ -21,7 +21,7 @@ from symbolic_asf.formulas.paper.quantities import Notation, Value
 from symbolic_asf.model.counts import Counts, Move, removed
 from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions.base import Parameter, Transition, diagonal
-from symbolic_asf.recursions.golding import golding
+from symbolic_asf.recursions.paper.golding import golding
 
 Formula = Callable[[Notation], Value]
 STAY = Move()

@@ -24,10 +24,10 @@ from symbolic_asf.formulas.closed_forms import ClosedForms
 from symbolic_asf.formulas.diagrams import LINKED, ONE, SIZES, THETAS, Block, Diagram, Graph
 from symbolic_asf.formulas.evaluation.by_definition import Plain
 from symbolic_asf.notation import QA, QB, K, L, a, b, c, column, i, j, k, l, row, total_a, total_c
-from symbolic_asf.recursions import ethier_griffiths
 from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.equation import PaperEquations
-from symbolic_asf.verification.interpreting import Interpreter
+from symbolic_asf.recursions.paper import ethier_griffiths
+from symbolic_asf.verification.user_formulas.interpreting import Interpreter
 
 RATES = sympy.Rational(3, 7), sympy.Rational(11, 5)
 DOMAIN, ELEMENTS = domain_of(*RATES)

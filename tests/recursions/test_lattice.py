@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from symbolic_asf import Sample
-from symbolic_asf.recursions.lattice import Lattice
+from symbolic_asf.recursions.paper.lattice import Lattice
 from symbolic_asf.running import timings
 
 SAMPLES = [

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from symbolic_asf import samples
-from symbolic_asf.recursions.relabelling import relabel
+from symbolic_asf.recursions.paper.relabelling import relabel
 
 
 def renamings(column, K, L):

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import symbolic_asf as asf
 from symbolic_asf import Sample
 from symbolic_asf.model.counts import Counts
-from symbolic_asf.recursions.golding import golding
+from symbolic_asf.recursions.paper.golding import golding
 from symbolic_asf.solvers.particles import chain, graph, offers, runs
 from symbolic_asf.solvers.particles.filtering import _systematic
 from symbolic_asf.solvers.particles.problem import Rates, forced_recombinations

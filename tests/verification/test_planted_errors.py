@@ -19,8 +19,8 @@ from symbolic_asf.formulas.diagrams import SIZES, THETAS
 from symbolic_asf.formulas.evaluation import contraction, loci
 from symbolic_asf.formulas.paper import ewens, first_orders, sigma, unlinked_recursion
 from symbolic_asf.reports import tex
-from symbolic_asf.verification.interpreting import Interpreter
-from symbolic_asf.verification.proving import left_over
+from symbolic_asf.verification.user_formulas.interpreting import Interpreter
+from symbolic_asf.verification.user_formulas.proving import left_over
 
 
 def plant(monkeypatch, module, function, name):

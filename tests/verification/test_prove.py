@@ -33,8 +33,8 @@ from symbolic_asf.notation import (
     unlinked,
     unlinked_p,
 )  # fmt: skip
-from symbolic_asf.verification import proving
-from symbolic_asf.verification.proving import left_over
+from symbolic_asf.verification.user_formulas import proving
+from symbolic_asf.verification.user_formulas.proving import left_over
 
 A, B, N = (i, 1, K), (j, 1, L), total_a + total_c
 Q0 = QA() * QB()

@@ -46,8 +46,8 @@ from symbolic_asf.notation import (
     total_c,
     unlinked,
 )  # fmt: skip
-from symbolic_asf.verification.hypotheses import nearest, obeys
-from symbolic_asf.verification.proving import left_over
+from symbolic_asf.verification.user_formulas.hypotheses import nearest, obeys
+from symbolic_asf.verification.user_formulas.proving import left_over
 
 A, B, A2, B2 = (i, 1, K), (j, 1, L), (k, 1, K), (l, 1, L)
 N_A, N_B, Q0 = total_a + total_c, total_b + total_c, QA() * QB()

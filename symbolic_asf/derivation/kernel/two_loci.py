@@ -37,8 +37,8 @@ from symbolic_asf.formulas.diagrams import (
     collected,
 )
 from symbolic_asf.process import Process
-from symbolic_asf.recursions import ethier_griffiths
 from symbolic_asf.recursions.base import Parameter, diagonal
+from symbolic_asf.recursions.paper import ethier_griffiths
 
 EVENTS = events_of(Process.neutral(2)).over(THETAS, lambda rate: ONE * fmpq(rate.p, rate.q))
 

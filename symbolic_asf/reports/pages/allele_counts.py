@@ -13,7 +13,7 @@ from symbolic_asf.derivation.transcribing import transcribed_for_counts
 from symbolic_asf.formulas.api import p0, p1
 from symbolic_asf.formulas.paper import first_orders, proof_expressions
 from symbolic_asf.model.states import AlleleCounts
-from symbolic_asf.recursions.ethier_griffiths import ethier_griffiths
+from symbolic_asf.recursions.paper.ethier_griffiths import ethier_griffiths
 from symbolic_asf.reports import one_allele, tex
 from symbolic_asf.reports.document import Block, Heading, Page, Table
 from symbolic_asf.reports.layout import confirm_equal, equation, equations, evidence

@@ -21,8 +21,8 @@ from symbolic_asf.formulas.paper import first_orders, sigma
 from symbolic_asf.reports.diagrams import in_blocks, side_by_side
 from symbolic_asf.reports.document import Block, Heading, Items, Page, Table
 from symbolic_asf.reports.layout import confirm_equal, equation, equations, evidence, name
-from symbolic_asf.verification.proving import left_over, prove
 from symbolic_asf.verification.results import Verification
+from symbolic_asf.verification.user_formulas.proving import left_over, prove
 
 
 def _first_step() -> list[Block]:

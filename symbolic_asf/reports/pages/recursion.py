@@ -9,7 +9,7 @@ import sympy
 from symbolic_asf.model.parameters import rho, theta_A, theta_B
 from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions.base import Parameter, Transition, diagonal
-from symbolic_asf.recursions.golding import golding
+from symbolic_asf.recursions.paper.golding import golding
 from symbolic_asf.reports import tex
 from symbolic_asf.reports.document import Block, Heading, Page, Table
 from symbolic_asf.reports.layout import (

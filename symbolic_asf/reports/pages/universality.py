@@ -10,7 +10,7 @@ from symbolic_asf.model.counts import Move
 from symbolic_asf.model.mutation import FiniteAlleles
 from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions.base import Parameter
-from symbolic_asf.recursions.golding import recurrent_mutation
+from symbolic_asf.recursions.paper.golding import recurrent_mutation
 from symbolic_asf.reports import tex
 from symbolic_asf.reports.document import Block, Display, Heading, Page
 from symbolic_asf.reports.layout import confirm_equal, equation, equations, evidence, name

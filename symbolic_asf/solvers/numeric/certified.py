@@ -13,7 +13,7 @@ from symbolic_asf.algebra.domains import Rationals
 from symbolic_asf.model.mutation import Model, require_numeric
 from symbolic_asf.model.states import AlleleCounts, Sample, State
 from symbolic_asf.recursions.graph import Graph
-from symbolic_asf.recursions.lattice import Lattice, fits_in_words
+from symbolic_asf.recursions.paper.lattice import Lattice, fits_in_words
 from symbolic_asf.running.budget import require_memory, require_time
 from symbolic_asf.running.progress import tracked
 from symbolic_asf.solvers import cost

@@ -19,7 +19,7 @@ from scipy.sparse.linalg import SuperLU, splu
 
 from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.graph import Graph, runs
-from symbolic_asf.recursions.lattice import Lattice
+from symbolic_asf.recursions.paper.lattice import Lattice
 from symbolic_asf.running import timings
 from symbolic_asf.running.budget import within_budget
 

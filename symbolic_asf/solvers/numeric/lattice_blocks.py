@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from symbolic_asf.recursions.lattice import Lattice
-from symbolic_asf.recursions.lattice_loops import Rows
+from symbolic_asf.recursions.paper.lattice import Lattice
+from symbolic_asf.recursions.paper.lattice_loops import Rows
 from symbolic_asf.running.compiling import cached
 from symbolic_asf.solvers.numeric.doubles import MOST_SWEEPS, Rounded
 

@@ -22,7 +22,7 @@ from symbolic_asf.algebra.balls import bits_for, is_accurate
 from symbolic_asf.algebra.domains import Rationals
 from symbolic_asf.algebra.global_settings import working_precision
 from symbolic_asf.recursions.graph import Graph
-from symbolic_asf.recursions.lattice import Lattice
+from symbolic_asf.recursions.paper.lattice import Lattice
 from symbolic_asf.running.budget import require_memory, within_budget
 from symbolic_asf.running.progress import progress
 from symbolic_asf.solvers import cost

@@ -4,7 +4,7 @@ Divided by its left side, the recursion (2.5) says that r for a sample is a sum 
 coefficient times r for the sample after the event. A step draws one event, and its weight is that
 coefficient over the probability of the draw. So the mean is right whatever the probabilities are.
 
-This module restates (2.5) for speed, and a test ties it to ``recursions.golding``.
+This module restates (2.5) for speed, and a test ties it to ``recursions.paper.golding``.
 """
 
 from __future__ import annotations

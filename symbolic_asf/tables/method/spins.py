@@ -14,9 +14,9 @@ other's signs. So
         + 2ab M(a−1, b−1, c+1) + ρc M(a+1, b+1, c−1).
 
 M is zero unless a + c and b + c are even, and is symmetric in a and b: that leaves an eighth of the
-unknowns of ``recursions.moments``. A *level* is the moments with the same a + c and the same b + c.
-The last line of the equation stays within a level, and makes it tridiagonal in c. Every moment is a
-weighted mean of others, so rounding errors add up but do not grow.
+unknowns of ``recursions.paper.moments``. A *level* is the moments with the same a + c and the same
+b + c. The last line of the equation stays within a level, and makes it tridiagonal in c. Every
+moment is a weighted mean of others, so rounding errors add up but do not grow.
 """
 
 from __future__ import annotations

@@ -30,8 +30,8 @@ from symbolic_asf.solvers.exact.jobs import series_values
 from symbolic_asf.verification.claims.base import Claim, Task, one_task
 from symbolic_asf.verification.claims.extensions import RATIONAL_THETAS
 from symbolic_asf.verification.claims.proved import attempted
-from symbolic_asf.verification.conjectures import outcome_of
 from symbolic_asf.verification.outcomes import Comparison, Outcome, compare
+from symbolic_asf.verification.user_formulas.checking import outcome_of
 
 _SYMBOLIC = theta_A, theta_B
 _UNEVEN = FiniteAlleles([["1/6", "5/6"]] * 2, [["3/5", "2/5"]] * 2)

@@ -60,10 +60,10 @@ from symbolic_asf.notation import (
 from symbolic_asf.verification.claims.base import Claim
 from symbolic_asf.verification.claims.extensions import RATIONAL_THETAS
 from symbolic_asf.verification.claims.proved import attempted
-from symbolic_asf.verification.hypotheses import obeys
-from symbolic_asf.verification.interpreting import Interpreter
 from symbolic_asf.verification.outcomes import Comparison, Counterexample, Outcome, compare
-from symbolic_asf.verification.proving import Statement, left_over
+from symbolic_asf.verification.user_formulas.hypotheses import obeys
+from symbolic_asf.verification.user_formulas.interpreting import Interpreter
+from symbolic_asf.verification.user_formulas.proving import Statement, left_over
 
 _A, _B, _A2, _B2 = (i, 1, K), (j, 1, L), (k, 1, K), (l, 1, L)
 _N_A, _N_B = total_a + total_c, total_b + total_c

@@ -30,7 +30,12 @@ from symbolic_asf.formulas.paper import first_orders, proof_expressions, sigma, 
 from symbolic_asf.verification.claims import ewens_code
 from symbolic_asf.verification.claims.base import Claim, Evidence, Task
 from symbolic_asf.verification.outcomes import Outcome
-from symbolic_asf.verification.proving import Statement, disagreement, left_over, refutation
+from symbolic_asf.verification.user_formulas.proving import (
+    Statement,
+    disagreement,
+    left_over,
+    refutation,
+)
 
 
 def attempted(task: Task) -> Outcome:

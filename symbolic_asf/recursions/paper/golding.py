@@ -22,9 +22,9 @@ import sympy
 from symbolic_asf.model.counts import Counts, Entry, Move
 from symbolic_asf.model.mutation import FiniteAlleles
 from symbolic_asf.model.states import Sample
-from symbolic_asf.recursions import census
 from symbolic_asf.recursions.base import Changes, PaperRecursion, Parameter, Size, Transition
-from symbolic_asf.recursions.relabelling import relabel
+from symbolic_asf.recursions.paper import census
+from symbolic_asf.recursions.paper.relabelling import relabel
 
 ONE, THETA_A, THETA_B, RHO = Parameter
 Terms: TypeAlias = Iterator[Transition[Entry, Move]]

@@ -20,9 +20,9 @@ from flint import fmpz_mpoly_ctx
 from symbolic_asf.model.counts import Counts, Entry, Move
 from symbolic_asf.model.mutation import FiniteAlleles
 from symbolic_asf.model.states import Sample
-from symbolic_asf.recursions import census
 from symbolic_asf.recursions.base import Parameter, Size, Transition
-from symbolic_asf.recursions.golding import FiniteGolding, Terms, recurrent_mutation
+from symbolic_asf.recursions.paper import census
+from symbolic_asf.recursions.paper.golding import FiniteGolding, Terms, recurrent_mutation
 from symbolic_asf.running.budget import within_budget
 
 

@@ -47,11 +47,11 @@ from symbolic_asf.solvers.api import rates_free_of_rho
 from symbolic_asf.solvers.exact.jobs import series_values
 from symbolic_asf.solvers.exact.process_jobs import process_series
 from symbolic_asf.solvers.process_plan import require_neutral, with_rates
-from symbolic_asf.verification import labellings, process_samples
-from symbolic_asf.verification.equality import Comparer
-from symbolic_asf.verification.hypotheses import obeys
-from symbolic_asf.verification.interpreting import Interpreter, UndefinedError
 from symbolic_asf.verification.outcomes import Counterexample, Outcome, size_order
+from symbolic_asf.verification.user_formulas import labellings, process_samples
+from symbolic_asf.verification.user_formulas.equality import Comparer
+from symbolic_asf.verification.user_formulas.hypotheses import obeys
+from symbolic_asf.verification.user_formulas.interpreting import Interpreter, UndefinedError
 
 _CHUNKS = 16
 _SLOWER_THAN_LISTING = 20

@@ -32,10 +32,10 @@ from symbolic_asf.errors import ComputationError, InputError, TooLargeError
 from symbolic_asf.model.parameters import theta_A, theta_B
 from symbolic_asf.model.states import AlleleCounts, Sample, State
 from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, seconds_left
-from symbolic_asf.verification.conjectures import Case, outcome_of
-from symbolic_asf.verification.hypotheses import nearest
 from symbolic_asf.verification.outcomes import Counterexample
-from symbolic_asf.verification.suspects import suspects
+from symbolic_asf.verification.user_formulas.checking import Case, outcome_of
+from symbolic_asf.verification.user_formulas.hypotheses import nearest
+from symbolic_asf.verification.user_formulas.suspects import suspects
 
 # Rates that no formula is likely to single out.
 _RATES = sympy.Rational(43, 101), sympy.Rational(223, 97)

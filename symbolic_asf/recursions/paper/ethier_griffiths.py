@@ -15,8 +15,8 @@ import numpy as np
 
 from symbolic_asf.model.counts import Entry
 from symbolic_asf.model.states import AlleleCounts
-from symbolic_asf.recursions import census
 from symbolic_asf.recursions.base import Changes, PaperRecursion, Parameter, Size, Transition
+from symbolic_asf.recursions.paper import census
 
 ONE, THETA_A, THETA_B, RHO = Parameter
 

@@ -18,13 +18,13 @@ import sympy
 
 from symbolic_asf.model.states import Sample
 from symbolic_asf.recursions.base import Parameter
-from symbolic_asf.recursions.golding import Golding
 from symbolic_asf.recursions.graph import Edges, Roots, runs
+from symbolic_asf.recursions.paper.golding import Golding
 from symbolic_asf.running import timings
 from symbolic_asf.running.budget import within_budget
 
 if TYPE_CHECKING:
-    from symbolic_asf.recursions.lattice_loops import Rows
+    from symbolic_asf.recursions.paper.lattice_loops import Rows
 
 
 def _extended(columns: np.ndarray, most: np.ndarray) -> np.ndarray:
@@ -129,7 +129,7 @@ class Lattice:
 
     def equations(self, states: range) -> Equations:
         """The equations of consecutive states, which must be whole levels."""
-        from symbolic_asf.recursions.lattice_loops import Margins, Rows, list_terms
+        from symbolic_asf.recursions.paper.lattice_loops import Margins, Rows, list_terms
 
         def empty_rows(most_terms: int, position: type) -> Rows:
             length = most_terms * len(states) + 1

@@ -19,8 +19,8 @@ from symbolic_asf.derivation.kernel.graphs import union
 from symbolic_asf.formulas.diagrams import SIDES
 from symbolic_asf.model import enumeration
 from symbolic_asf.model.states import AlleleCounts, Sample, State
-from symbolic_asf.verification.hypotheses import nearest
-from symbolic_asf.verification.labellings import labellings
+from symbolic_asf.verification.user_formulas.hypotheses import nearest
+from symbolic_asf.verification.user_formulas.labellings import labellings
 
 _MOST_PATTERNS, _LARGEST = 8, 40
 

@@ -1,0 +1,1 @@
+"""``check`` and ``prove``: testing a formula that a user wrote, on small samples or for all."""
