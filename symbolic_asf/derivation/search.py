@@ -78,8 +78,7 @@ def within_reach(order: int, budget: float | None, loci: int = 2) -> Iterator[No
     """The budget of a job that needs the theorem of this order."""
     fewer = "a lower order" if loci <= 2 else "a lower order or fewer loci"
     where = "" if loci == 2 else f" at {loci} loci"
-    with budgeted(
-        budget, f"ask for {fewer}, since order {order}{where} is out of reach in that time"
-    ):
+    instead = f"ask for {fewer}, since order {order}{where} is out of reach in that time"
+    with budgeted(budget, instead if order > 1 or loci > 2 else "ask about smaller samples"):
         require_time(timings.derivation_at_least(order, loci))
         yield

@@ -217,3 +217,12 @@ def test_mathematica_gets_the_whole_state_of_each_unknown():
 def test_the_outcome_of_a_check_is_exported():
     data = json.loads(asf.export(asf.check(0, 1, 2, process=THREE), "json"))
     assert not data["holds"] and data["counterexample"]["actual"] == "0"
+
+
+def test_zeros_that_hide_behind_an_irrational_number():
+    root = sympy.sqrt(2)
+    assert asf.series((rho**2 - 2) / (rho - root), 1, around=(rho, root)) == [2 * root, 1]
+    assert asf.series(1 / (rho + (root * rho + 1) * (root * rho - 1) - 2 * rho**2), 2) == [0, 1, 1]
+    q = asf.solve(Sample(c=2), theta_A=root, theta_B=1)
+    (limit,) = asf.series(rho * (q - (root - 1) / 2), 0)
+    assert sympy.radsimp(limit - (1 - root / 2)).expand() == 0

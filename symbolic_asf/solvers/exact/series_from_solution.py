@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import takewhile
 
 import sympy
 from flint import fmpq_mpoly
 
 from symbolic_asf.algebra.domains import Domain, Element, domain_of
 from symbolic_asf.algebra.univariate import leading_coefficients, taylor_coefficients
+from symbolic_asf.algebra.zero_test import is_zero
 from symbolic_asf.errors import InputError
 from symbolic_asf.running.budget import within_budget
 
@@ -37,24 +39,50 @@ def _divided(series: list[Element], divisor: Sequence[Element]) -> list[Element]
     return quotient
 
 
+def _near(
+    domain: Domain, polynomial: fmpq_mpoly, symbol: sympy.Expr, point: sympy.Expr, count: int
+) -> tuple[int, list[Element]] | None:
+    """A polynomial near a point: its lowest power, and ``count`` coefficients from there.
+
+    The powers are those of symbol − point, or of 1 / symbol at ∞. This is ``None`` for zero.
+    """
+    related = not all(x.is_Symbol for x in domain.generators)
+
+    def vanishes(x: Element) -> bool:
+        return not x or (related and is_zero(domain.to_sympy(x).as_numer_denom()[0]))
+
+    degree = int(polynomial.degrees()[domain.generators.index(symbol)])
+    for length in (count, count + degree):  # the second is needed if the first terms are zero
+        if point is sympy.oo:
+            terms = leading_coefficients(domain, polynomial, symbol, length)[1]
+        else:
+            terms = taylor_coefficients(domain, polynomial, symbol, domain.convert(point), length)
+        zeros = len(list(takewhile(vanishes, terms)))
+        if zeros + count <= length:
+            return zeros - degree * (point is sympy.oo), terms[zeros : zeros + count]
+    return None
+
+
+def _expanded(
+    domain: Domain, value: Element, symbol: sympy.Expr, point: sympy.Expr, order: int
+) -> list[Element]:
+    zeros = [domain.number(0)] * (order + 1)
+    top = _near(domain, value.numerator, symbol, point, order + 1) if value else None
+    power, series = top or (0, zeros)
+    for factor in domain.cofactors(domain.unit_denominator, value.denominator):
+        if (divisor := _near(domain, factor, symbol, point, order + 1)) is None:
+            raise InputError("the expression divides by something that is 0")
+        power, series = power - divisor[0], _divided(series, divisor[1])
+    if top and power < 0:
+        raise _pole(symbol, point)
+    return (zeros[: max(power, 0)] + series)[: order + 1]
+
+
 def expand_at_infinity(
     domain: Domain, value: Element, symbol: sympy.Expr, order: int
 ) -> list[Element]:
     """The coefficients of symbol^0 … symbol^-order of a rational function."""
-    zero = domain.number(0)
-    if not value:
-        return [zero] * (order + 1)
-
-    def leading(polynomial: fmpq_mpoly) -> tuple[int, list[Element]]:
-        return leading_coefficients(domain, polynomial, symbol, order + 1)
-
-    degree, series = leading(value.numerator)
-    for factor in domain.cofactors(domain.unit_denominator, value.denominator):
-        factor_degree, divisor = leading(factor)
-        degree, series = degree - factor_degree, _divided(series, divisor)
-    if degree > 0:
-        raise _pole(symbol, sympy.oo)
-    return ([zero] * -degree + series)[: order + 1]
+    return _expanded(domain, value, symbol, sympy.oo, order)
 
 
 def expand_around(
@@ -69,18 +97,7 @@ def expand_around(
             )
     if symbol not in domain.generators:
         return [value, *[domain.number(0)] * order]
-    if point is sympy.oo:
-        return expand_at_infinity(domain, value, symbol, order)
-    # In lowest terms, a factor of the denominator that is 0 at the point makes a pole.
-    lowest, centre = value.reduced(), domain.convert(point)
-    series = taylor_coefficients(domain, lowest.numerator, symbol, centre, order + 1)
-    for factor in domain.cofactors(domain.unit_denominator, lowest.denominator):
-        divisor = taylor_coefficients(domain, factor, symbol, centre, order + 1)
-        # SymPy knows the relations between numbers such as √2, which here are mere symbols.
-        if not divisor[0] or (not point.is_Rational and domain.to_sympy(divisor[0]).is_zero):
-            raise _pole(symbol, point)
-        series = _divided(series, divisor)
-    return series
+    return _expanded(domain, value, symbol, point, order)
 
 
 def expand_expression(

@@ -9,41 +9,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 import sympy
-from sympy.core.evalf import PrecisionExhausted
 
 from symbolic_asf.algebra.domains import Domain, Element, domain_of
+from symbolic_asf.algebra.zero_test import is_zero
 from symbolic_asf.errors import InputError
 from symbolic_asf.model import parameters
-
-_POINTS = [sympy.Rational(*pair) for pair in ((3, 7), (11, 5), (13, 17), (23, 19))]
-
-
-def _surely_not_zero(expression: sympy.Expr) -> bool:
-    symbols = sorted(expression.free_symbols, key=sympy.default_sort_key)
-    # A symbol's assumptions may make the expression zero just where they hold.
-    points = [
-        x.p if y.is_integer else x for x, y in zip(_POINTS * len(symbols), symbols, strict=False)
-    ]
-    try:
-        value = expression.subs(zip(symbols, points, strict=True)).evalf(20, strict=True, maxn=1000)
-    except PrecisionExhausted:
-        return False
-    return bool(value.is_Float and value != 0)
-
-
-def _is_zero(expression: sympy.Expr) -> bool:
-    """For a polynomial in symbols, and in terms such as √2 that may be related."""
-    expression = sympy.expand(expression)
-    if expression == 0 or _surely_not_zero(expression):
-        return bool(expression == 0)
-    symbols = list(expression.free_symbols)
-    if expression.is_polynomial(*symbols):
-        numbers = sympy.Poly(expression, *symbols).coeffs() if symbols else [expression]
-        if any(map(_surely_not_zero, numbers)):
-            return False
-        if all(number.is_algebraic for number in numbers):
-            return all(sympy.minimal_polynomial(number).is_Symbol for number in numbers)
-    raise InputError(f"it is not known whether {expression} is zero")
 
 
 class Comparer:
@@ -81,7 +51,7 @@ class Comparer:
         if not difference:
             return None
         values = [self.domain.to_sympy(x) for x in (expected, actual, difference)]
-        equal = not self.independent and _is_zero(values[2].as_numer_denom()[0])
+        equal = not self.independent and is_zero(values[2].as_numer_denom()[0])
         return None if equal else values
 
     def mismatch_with(self, expected: Element, value: object) -> list[sympy.Expr] | None:
@@ -90,7 +60,7 @@ class Comparer:
         if self.independent:
             return self.mismatch(expected, self.domain.convert(expression))
         wider, (first, second) = domain_of(self.domain.to_sympy(expected), expression)
-        if _is_zero(expression.as_numer_denom()[1]):
+        if is_zero(expression.as_numer_denom()[1]):
             raise ZeroDivisionError("it divides by zero")
         values = [wider.to_sympy(x) for x in (first, second, first - second)]
-        return None if _is_zero(values[2].as_numer_denom()[0]) else values
+        return None if is_zero(values[2].as_numer_denom()[0]) else values
