@@ -211,3 +211,43 @@ def test_joined_loci_that_are_ambiguous_are_refused(read, text, message):
 def test_individuals_are_not_a_locus(read):
     with pytest.warns(asf.InputWarning, match="'id' is read as a locus"):
         read("id,haplotype\np1,A1-B8\np1,A2-B7\np2,A1-B8\n")
+
+
+@pytest.mark.parametrize("cell", ["NA", "-", "<0.001", "rare", "0.001*"])
+def test_one_cell_that_is_no_number_does_not_hide_frequencies(read, cell):
+    with pytest.raises(asf.InputError, match="'HF' holds frequencies"):
+        read(f"A,B,HF\n1,1,0.49\n2,2,0.49\n2,1,0.02\n1,2,{cell}\n", loci="A,B")
+
+
+@pytest.mark.parametrize("cells", [("49 (49.0)", "49 (49.0)", "2 (2.0)"), ("49", "NA", "-")])
+def test_annotated_or_missing_cells_do_not_hide_counts(read, cells):
+    with pytest.warns(asf.InputWarning, match="says how many"):
+        read("A,B,n (%)\n1,1,{}\n2,2,{}\n2,1,{}\n".format(*cells), loci="A,B")
+
+
+@pytest.mark.parametrize(
+    "cells", ["p q 7", "NA NA -", "0 1 NA", "2020-01-05 2021-03-04 NA", "S1(a) S5(b) S9"]
+)
+def test_a_column_of_text_is_not_taken_for_counts(read, cells):
+    assert read("A,B,note\n1,1,{}\n2,2,{}\n2,1,{}\n".format(*cells.split()), loci="A,B").n == 3
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        "0101 01:01",
+        "101 01:01",
+        "A*0101 A*01:01:01",
+        "A*01:01:01 A*01:01:01G",
+        "A*01:01 A*01:01g",
+        "A*01:01g A*01:01:02",
+    ],
+)
+def test_a_shorter_way_to_write_an_allele_is_named(read, labels):
+    with pytest.warns(asf.InputWarning, match=re.escape("{!r} and {!r}".format(*labels.split()))):
+        assert read(column(labels)).K == 2
+
+
+@pytest.mark.parametrize("labels", ["01:101 11:01", "1:250A 1:250G", "01:01 11", "A*01:01 A*0102"])
+def test_different_alleles_are_not_called_two_spellings(read, labels):
+    assert read(column(labels)).K == 2

@@ -13,7 +13,7 @@ from fractions import Fraction
 from functools import cache
 
 from symbolic_asf import numerals
-from symbolic_asf.model import frames
+from symbolic_asf.model import frames, labels
 from symbolic_asf.model.aliases import Label
 from symbolic_asf.model.data.loci import Locus, Pair
 from symbolic_asf.model.data.sheet import Sheet
@@ -22,6 +22,9 @@ _MOST_GAMETES = 10**18
 _ROUNDING = Fraction(1, 50)  # how far printed frequencies may be from summing to 1
 _SUMMARY = re.compile(r"(.* |sub)?totals?:?|mean|average", re.IGNORECASE)
 _PERCENT = re.compile(r".*(%|percent|pct).*", re.IGNORECASE)
+# What a printed table puts round a number: a bound before, or a bracket, error or footnote after.
+_ANNOTATION = re.compile(r"^[<>≤≥~≈]=?|[(\[±*†‡].*")
+_NO_VALUE = "", "?", "NA", "nan"
 _AS_UNIQ_WRITES = re.compile(r"[0-9]+ \S+")
 _FROM_FREQUENCIES = (
     "The likelihood depends on how many gametes were sampled, so counts are needed: multiply each "
@@ -29,16 +32,26 @@ _FROM_FREQUENCIES = (
 )
 
 
+def _number(cell: Label) -> Fraction | None:
+    """The number that a cell shows, with 49% as 0.49, <0.001 as 0.001 and 49 (49.0) as 49."""
+    text = _ANNOTATION.sub("", str(cell)).strip()
+    if not (values := numerals.readings(text.removesuffix("%").strip())):
+        return None
+    return min(values) / (100 if text.endswith("%") else 1)
+
+
 def _numbers(cells: Sequence[Label]) -> list[Fraction]:
-    """The cells as numbers, with 49% as 0.49. The list is empty unless all are numbers or blank."""
-    found: dict[Label, Fraction] = {"": Fraction(0)}
-    for cell in cells:
-        if cell not in found:
-            text = str(cell)
-            if not (values := numerals.readings(text.removesuffix("%").strip())):
-                return []
-            found[cell] = min(values) / (100 if text.endswith("%") else 1)
-    return [found[x] for x in cells]
+    """A column as numbers, with 0 for a cell that shows none. Empty if the column is mostly text.
+
+    Blanks and codes for "no value", such as NA, count neither as numbers nor as text. These numbers
+    serve only to raise a doubt or to find a total: counts themselves are read strictly.
+    """
+    found = {cell: _number(cell) for cell in dict.fromkeys(cells)}
+    unread = [cell for cell, number in found.items() if number is None]
+    text = set(unread).difference(_NO_VALUE, labels.often_missing(unread))
+    if sum(x in text for x in cells) > sum(found[x] is not None for x in cells):
+        return []
+    return [found[x] or Fraction(0) for x in cells]
 
 
 def _are_frequencies(numbers: Sequence[Fraction]) -> bool:
@@ -86,7 +99,7 @@ def _ends_with_sum(cells: Sequence[Label]) -> bool:
     """Whether the last cell is the sum of those above, as a spreadsheet would add them up."""
     if not (last := _numbers(cells[-1:])) or not last[0]:
         return False
-    number = cache(lambda cell: sum(_numbers([cell])))
+    number = cache(lambda cell: _number(cell) or 0)
     return last[0] > number(cells[0]) and last[0] == sum(map(number, cells[:-1]))
 
 
@@ -163,7 +176,8 @@ def name_unread(sheet: Sheet, pair: Pair, length: int) -> None:
         shown, is_named = repr(heading) if heading else place + 1, frames.is_count_heading(heading)
         suspect = distinct or is_named
         # Most other columns pass 100 percent within a few rows, and need not be read further.
-        numbers = _numbers(cells) if suspect or sum(_numbers(cells[:500])) <= 102 else []
+        start = _numbers(cells[:500])
+        numbers = _numbers(cells) if suspect or (start and sum(start) <= 102) else []
         sums_to_one = _are_frequencies(numbers)
         if suspect and sums_to_one:
             problem = f"the column {shown} holds frequencies, so a row is not one gamete"

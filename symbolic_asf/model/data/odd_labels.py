@@ -105,8 +105,16 @@ def _spelling(label: str, keep_case: bool) -> str:
     return text if keep_case and text.isalpha() and len(text) < 3 else text.casefold()
 
 
+def _without_suffix(spelling: str) -> str:
+    """A spelling without the letter that may end an HLA name, such as G for a group of alleles."""
+    return re.sub(r"(?<=[0-9])[a-z]$", "", spelling) if ":" in spelling else spelling
+
+
 def spelled_twice(alleles: Collection[str]) -> Iterator[tuple[str, str]]:
     """Pairs of labels that may be one allele: spelled in two ways, or typed to two depths.
+
+    A name in fields, such as 01:01:01G, is compared with each shorter way to write it: without its
+    last letter, with fewer fields, and without its colons.
 
     >>> list(spelled_twice(["01:01", "1:01", "02:01:01", "02:01", "A", "a"]))
     [('01:01', '1:01'), ('02:01', '02:01:01')]
@@ -118,8 +126,16 @@ def spelled_twice(alleles: Collection[str]) -> Iterator[tuple[str, str]]:
     for label in alleles:
         if (other := first.setdefault(_spelling(label, keep_case), label)) != label:
             yield other, label
+    stems = {x: _without_suffix(x) for x in first}
+    by_stem = {stems[x]: label for x, label in first.items()}
     for spelling, label in first.items():
-        while ":" in spelling:
-            if (spelling := spelling.rpartition(":")[0]) in first:
-                yield first[spelling], label
-                break
+        # Two suffixes on one stem, as in 1:250A and 1:250G, do tell two alleles apart.
+        others = [first.get(stems[spelling])]
+        fields = stems[spelling].split(":")
+        for depth in range(len(fields), 0, -1):
+            if depth < len(fields):
+                others.append(by_stem.get(":".join(fields[:depth])))
+            if depth > 1:  # HLA's older names run fields of two digits together
+                others.append(by_stem.get(fields[0] + "".join(x.zfill(2) for x in fields[1:depth])))
+        if alike := [x for x in others if x not in (None, label)]:
+            yield str(alike[0]), label
