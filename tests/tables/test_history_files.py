@@ -191,3 +191,19 @@ def test_the_command_names_a_population(command, tmp_path):
     assert abs(found.log_probabilities - joined.log_probabilities).max() < 1e-8
     assert "'main', 'island'" in command(*rates, *file, *output, "--population", "isle")[2]
     assert "history file" in command(*rates, *output, "--population", "main")[2]
+
+
+@no_warning
+@pytest.mark.parametrize("split", [600, 900])
+def test_a_population_with_two_possible_ancestors_is_refused(tmp_path, split):
+    two = (CASES / "smcpp_split.csv").read_text().splitlines()
+    third = [f"isle2,{x},300,path,2" for x in (0, 200, split)]
+    (path := tmp_path / "history").write_text("\n".join(two + third))
+    with pytest.raises(asf.InputError, match=r"which population 'isle2' split from.*'main'"):
+        read_history_file(path, MU, "isle2")
+    assert read_history_file(path, MU, "island").history.sizes == (1000, 1000, 20000, 20000)
+    # The advice works, and so does a second split model that brings its own first population.
+    expected = History((300, 300, 20000, 20000), (200, split, 5000))
+    for rows in (two[:5], two + [x.replace("path,0", "path,3") for x in two[1:5]]):
+        path.write_text("\n".join(rows + third))
+        assert read_history_file(path, MU, "isle2").history == expected

@@ -178,17 +178,28 @@ class _Curve:
             )
         return list(map(_Epoch, times, sizes[1:]))
 
+    def _ends_before(self, other: _Curve) -> bool:
+        whole = len(self.rows) == len(other.rows) == _ROWS_OF_A_WHOLE_MODEL
+        return not whole and self.is_path and self.times[-1] < other.times[-1]
+
+    def repeats_last_size(self) -> bool:
+        """Whether this ends as SMC++ ends a population at a split."""
+        return self.is_path and self.sizes[-2:-1] == self.sizes[-1:]
+
+    def could_descend_from(self, other: _Curve) -> bool:
+        """Whether this is cut off at a split, at a time when ``other`` goes on."""
+        return self._ends_before(other) and self.label != other.label and self.repeats_last_size()
+
     def has_split_from(self, other: _Curve) -> bool:
         """Whether this is the second population of a split model, and ``other`` the first.
 
         The file does not say so. But SMC++ writes the second straight after the first, and cuts
         it off at the split with a row that repeats the size before.
         """
-        whole = len(self.rows) == len(other.rows) == _ROWS_OF_A_WHOLE_MODEL
-        if whole or not self.is_path or self.times[-1] >= other.times[-1]:
-            return False
-        if self.label != other.label and self.sizes[-2:-1] == self.sizes[-1:]:
+        if self.could_descend_from(other):
             return True
+        if not self._ends_before(other):
+            return False
         warn_of_input(
             f"{self.sheet.text.name}: {self.label!r} ends before {other.label!r}, but not as SMC++ "
             "ends a population at a split. Its last size is taken to hold for ever"
@@ -213,6 +224,26 @@ def _population_group(sheet: _Sheet, groups: list[list[Row]], population: str | 
     raise InputError(f"{sheet.text.name} has no single population {population!r}, but {listed}")
 
 
+def _require_one_ancestor(own: _Curve, earlier: list[list[Row]]) -> None:
+    """Refuse a population that is cut off at a split, and follows another that is cut off too.
+
+    A split model of SMC++ has two populations. A third could have split from either of them.
+    """
+    if len(earlier) < 2 or not own.repeats_last_size():
+        return
+    family: list[_Curve] = []  # the latest whole curve, and those after it that end at a split
+    for curve in (_Curve(own.sheet, rows) for rows in earlier):
+        family = [*family, curve] if any(map(curve.could_descend_from, family)) else [curve]
+    if len(family) > 1 and any(map(own.could_descend_from, family)):
+        raise own.sheet.text.error(
+            own.rows[0].number,
+            f"{own.label!r} ends at a split, but so does {family[-1].label!r} before it, and the "
+            f"file does not say which population {own.label!r} split from. If that is "
+            f"{family[0].label!r}, keep the rows of those two alone. Otherwise give the whole "
+            "history as --sizes and --times (sizes=, times=)",
+        )
+
+
 def _smcpp_epochs(sheet: _Sheet, population: str | None) -> tuple[list[_Epoch], tuple[str, ...]]:
     for row in sheet.rows:  # so that a row of units or totals is not taken for a population
         sheet.number(row, "x")
@@ -220,6 +251,7 @@ def _smcpp_epochs(sheet: _Sheet, population: str | None) -> tuple[list[_Epoch], 
     groups = [list(rows) for _, rows in curves]
     place = _population_group(sheet, groups, population)
     own = _Curve(sheet, groups[place])
+    _require_one_ancestor(own, groups[:place])
     if not (place and own.has_split_from(ancestor := _Curve(sheet, groups[place - 1]))):
         return own.epochs(), (f"The population is {own.label or own.number}.",) * (len(groups) > 1)
     older, split_time = ancestor.epochs(), own.times[-1]
