@@ -7,6 +7,7 @@ import sympy
 
 import symbolic_asf as asf
 from symbolic_asf import Sample, rho, theta_A, theta_B
+from symbolic_asf.algebra.results.by_size import as_result
 
 
 @pytest.mark.parametrize("modules", [None, "numpy", "math", "mpmath"])
@@ -113,3 +114,21 @@ def test_an_infinite_argument(seven, large):
 def test_pythons_integers_stay_exact():
     result = asf.simplify((rho - 10**6) ** 5 / (rho + 1))
     assert sympy.lambdify(rho, result)(10**6 + 1) == 1 / (10**6 + 2)
+
+
+@pytest.mark.parametrize("power", [lambda x: 10**x, sympy.exp, lambda x: 10 ** (x / 2 + 1)])
+def test_rho_on_a_logarithmic_scale(power):
+    x, result = sympy.Symbol("x"), asf.solve(Sample(c=7), theta_A=1, theta_B=1)
+    function, points = sympy.lambdify(x, result.subs(rho, power(x))), [-3.0, 2.0, 20.0]
+    expected = [float(result.subs(rho, float(power(y)))) for y in points]
+    assert function(np.array(points)) == pytest.approx(expected, rel=1e-14)
+    assert function(2.0) == pytest.approx(expected[1], rel=1e-14)
+
+
+def test_more_variables_than_numpy_allows_a_ufunc():
+    xs, n = sympy.symbols("x:70"), sympy.Symbol("n")
+    total, point = sympy.Add(*xs), [np.array([[1], [2]]), np.array([0, 10]), *[1] * 68]
+    large = as_result(total + 10**2100 * n)
+    cases = as_result(sympy.Piecewise((total, sympy.Eq(n, 0)), (0, True)))
+    for result in (large, cases):
+        assert sympy.lambdify((n, *xs), result)(0, *point).tolist() == [[69, 79], [70, 80]]

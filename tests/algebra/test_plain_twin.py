@@ -205,6 +205,40 @@ def test_the_size_of_a_truncation_error(error):
         assert float(value) == pytest.approx(float(exact), rel=1e-13, abs=0)
 
 
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda x, _: 0.5 * x,
+        lambda x, _: x / np.float64(0.3),
+        lambda x, r: 100.0 * x / (0.1 + 1 / r),
+        lambda x, _: sqrt(2) * x,
+        lambda x, r: sympy.pi * x * log(r),
+        lambda x, _: x**0.123456789,
+        lambda x, _: abs(x),
+        lambda x, _: 0.1 * abs(-x),
+    ],
+)
+def test_arithmetic_with_a_truncation_error_keeps_its_digits(error, use):
+    point = {theta_A: 0.01, theta_B: 0.01, rho: 10**5}
+    expected = float(use(sympy.Float(2.02958370287411e-21), sympy.Integer(10**5)))
+    result = use(error, rho)
+    for value in (
+        result.subs(point),
+        result.subs({theta_A: 0.01, theta_B: 0.01}).subs(rho, 1e5),
+    ):
+        assert value.is_Float and float(value) == pytest.approx(expected, rel=1e-13, abs=0)
+
+
+def test_an_absolute_value_passes_for_its_twin(error):
+    size, small = abs(error), as_result(abs(rho - 1))
+    value = sympy.lambdify((theta_A, theta_B, rho), 2 * size)(0.01, 0.01, 1e5)
+    assert value == pytest.approx(2 * 2.02958370287411e-21, rel=1e-13, abs=0)
+    assert holds_a_result(small) and pickle.loads(pickle.dumps(small)) == abs(rho - 1)
+    for use in (str, sympy.latex, sympy.ccode, sympy.srepr, sympy.simplify, sympy.sqrt, sympy.diff):
+        assert use(small) == use(abs(rho - 1))
+    assert sympy.lambdify(rho, small)(-2) == 3
+
+
 def test_the_sign_of_a_truncation_error(error, monkeypatch):
     value = error.subs({theta_A: sqrt(2), theta_B: 1, rho: 1000})
     assert sympy.sign(value) == 1 and value > 0 and value.is_positive

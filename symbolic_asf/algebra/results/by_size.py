@@ -12,13 +12,15 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import mpmath
 import sympy
 from sympy.printing.printer import Printer
 
 from symbolic_asf.algebra.results import lambdified
 from symbolic_asf.algebra.results.expression_classes import Equation, Result, Typeset
 from symbolic_asf.algebra.results.piecewise import with_cases
-from symbolic_asf.algebra.results.stand_in import StandIn
+from symbolic_asf.algebra.results.stand_in import AlikeFunction, StandIn
+from symbolic_asf.model.parameters import exact
 
 if TYPE_CHECKING:
     from IPython.lib.pretty import RepresentationPrinter
@@ -101,9 +103,23 @@ class Large(Typeset):
         display({"text/plain": repr(self)}, raw=True)
 
 
+def _with_exact_coefficients(operand: object) -> object:
+    """An operand with the floats in its sums and products as the decimals that they print as."""
+    if isinstance(operand, float | mpmath.mpf):
+        operand = sympy.sympify(operand)
+    if not isinstance(operand, sympy.Expr) or not operand.has(sympy.Float):
+        return operand
+    if operand.is_Add or operand.is_Mul or (operand.is_Pow and operand.exp.is_Integer):
+        return operand.func(*map(_with_exact_coefficients, operand.args))
+    return exact(operand, "a coefficient") if operand.is_Float else operand
+
+
 def _staying_large(name: str) -> Callable[..., sympy.Expr]:
     def operate(self: StandIn, *others: object) -> sympy.Expr:
-        plain = (x._plain if isinstance(x, StandIn) else x for x in others)
+        plain = [x._plain if isinstance(x, StandIn) else x for x in others]
+        if name != "__pow__" and not self._plain.is_Rational:
+            # SymPy would multiply a float into each term and round it, before the terms cancel.
+            plain = list(map(_with_exact_coefficients, plain))
         return as_result(getattr(self._plain, name)(*plain))
 
     return operate
@@ -204,6 +220,11 @@ class LargePow(_LargeResult, sympy.Pow):
     _kind = sympy.Pow
 
 
+def _absolute_value(size: type[Result]) -> Any:
+    """The class for abs of a result. It has SymPy's name, by which printers know a function."""
+    return AlikeFunction("Abs", (size, sympy.Abs), {"_kind": sympy.Abs, "__module__": __name__})
+
+
 for _name in _OPERATORS:
     for _class in (WideRational, LargeRational, _LargeResult):
         setattr(_class, f"__{_name}__", _staying_large(f"__{_name}__"))
@@ -212,6 +233,7 @@ _CLASSES: dict[type, tuple[type[Typeset], type[Typeset]]] = {
     sympy.Mul: (SmallMul, LargeMul),
     sympy.Add: (SmallAdd, LargeAdd),
     sympy.Pow: (SmallPow, LargePow),
+    sympy.Abs: (_absolute_value(_Small), _absolute_value(_LargeResult)),
     sympy.Eq: (Equation, LargeEquation),
     sympy.Rational: (WideRational, LargeRational),
 }

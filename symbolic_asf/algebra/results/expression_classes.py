@@ -56,15 +56,26 @@ def _replaces_symbols(arguments: list[Any]) -> bool:
     return bool(olds) and all(isinstance(x, str | sympy.Symbol | sympy.Indexed) for x in olds)
 
 
+def _inputs(expression: sympy.Expr) -> set[sympy.Expr]:
+    """The symbols, and parts such as log(x), that arithmetic, fixed powers and abs act on."""
+    found = set()
+    for part in generators_of([expression]):
+        if isinstance(part, sympy.Abs) or (part.is_Pow and part.exp.is_number):
+            found |= _inputs(part.args[0])
+        elif not part.is_number:
+            found.add(part)
+    return found
+
+
 def _exactly(function: sympy.Expr, images: dict[sympy.Expr, sympy.Expr]) -> sympy.Expr | None:
-    """A rational function with its symbols replaced, and nothing rounded until the end.
+    """A function with its ``_inputs`` replaced, and its arithmetic not rounded until the end.
 
     Returns None at a pole, and wherever SymPy's own ``subs`` would do as well.
     """
     if not all(isinstance(x, sympy.Expr) and x.is_commutative for x in images.values()):
         return None
     floats = {y for x in images.values() for y in x.atoms(sympy.Float)}
-    images = {x: exact(y, "a value") for x, y in images.items()}
+    images = {x: exact(y, "a value") if x.is_Symbol else y for x, y in images.items()}
     if is_rational(*images.values()) and _is_quotient(function):
         try:
             value = operations.substituted(function, images)
@@ -105,7 +116,7 @@ class Equation(Typeset, sympy.Eq):
 
 
 class Result(Typeset):
-    """A sum, a product or a power. What FLINT cannot do here is left to SymPy."""
+    """A sum, product, power or absolute value. What FLINT cannot do here is left to SymPy."""
 
     @staticmethod
     def _result(expression: sympy.Expr) -> sympy.Expr:
@@ -139,8 +150,8 @@ class Result(Typeset):
         A float is the decimal that it prints as. It gives a float only if no symbol is left.
         """
         given = [list(x) if isinstance(x, Iterator) else x for x in arguments]
-        if _replaces_symbols(given) and is_rational(*(symbols := generators_of([self._plain]))):
-            images = {x: x.subs(*given, **options) for x in symbols}
+        if _replaces_symbols(given):
+            images = {x: x.subs(*given, **options) for x in _inputs(self._plain)}
             if all(x == y for x, y in images.items()):
                 return self
             if (value := _exactly(self._plain, images)) is not None:

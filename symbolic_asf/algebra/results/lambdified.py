@@ -14,7 +14,7 @@ import json
 import math
 import threading
 from collections.abc import Callable, Sequence
-from functools import lru_cache, partial
+from functools import lru_cache, partial, reduce
 from typing import Any
 
 import mpmath
@@ -25,7 +25,7 @@ from sympy.printing.printer import Printer
 from sympy.printing.pycode import MpmathPrinter, SymPyPrinter
 
 from symbolic_asf.algebra.balls import bits_for, is_accurate, to_mpf
-from symbolic_asf.algebra.fields import field_of
+from symbolic_asf.algebra.fields import field_of, generators_of
 from symbolic_asf.algebra.global_settings import working_precision
 from symbolic_asf.algebra.special_functions import exact_complex, harmonic_from, is_complex
 from symbolic_asf.errors import InputError
@@ -40,9 +40,31 @@ _BY_POINT_BITS = 200
 _Polynomial = tuple[np.ndarray, np.ndarray]
 
 
+def _in_common_powers(expression: sympy.Expr) -> tuple[sympy.Expr, dict[sympy.Expr, sympy.Expr]]:
+    """The expression with 10**x, 10**(2*x), ... as powers of one new symbol, and what each means.
+
+    SymPy multiplies out such exponents. Left so, each power would be rounded by itself in floating
+    point, and the high ones would overflow.
+    """
+    families: dict[tuple[sympy.Expr, sympy.Expr], dict[sympy.Expr, sympy.Rational]] = {}
+    for generator in generators_of([expression]):
+        base, exponent = generator.as_base_exp()
+        multiple, rest = exponent.as_content_primitive()
+        families.setdefault((base, rest), {})[generator] = multiple
+    if all(len(x) == 1 for x in families.values()):
+        return expression, {}
+    powers: dict[sympy.Expr, sympy.Expr] = {}
+    meanings = {}
+    for (base, rest), multiples in families.items():
+        symbol, unit = sympy.Dummy(), reduce(sympy.gcd, multiples.values())
+        meanings[symbol] = base ** (unit * rest)
+        powers |= {generator: symbol ** (k / unit) for generator, k in multiples.items()}
+    return expression.xreplace(powers), meanings
+
+
 def code(expression: sympy.Expr, printer: Printer) -> str:
     """Python code for a large result: a call of one of the ``exact_`` functions below."""
-    expression = exact(expression, "the expression")
+    expression, meanings = _in_common_powers(exact(expression, "the expression"))
     field = field_of(expression)
     element = field.convert(expression)
     if not (field.generators and element):
@@ -53,6 +75,9 @@ def code(expression: sympy.Expr, printer: Printer) -> str:
         function = "exact_expression" if isinstance(printer, SymPyPrinter) else "exact_floats"
 
     def argument(generator: sympy.Expr) -> str:
+        generator = meanings.get(generator, generator)
+        if isinstance(generator, sympy.Abs):
+            return f"abs({code(generator.args[0], printer)})"
         if function == "exact_floats" and generator.is_number and generator.is_real:
             return repr(str(generator.evalf(_CONSTANT_DIGITS)))
         return str(printer._print(generator))
@@ -142,10 +167,16 @@ def _value(text: str, digits: int, *point: object) -> mpmath.mpf | mpmath.mpc:
     return real
 
 
-def _as_array(values: object) -> np.ndarray | np.number:
-    """mpmath's numbers as NumPy's: complex if any of them is, and otherwise real."""
-    array = np.asarray(values, dtype=object)
-    return array.astype(complex if any(map(is_complex, array.flat)) else float)[()]
+def _at_each(function: Callable[..., object], points: Sequence[Any]) -> np.ndarray | np.number:
+    """A function's values over arrays: complex if any of them is, and otherwise real.
+
+    NumPy's ``frompyfunc`` would do this, but only for a few dozen arguments.
+    """
+    with np.errstate(all="ignore"):  # reading an infinity sets the processor's flags
+        arrays = np.broadcast_arrays(*(np.asarray(x).astype(object) for x in points))
+        values = [function(*point) for point in zip(*(x.flat for x in arrays), strict=True)]
+        kind = complex if any(map(is_complex, values)) else float
+        return np.array(values, object).astype(kind).reshape(arrays[0].shape)[()]
 
 
 def _are_of_mpmath(points: Sequence[Any]) -> bool:
@@ -163,9 +194,7 @@ def exact_floats(text: str, *points: Any) -> np.ndarray | np.number | mpmath.mpf
     """The value of a large result as floats or complex numbers, at numbers or at arrays of them."""
     if mpmath.mp.prec > _DOUBLE_BITS and _are_of_mpmath(points):  # as inside mpmath.diff
         return exact_mpf(text, *points)
-    with np.errstate(all="ignore"):  # reading an infinity sets the processor's flags
-        values = np.frompyfunc(partial(_value, text, _DOUBLE_DIGITS), len(points), 1)(*points)
-    return _as_array(values)
+    return _at_each(partial(_value, text, _DOUBLE_DIGITS), points)
 
 
 def exact_expression(text: str, *point: object) -> object:
@@ -230,5 +259,4 @@ def by_point(function: Callable[..., Any], *points: Any) -> object:
 
     if _are_of_mpmath(points):
         return +mpmath.mpmathify(value(*points))
-    with np.errstate(all="ignore"):
-        return _as_array(np.frompyfunc(value, len(points), 1)(*points))
+    return _at_each(value, points)

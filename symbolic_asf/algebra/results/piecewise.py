@@ -11,14 +11,13 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 import sympy
-from sympy.core.function import FunctionClass
 from sympy.printing.printer import Printer
 
 from symbolic_asf.algebra import limits
 from symbolic_asf.algebra.fields import generators_of
 from symbolic_asf.algebra.results import lambdified
 from symbolic_asf.algebra.results.expression_classes import Typeset
-from symbolic_asf.algebra.results.stand_in import StandIn
+from symbolic_asf.algebra.results.stand_in import AlikeFunction, StandIn
 from symbolic_asf.algebra.special_functions import FunctionOfCounts, harmonic_from, slope
 from symbolic_asf.errors import InputError
 
@@ -31,11 +30,7 @@ def with_cases(expression: sympy.Expr) -> sympy.Expr:
     return Piecewise._standing_for(expression) if plain else expression
 
 
-class _AlikeFunction(type(StandIn), FunctionClass):  # type: ignore[misc]
-    """The class of a stand-in for one of SymPy's functions, which have a metaclass of their own."""
-
-
-class Piecewise(Typeset, sympy.Piecewise, metaclass=_AlikeFunction):
+class Piecewise(Typeset, sympy.Piecewise, metaclass=AlikeFunction):
     """Cases whose conditions are on counts. It has SymPy's name, by which printers know it."""
 
     _kind = sympy.Piecewise

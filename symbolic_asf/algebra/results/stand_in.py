@@ -23,6 +23,7 @@ from typing import Any, ClassVar, Self
 
 import sympy
 import sympy.core.cache
+from sympy.core.function import FunctionClass
 from sympy.printing.printer import Printer
 
 from symbolic_asf.algebra.global_settings import unlimited_digits
@@ -41,6 +42,10 @@ class _Alike(type):
 
     def __hash__(cls) -> int:
         return type.__hash__(vars(cls).get("_kind", cls))
+
+
+class AlikeFunction(_Alike, FunctionClass):
+    """The class of a stand-in for one of SymPy's functions, which have a metaclass of their own."""
 
 
 def _cache_is_comparing_keys() -> bool:
