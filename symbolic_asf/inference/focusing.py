@@ -25,6 +25,7 @@ from symbolic_asf.solvers.particles.schedule import first_estimates, refine
 _MARGIN = 1.0  # how far below the interval's threshold the curve still matters
 _NODES_AT_TOP, _FEWEST_AT_TOP = 7, 5
 _MOST_ADDITIONS = 4  # of further values of ρ, each time the top is found to be narrower
+_DISTRUST = 3.0
 _FIRST_LENIENCE = 2.0  # a single value may at first have this many times the curve's tolerance
 
 
@@ -65,7 +66,7 @@ def focus(
     for_each, additions, refined = _FIRST_LENIENCE * tolerance, 0, set[float]()
     while True:
         found = {rho: x.summary() for rho, x in sorted(values.items()) if _has_estimate(x)}
-        points = Curve(np.array(list(found)), *np.array([x[:2] for x in found.values()]).T)
+        points = Curve(np.array(list(found)), *np.array(list(map(_with_error, found.values()))).T)
         smooth = Smooth(scale, points)
         low, high = smooth.contenders(drop + _MARGIN)[[0, -1]]
         worst = float(smooth.error(smooth.contenders(drop)).max())
@@ -84,6 +85,14 @@ def focus(
             refined.update(at_top)
             wanted = [(x, for_each) for rho in at_top if (x := values[rho].sampler)]
         in_time = refine(wanted, executor)
+
+
+def _with_error(found: Summary) -> tuple[float, float]:
+    """A value and its error, which is widened if the runs are too few or uneven to support it.
+
+    Such values tend to be too low together, so that at face value they would bend the curve.
+    """
+    return found.log_mean, found.standard_error * (1 if found.supported else _DISTRUST)
 
 
 def _has_estimate(value: LogProbability) -> bool:

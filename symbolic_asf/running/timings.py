@@ -55,7 +55,7 @@ def cayley_hamilton_is_quicker(size: int, bits: int) -> bool:
     return bits > 20 * size**2
 
 
-LISTING_A_SAMPLE = 1e-5
+LISTING_GAMETES = 1e-5  # each sample of a sweep under a declared process
 LISTING_A_STATE = 2e-6
 WRITING_AN_EQUATION = 4e-3
 MOST_DIRECT_UNKNOWNS = 1500  # in double precision, a larger system is quicker to solve by sweeps

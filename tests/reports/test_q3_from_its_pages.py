@@ -25,7 +25,7 @@ BRACKETS = r"((?:\[[a-z*]+\])+)"
 def terms_on_the_page(left, thetas):
     """Each term as (coefficient, brackets at A, brackets at B, m). Here o stands for ∘."""
     text = re.search(rf"{left} &= (.*?)(?:\\cr \S+ &=|\\end)", PAGE)[1]
-    text = re.sub(r"\\cr|&|\\quad|\\left|\\right|^u_\{3\}", "", text)
+    text = re.sub(r"\\cr|&|\\quad(?: \{\})?|\\left|\\right|^u_\{3\}", "", text)
     text = text.replace(r"{\circ}", "o").replace(r"{\star}", "*")
     for locus, theta in zip("AB", thetas, strict=True):
         text = text.replace(rf"\theta_{{{locus}}}", f"({theta})")

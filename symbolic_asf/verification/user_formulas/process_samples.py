@@ -43,7 +43,7 @@ def small_samples(process: Process, most: int) -> list[Gametes]:
     packing = Packing(alleles, process.demes, max(most, 1))
     found, level = list[Gametes](), [Counter[Gamete]()]
     for _ in range(most):
-        require_time(timings.LISTING_A_SAMPLE * len(level) * 2 ** len(process.loci))
+        require_time(timings.LISTING_GAMETES * len(level) * 2 ** len(process.loci))
         grown = [
             packing.column({packing.code(x): n for x, n in (sample + Counter([gamete])).items()})
             for sample in within_budget(level)
