@@ -196,3 +196,12 @@ def test_the_system_has_the_solution_that_solve_gives():
             equations = asf.system(sample, process=declared, lower=lower)
             found = sympy.solve(equations, equations.unknowns)[asf.unknown(sample)]
             assert found == plain_value(declared, sample)
+
+
+@pytest.mark.parametrize("seed", [1, 3, 5, 7])
+def test_values_with_two_symbols(seed):
+    process, sample, rng = random_case(seed)
+    symbolic = with_symbol(process, rng, Mutation) + Coalescence(0, rho)
+    point = {x: R(2, 3), rho: 5}
+    found = asf.solve(sample, process=symbolic).subs(point)
+    assert found == plain_value(symbolic.subs(point), sample)

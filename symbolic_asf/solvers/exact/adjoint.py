@@ -24,6 +24,15 @@ from symbolic_asf.solvers.exact.waves import Weights
 _DEGREES_PASSED_DOWN = 2
 
 
+def root_values(graph: Graph, domain: Domain, parameters: Sequence[Element]) -> list[Element]:
+    """The probability of each root of a graph, by the quicker of the two routes."""
+    one_long_answer = graph.roots.count_asked == 1 and len(domain.generators) > 1 and graph.waves
+    if one_long_answer and not graph.recursion.may_be_singular:
+        # The polynomials of the last waves are by far the longest, and only one of them is wanted.
+        return weighted_sums(graph, domain, parameters, [[domain.number(1)]])
+    return solve_exactly(graph, domain, parameters)
+
+
 def weighted_sums(
     graph: Graph, domain: Domain, parameters: Sequence[Element], rows: Sequence[Sequence[Element]]
 ) -> list[Element]:

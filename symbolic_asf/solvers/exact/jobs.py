@@ -13,9 +13,8 @@ from symbolic_asf.algebra.domains import Domain, Element
 from symbolic_asf.model.mutation import Model
 from symbolic_asf.model.states import State
 from symbolic_asf.solvers import cost
-from symbolic_asf.solvers.exact.adjoint import weighted_sums
+from symbolic_asf.solvers.exact.adjoint import root_values
 from symbolic_asf.solvers.exact.series_by_matching import match_powers
-from symbolic_asf.solvers.exact.solution import solve_exactly
 from symbolic_asf.solvers.plan import Plan
 
 
@@ -25,10 +24,7 @@ def exact_values(
     """The probability of each state, given θA, θB and a finite ρ."""
     plan = Plan(states, model, parameters)
     graph = plan.graph(lambda state, size: cost.exact(state, size, domain, parameters))
-    if len(states) == 1 and len(domain.generators) > 1 and graph.waves:
-        # The polynomials of the last waves are by far the longest, and only one of them is wanted.
-        return weighted_sums(graph, domain, parameters, [[domain.number(1)]])
-    return solve_exactly(graph, domain, parameters)
+    return root_values(graph, domain, parameters)
 
 
 def series_values(

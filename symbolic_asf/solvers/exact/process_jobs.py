@@ -20,6 +20,7 @@ from symbolic_asf.recursions.graph import Graph
 from symbolic_asf.recursions.process.forms import Form, fitnesses, selected_loci
 from symbolic_asf.recursions.process.recursion import ProcessRecursion
 from symbolic_asf.running import timings
+from symbolic_asf.solvers.exact.adjoint import root_values
 from symbolic_asf.solvers.exact.series_by_matching import match_powers
 from symbolic_asf.solvers.exact.series_by_perturbation import perturb
 from symbolic_asf.solvers.exact.series_from_solution import (
@@ -27,7 +28,6 @@ from symbolic_asf.solvers.exact.series_from_solution import (
     expand_around,
     expand_expression,
 )
-from symbolic_asf.solvers.exact.solution import solve_exactly
 from symbolic_asf.solvers.process_plan import (
     fewest_states,
     listed,
@@ -65,7 +65,7 @@ def _solution(
     )
     domain, _ = domain_of(also=[*rate_expressions(graph), *also])
     with single_solution():
-        return graph, domain, solve_exactly(graph, domain, [])
+        return graph, domain, root_values(graph, domain, [])
 
 
 def process_values(samples: Sequence[Gametes], process: Process) -> tuple[Domain, list[Element]]:
