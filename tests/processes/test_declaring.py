@@ -226,3 +226,13 @@ def test_zeros_that_hide_behind_an_irrational_number():
     q = asf.solve(Sample(c=2), theta_A=root, theta_B=1)
     (limit,) = asf.series(rho * (q - (root - 1) / 2), 0)
     assert sympy.radsimp(limit - (1 - root / 2)).expand() == 0
+
+
+def test_strong_selection_among_three_alleles():
+    """Under parent-independent mutation, two alleles of equal fitness act as one."""
+    three, two = (
+        Process(Coalescence(), Mutation("A", 1, [row] * len(row)), Selection("A", 1, 50))
+        for row in (["1/2", "1/3", "1/6"], ["2/3", "1/3"])
+    )
+    found, lumped = (asf.evaluate(Gametes(["0", "1"]), process=y) for y in (three, two))
+    assert found == pytest.approx(lumped * 3 / 4, rel=1e-14)

@@ -29,6 +29,7 @@ from symbolic_asf.algebra.balls import bits_for, is_accurate
 from symbolic_asf.algebra.domains import Rationals
 from symbolic_asf.algebra.global_settings import working_precision
 from symbolic_asf.algebra.linear import SingularError
+from symbolic_asf.errors import ComputationError
 from symbolic_asf.events import Coalescence
 from symbolic_asf.model.gametes import Gametes
 from symbolic_asf.process import Process
@@ -44,6 +45,7 @@ from symbolic_asf.solvers.process_plan import listed, numeric_rates, single_solu
 
 _log = logging.getLogger("symbolic_asf")
 _MOST_GAMETES = 10**6
+_MOST_SCALING_BITS = 600
 _KRYLOV_VECTORS = 150
 _BITS_IN_A_DOUBLE = 200  # integers are cut to this length to become doubles
 
@@ -109,12 +111,14 @@ def _in_doubles(matrix: sparse.csc_array, depth: int) -> Callable[[np.ndarray], 
 class _Remainders:
     """r = c − Aᵀu for every state of a graph, as integers with ``point`` bits after the point."""
 
-    def __init__(self, graph: Graph, rates: list[fmpq], bits: int) -> None:
+    def __init__(self, graph: Graph, rates: list[fmpq], rarity: np.ndarray, bits: int) -> None:
         whole, _ = Rationals().cleared(rates)
         self.weights = Weights(graph, Rationals(), np.array(list(map(int, whole)), object), 1)
         self.graph, self.scale = graph, max(abs(self.weights.rates))
         self.rates = (self.weights.rates / self.scale).astype(float)
         self.point = bits + self.scale.bit_length() + 128
+        # A remainder matters in proportion to its state's bound, so the solves work in those units.
+        self.units = 0.5 ** np.minimum(rarity, _MOST_SCALING_BITS)
         self.held = np.zeros(len(graph), object)
         np.add.at(self.held, graph.roots.target, graph.roots.weight << self.point)
         self._solvers: dict[range, Callable[[np.ndarray], np.ndarray]] = {}
@@ -125,9 +129,9 @@ class _Remainders:
             edges, diagonal = self.graph.edges_from(wave), self.graph.diagonal(wave)
             inside = edges.select(edges.target >= wave.start)
             places = inside.target - wave.start, inside.source - wave.start
-            moves = sparse.csc_array(
-                (inside.weight * self.rates[inside.rate], places), (len(wave),) * 2
-            )
+            entries = inside.weight * self.rates[inside.rate]
+            entries *= self.units[inside.target] / self.units[inside.source]
+            moves = sparse.csc_array((entries, places), (len(wave),) * 2)
             matrix = (
                 sparse.diags_array(self.rates[: len(diagonal)] @ diagonal, format="csc") - moves
             )
@@ -141,7 +145,8 @@ class _Remainders:
         for wave in tracked(waves, "Evaluating", list(map(len, waves))):
             own = slice(wave.start, wave.stop)
             cut = max(max(abs(held[own])).bit_length() - _BITS_IN_A_DOUBLE, 0)
-            solution = self._solver(wave)((held[own] >> cut).astype(float))
+            units = self.units[own]
+            solution = self._solver(wave)((held[own] >> cut).astype(float) * units) / units
             if not np.all(np.isfinite(solution)):
                 raise SingularError
             step = np.zeros(len(wave), object)
@@ -154,16 +159,23 @@ class _Remainders:
 
 def _between_bounds(graph: Graph, recursion: ProcessRecursion, digits: int, bits: int) -> arb:
     """A ball around the probability, which is refined until the frontier is all that widens it."""
-    remainders = _Remainders(graph, numeric_rates(graph, digits), bits)
-    empty, rarity = graph.columns[-1] == 0, rarity_in_bits(recursion, graph.columns).astype(object)
+    empty, rarity = graph.columns[-1] == 0, rarity_in_bits(recursion, graph.columns)
+    remainders = _Remainders(graph, numeric_rates(graph, digits), rarity, bits)
     on_frontier, before = (np.arange(len(graph)) < graph.boundary) & ~empty, math.inf
     while True:
         remainders.reduce()
-        bounds = np.where(empty, 0, (abs(remainders.held) >> rarity) + 1)
+        bounds = np.where(empty, 0, (abs(remainders.held) >> rarity.astype(object)) + 1)
         estimate, outer, inner = map(
             sum, (remainders.held[empty], bounds[on_frontier], bounds[~on_frontier])
         )
-        if inner <= max(outer, abs(estimate) >> bits_for(digits) + 4) or 2 * inner > before:
+        if inner <= max(outer, abs(estimate) >> bits_for(digits) + 4):
+            break
+        if 2 * inner > before and outer < inner >> 10:
+            raise ComputationError(
+                "selection this strong makes the equations too ill-conditioned for double "
+                "precision: series(..., around=(sigma, 0)) is exact"
+            )
+        if 2 * inner > before:
             break
         before = inner
     with working_precision(bits_for(digits) + 64):
