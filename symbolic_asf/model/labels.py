@@ -31,14 +31,14 @@ _OFTEN_MISSING = re.compile(
 _GENOTYPE = re.compile(r"[^/|]+([/|][^/|]+)+")
 
 
-def _without_fraction(text: str) -> str:
-    """A whole number that was stored as a float, as digits alone. Other text stays as it is."""
+def _as_written(text: str) -> str:
+    """A number that was stored as a float, as a person writes it. Other text stays as it is."""
     if whole := _WHOLE_FLOAT.fullmatch(text):
         return whole[1]
     # With fewer decimals than the exponent, as in 1.2E+05, digits may have been rounded away.
     if (found := _SCIENTIFIC.fullmatch(text)) and len(found[1] or "") >= int(found[2]):
         number = Decimal(text)
-        return str(int(number)) if number == int(number) else text
+        return str(int(number)) if number == int(number) else str(float(number))
     return text
 
 
@@ -57,7 +57,7 @@ def allele(label: object) -> Label:
         return str(int(label))
     if isinstance(label, str | float | np.floating):
         text = _PADDING.sub("", str.__str__(label) if isinstance(label, str) else str(label))
-        return None if text.lower() in _NOT_TYPED else _without_fraction(text)
+        return None if text.lower() in _NOT_TYPED else _as_written(text)
     if label is np.ma.masked:
         return None
     if not isinstance(label, Hashable):

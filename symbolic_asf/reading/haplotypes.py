@@ -81,7 +81,9 @@ def read_with_account(
     if count is None and COUNT in map(str.casefold, table.names):
         count = COUNT
     columns = list(zip(*(row.fields for row in table.rows), strict=True))
-    sheet = Sheet(text.name, table.names, columns, [row.number for row in table.rows])
+    lines = [row.number for row in table.rows]
+    # A spreadsheet separates by semicolons where the comma marks decimals.
+    sheet = Sheet(text.name, table.names, columns, lines, decimal_comma=text.delimiter() == ";")
     found = tally(sheet, names, count, missing)
     if found.haplotypes.total() == found.haplotypes[None, None]:
         raise InputError(f"{text.name} has no gamete that is typed at either locus")

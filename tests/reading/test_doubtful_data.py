@@ -42,7 +42,9 @@ def read(request, tmp_path):
     [
         "6 7 9 9.3 10",
         "0 1 3 7",
-        "0 7 9 12 17",
+        "0 4 9 12 17",
+        "GSTM1*0 GSTM1*1",
+        "1 2 9",
         "1 2 45 99 108",
         "A*01:01 A*24:09N A*02:01:01G A*24:102",
         "DRB3*01:01 DRB4*01:03 DRB5*01:01",
@@ -172,7 +174,7 @@ def test_a_total_is_left_out(read):
     assert read("group,A,B\nALL,1,1\nALL,1,1\nALL,2,2\n", loci="A,B").n == 3
 
 
-@pytest.mark.parametrize("last", ["Total,2,3", "Mean,1.3,1.3"])
+@pytest.mark.parametrize("last", ["Total,2,3", "Mean,1.3,1.3", "Median,1,1"])
 def test_a_summary_that_does_not_add_up_is_named(read, last):
     with pytest.raises((asf.InputError, asf.InputWarning), match="may sum up others"):
         read(f"id,A,B\np,1,1\nq,1,1\nr,2,2\n{last}\n", loci="A,B")
@@ -251,3 +253,127 @@ def test_a_shorter_way_to_write_an_allele_is_named(read, labels):
 @pytest.mark.parametrize("labels", ["01:101 11:01", "1:250A 1:250G", "01:01 11", "A*01:01 A*0102"])
 def test_different_alleles_are_not_called_two_spellings(read, labels):
     assert read(column(labels)).K == 2
+
+
+def two_columns(at_A, at_B, headings="x\ty"):
+    """A table with every pairing of these labels, twice."""
+    rows = [f"{x}\t{y}\n" for x in at_A.split() for y in at_B.split()]
+    return f"{headings}\n" + "".join(rows * 2)
+
+
+@pytest.mark.parametrize(
+    ("at_A", "at_B", "code"),
+    [
+        ("8 12 15 22 31 40 0", "b1", "0"),
+        ("9.3 22.2 0", "b1", "0"),
+        ("8 15 40 99", "b1", "99"),
+        ("1 2 5 47 112 0", "b1", "0"),
+        ("1 3 1 3 1 3 0", "2 4", "0"),
+        ("0 1 9", "b1", "9"),
+        ("01:01 02:01 0", "b1", "0"),
+        ("01:01 02:01 00:00", "b1", "00:00"),
+        ("A*01:01 A*02:01 A*00:00", "b1", "A*00:00"),
+        ("02:01 24:02 0.042361111", "b1", "0.042361111"),
+    ],
+)
+def test_a_number_outside_the_numbering_is_named(read, at_A, at_B, code):
+    text = two_columns(at_A, at_B)
+    with pytest.warns(asf.InputWarning, match=re.escape(f"missing={[code]}")):
+        read(text)
+    assert set(read(text, missing=code).alleles_A) == set(at_A.split()) - {code}
+
+
+@pytest.mark.parametrize(
+    "cells", ["30 12 NA 1", "30 12 ? 1", "30 12 <5 6", "0.5 0.3 NA 0.1", "50% 30% 10% 10%"]
+)
+def test_a_locus_that_looks_counted_is_named_whatever_one_cell_holds(read, recwarn, cells):
+    read("hap,seen\nA1-B8,{}\nA2-B7,{}\nA3-B7,{}\nA1-B7,{}\n".format(*cells.split()))
+    assert any("'seen' is read as alleles" in str(x.message) for x in recwarn)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"), [("Anzahl", "30 12 5 1 1"), ("No. of chromosomes", "5 30 1 12 1")]
+)
+def test_counts_are_named_where_a_third_locus_tells_the_rows_apart(read, heading, cells):
+    rows = "1,1,1,{}\n2,1,1,{}\n1,1,2,{}\n2,2,1,{}\n2,2,2,{}\n".format(*cells.split())
+    with pytest.warns(asf.InputWarning, match=f"'{heading}' says how many"):
+        read(f"A,B,C,{heading}\n{rows}", loci="A,B")
+    assert read(f"A,B,C,{heading}\n{rows}", loci="A,B", count=heading).n == 49
+
+
+def test_counts_are_named_beside_two_haplotypes_a_row(read):
+    text = "h1,h2,n\nA*01~B*08,A*01~B*08,30\nA*02~B*07,A*01~B*08,3\n"
+    with pytest.warns(asf.InputWarning, match="read as 2 gametes.*'n' says how many"):
+        read(text, loci="h1,h2")
+    assert read(text, loci="h1,h2", count="n") == Sample(c=[[63, 0], [0, 3]])
+    assert read(text.replace(",n", ",age"), loci="h1,h2").n == 4
+
+
+@pytest.mark.parametrize(
+    ("at_A", "at_B", "message"),
+    [
+        ("12-12 12-14 14-16", "7-7 7-9", "'12-14' may be two alleles"),
+        ("11 12 22", "11 12", "'12' may be two alleles"),
+        ("0101 0102 0202", "0303 0304", "'0102' may be two alleles"),
+        ("0 1 1 2", "0 1", "may be dosages"),
+        ("A G AG", "C T", "AG may be the heterozygote"),
+        ("A*01:01 A*02:01", "A*01:01 A*03:01", "two alleles of one locus"),
+    ],
+)
+def test_labels_that_fit_genotypes_are_named(read, at_A, at_B, message):
+    with pytest.warns(asf.InputWarning, match=message):
+        read(two_columns(at_A, at_B))
+
+
+@pytest.mark.parametrize(
+    ("at_A", "at_B"),
+    [
+        ("11-14 14-14 11-15", "13 14"),  # DYS385 has two copies on one chromosome
+        ("11 12 13", "22 23 24"),
+        ("0101 0102 0201 0202", "0707 0708"),
+        ("0 0 0 1 2", "0 1"),
+        ("0 0 1 3", "2 4"),
+    ],
+)
+def test_haplotypes_that_resemble_genotypes_get_no_warning(read, at_A, at_B):
+    assert set(read(two_columns(at_A, at_B)).alleles_A) == set(at_A.split())
+
+
+@pytest.mark.parametrize(
+    ("headings", "loci"),
+    [
+        ("TH01,,FGA,", "TH01,FGA"),
+        ("TH01a,TH01b,FGAa,FGAb", "TH01a,FGAa"),
+        ("TH01,TH01.1,FGA,FGA.1", "TH01,FGA"),
+    ],
+)
+def test_a_second_column_for_each_locus_is_named(read, headings, loci):
+    rows = "\n6,7,20,22\n6,9,20,21\n7,7,22,22\n"
+    with pytest.warns(asf.InputWarning, match="two columns for each locus"):
+        read(headings + rows, loci=loci)
+    assert read("snp1,snp2,snp3,snp4" + rows, loci="snp1,snp3").n == 3
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+def test_individuals_are_told_without_their_heading(read, copies):
+    text = "Proband,hap\n" + "".join(f"K{k // copies},h{k % 3}\n" for k in range(24))
+    with pytest.warns(asf.InputWarning, match="'Proband' is read as a locus"):
+        read(text)
+    assert read(text, loci="Proband,hap").n == 24
+
+
+def test_merged_cells_are_named(read):
+    with pytest.warns(asf.InputWarning, match="merged cells"):
+        read("A,B,count\nA1,B1,30\n,B2,12\nA2,B1,3\n,B2,9\n")
+    moved = read("A,B,count\nA1,B1,30\nA2,B1,3\n,B2,12\n,B2,9\n")
+    assert moved == Sample(b=[0, 21], c=[[30, 0], [3, 0]])
+
+
+def test_a_partial_repeat_as_spreadsheets_and_numpy_write_it(tmp_path):
+    path = tmp_path / "data"
+    for label in ("9,3", "9.300000000000000711e+00"):
+        path.write_text(f"TH01;FGA\n{label};22\n6;22\n{label};22\n7;24\n")
+        assert asf.read_haplotypes(path) == Sample(c=[[2, 0], [1, 0], [0, 1]])
+    path.write_text("TH01;FGA\n9,3;22\n6;22\n9.3;22\n6;22\n")
+    with pytest.warns(asf.InputWarning, match=r"two ways: '9,3' and '9\.3'"):
+        asf.read_haplotypes(path)

@@ -8,9 +8,11 @@ read as a haplotype.
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
+from itertools import pairwise
 
 from symbolic_asf import numerals
 from symbolic_asf.model import frames, labels
@@ -20,10 +22,14 @@ from symbolic_asf.model.data.sheet import Sheet
 
 _MOST_GAMETES = 10**18
 _ROUNDING = Fraction(1, 50)  # how far printed frequencies may be from summing to 1
-_SUMMARY = re.compile(r"(.* |sub)?totals?:?|mean|average", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"((.* |sub)?totals?|mean|average|median|variance|(st|std|standard)[ .]*dev(iation)?)[.:]?",
+    re.IGNORECASE,
+)
 _PERCENT = re.compile(r".*(%|percent|pct).*", re.IGNORECASE)
 # What a printed table puts round a number: a bound before, or a bracket, error or footnote after.
 _ANNOTATION = re.compile(r"^[<>≤≥~≈]=?|[(\[±*†‡].*")
+_FEWEST_RANKED = 5  # fewer numbers are often in order by chance
 _NO_VALUE = "", "?", "NA", "nan"
 _AS_UNIQ_WRITES = re.compile(r"[0-9]+ \S+")
 _FROM_FREQUENCIES = (
@@ -147,36 +153,47 @@ def _could_count(numbers: Sequence[Fraction]) -> bool:
     return any(x != numbers[0] + k for k, x in enumerate(numbers))
 
 
+def _are_ranked(numbers: Sequence[Fraction]) -> bool:
+    """Whether the numbers fall down the rows, as when the commonest haplotype is listed first."""
+    shown = [x for x in numbers if x]
+    falls = [x - y for x, y in pairwise(shown)]
+    is_long = len(shown) >= _FEWEST_RANKED and len(set(shown)) > 2
+    return is_long and min(falls) >= 0 and max(falls) > 1
+
+
 def _locus_looks_counted(sheet: Sheet, locus: Locus, other: Locus, length: int) -> bool:
     """Whether a column that is read as a locus looks like the counts of what is in the other."""
     cells, names = locus.cells[:length], other.cells[:length]
     if frames.is_count_heading(sheet.headings[locus.place]) and locus.place != other.place:
         return bool(_numbers(cells))
-    if length < 2 or len(set(names)) < length or not all(str(x).isdecimal() for x in cells):
+    typed = {x: times for x, times in Counter(names).items() if labels.is_typed(x)}
+    if len(typed) <= max(1, length / 2) or max(typed.values()) > 1:
         return False
-    numbers = _numbers(cells)
-    are_words = all(len(x := str(name)) > 1 and not x.isdecimal() for name in names)
-    if sheet.is_table and _could_count(numbers) and max(numbers) > length:
-        return True
-    return are_words and _could_count(numbers)
+    if not _could_count(numbers := _numbers(cells)):
+        return False
+    if any(x % 1 for x in numbers):  # frequencies, unless they are repeat numbers such as 9.3
+        return sheet.is_table and (max(numbers) < 1 or _are_frequencies(numbers))
+    are_words = all(len(x := str(name)) > 1 and not x.isdecimal() for name in typed)
+    return are_words or (sheet.is_table and max(numbers) > length)
 
 
-def name_unread(sheet: Sheet, pair: Pair, length: int) -> None:
-    """For a table that is read as one gamete a row, name a column that may hold counts after all.
+def name_unread(sheet: Sheet, pairs: Sequence[Pair], length: int) -> None:
+    """For a table whose rows are each read once, name a column that may hold counts after all.
 
     Samples repeat their common haplotypes. So a table whose rows all differ, beside a column of
-    numbers, is more likely to list each haplotype once and say how often it was seen.
+    numbers, is more likely to list each haplotype once and say how often it was seen. Where a
+    further locus or a population tells the rows apart, only a heading or an order shows that.
     """
+    pair, used = pairs[0], {locus.place for x in pairs for locus in x}
     haplotypes = set(zip(pair[0].cells[:length], pair[1].cells[:length], strict=True))
-    distinct, how = len(haplotypes) == length > 1, f"name it with {sheet.option('count')}"
-    unused = [k for k in range(len(sheet.columns)) if k not in (pair[0].place, pair[1].place)]
-    doubts = []
-    for place in unused:
+    distinct = len(pairs) == 1 and len(haplotypes) == length > 1
+    how, doubts = f"name it with {sheet.option('count')}", []
+    for place in (k for k in range(len(sheet.columns)) if k not in used):
         cells, heading = sheet.columns[place][:length], sheet.headings[place]
         shown, is_named = repr(heading) if heading else place + 1, frames.is_count_heading(heading)
-        suspect = distinct or is_named
-        # Most other columns pass 100 percent within a few rows, and need not be read further.
         start = _numbers(cells[:500])
+        suspect = distinct or is_named or _are_ranked(start)
+        # Most other columns pass 100 percent within a few rows, and need not be read further.
         numbers = _numbers(cells) if suspect or (start and sum(start) <= 102) else []
         sums_to_one = _are_frequencies(numbers)
         if suspect and sums_to_one:
@@ -184,7 +201,7 @@ def name_unread(sheet: Sheet, pair: Pair, length: int) -> None:
             raise sheet.error(None, f"{problem}. {_FROM_FREQUENCIES}")
         if sums_to_one or (suspect and _could_count(numbers) and any(x % 1 for x in numbers)):
             doubts.append(f"But the column {shown} may hold frequencies. {_FROM_FREQUENCIES}")
-        elif is_named or (distinct and _could_count(numbers)):
+        elif is_named or (suspect and _could_count(numbers)):
             doubts.append(f"If the column {shown} says how many, {how}")
     for locus, other in (pair, pair[::-1]):
         if _locus_looks_counted(sheet, locus, other, length):
@@ -200,4 +217,5 @@ def name_unread(sheet: Sheet, pair: Pair, length: int) -> None:
                 "separated"
             )
     if doubts:
-        sheet.warn(None, f"each row is read as one gamete. {doubts[0]}")
+        gametes = "one gamete" if len(pairs) == 1 else f"{len(pairs)} gametes"
+        sheet.warn(None, f"each row is read as {gametes}. {doubts[0]}")

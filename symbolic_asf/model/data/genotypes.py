@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import product
 
 from symbolic_asf.model import labels
@@ -22,6 +22,8 @@ _TWO_LETTERS = re.compile(r"([A-Za-z])[ :_-]?([A-Za-z])")
 _COPY = re.compile(r"(.+?)[ ._-]?(?:allele[ ._-]?)?[12]", re.IGNORECASE)
 # HLA software puts + between the alleles of a genotype. 1.2E+05 is a number.
 _GL_STRING = re.compile(r"(?![0-9.,]+E\+[0-9]+$)[^+]*[0-9][A-Z]?\+[^+]*[0-9][A-Z]?")
+_MARKED_HALVES = re.compile(r"([^-_,; ]+)[-_,; ]+([^-_,; ]+)")
+_SECOND_COPY = re.compile(r"[ ._-]?[12b]|", re.IGNORECASE)
 _HETEROZYGOTES = {"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"}
 _ONE_LOCUS = re.compile(r"(?!loc|snp|site|marker|col|var|pos)(.+)[._]1,\1[._]2", re.IGNORECASE)
 
@@ -63,18 +65,89 @@ def several_alleles(gametes: Mapping[str, int], settle: str) -> tuple[str, str] 
     return None
 
 
-def possible_coding(names: Iterable[str], loci: Sequence[set[str]]) -> str | None:
-    """A way of writing genotypes that these headings and labels fit, though alleles may too."""
-    if all(x == {"0", "1", "2"} for x in loci):
-        return "0, 1 and 2 may be dosages"
+def gene(alleles: Iterable[object]) -> str:
+    """The gene that most of the labels name, as A*01:01 names A. It is "" if they name none."""
+    genes = Counter(x.partition("*")[0] for x in set(alleles) if isinstance(x, str) and "*" in x)
+    return max(sorted(genes), key=genes.__getitem__, default="")
+
+
+def _halves(label: str) -> tuple[str, str] | None:
+    """The two alleles that a label would be as a genotype, in which numbers are written in order.
+
+    >>> [_halves(x) for x in ("12-14", "0102", "02_01", "120")]
+    [('12', '14'), ('01', '02'), None, None]
+    """
+    if marked := _MARKED_HALVES.fullmatch(label):
+        left, right = marked[1], marked[2]
+    elif label.isdecimal() and len(label) in (2, 4):
+        left, right = label[: len(label) // 2], label[len(label) // 2 :]
+    else:
+        return None
+    are_numbers = left.isdecimal() and right.isdecimal()
+    return None if are_numbers and (len(left), left) > (len(right), right) else (left, right)
+
+
+def _written_in_halves(loci: Sequence[Collection[str]]) -> str | None:
+    """A heterozygote such as 12-14, if every label has two halves and homozygotes occur too."""
+    halves = [{x: pair for x in alleles if (pair := _halves(x))} for alleles in loci]
+    if list(map(len, halves)) != list(map(len, loci)):
+        return None
+    homozygous = [{x for x, y in own.values() if x == y} for own in halves]
+    if not all(homozygous):
+        return None
+    for own, alike in zip(halves, homozygous, strict=True):
+        for label, (left, right) in own.items():
+            # Bare digits need both homozygotes, since 11 and 12 are also repeat numbers.
+            if left != right and len({left, right} & alike) > label.isdecimal():
+                return label
+    return None
+
+
+def _could_be_dosages(loci: Sequence[Mapping[str, int]]) -> bool:
+    """Whether the labels count the copies of an allele, of which a rare one has no homozygote."""
+    full = [x for x in loci if set(x) == {"0", "1", "2"}]
+    if len(full) != 1:
+        return bool(full)
+    # Hardy and Weinberg expect four times this product.
+    has_heterozygotes = full[0]["1"] ** 2 > full[0]["0"] * full[0]["2"]
+    return has_heterozygotes and any(set(x) in ({"0", "1"}, {"1", "2"}) for x in loci)
+
+
+def possible_coding(names: Iterable[str], loci: Sequence[Mapping[str, int]]) -> str | None:
+    """A way of writing genotypes that these headings and labels fit, though alleles may too.
+
+    Args:
+        names: What the loci are called.
+        loci: For each locus, how many gametes have each label.
+    """
+    if _could_be_dosages(loci):
+        return "0, 1 and 2 may be dosages, unless 0 means not typed"
     if all(x.isdecimal() and len(x) == 6 for alleles in loci for x in alleles) and all(loci):
         return "six digits may be two alleles, as in Genepop"
-    for alleles, (code, bases) in product(loci, _HETEROZYGOTES.items()):
+    if label := _written_in_halves(loci):
+        return f"a label such as {label!r} may be two alleles"
+    for alleles, (code, bases) in product(map(set, loci), _HETEROZYGOTES.items()):
         if code in alleles and len(alleles) > 1 and alleles <= {code, *bases}:
             return f"{code} may be IUPAC's code for {bases[0]}/{bases[1]}"
-    if _ONE_LOCUS.fullmatch(",".join(names)):
+        if alleles in ({*bases, bases}, {*bases, bases[::-1]}):
+            return f"{max(alleles, key=len)} may be the heterozygote of {bases[0]} and {bases[1]}"
+    if gene(loci[0]) == gene(loci[1]) != "" or _ONE_LOCUS.fullmatch(",".join(names)):
         return "the two columns may be the two alleles of one locus"
     return None
+
+
+def is_second_copy(heading: str, following: str) -> bool:
+    """Whether a column seems to hold the other allele of the locus in the column before it.
+
+    >>> [is_second_copy("TH01", x) for x in ("", "TH01.1", "FGA")], is_second_copy("Xa", "Xb")
+    ([True, True, False], True)
+    """
+    if not heading:
+        return False
+    if following.startswith(heading):
+        return bool(_SECOND_COPY.fullmatch(following.removeprefix(heading)))
+    ends = (heading[-1] + following[-1:]).lower()
+    return not following or (heading[:-1] == following[:-1] != "" and ends in ("12", "ab"))
 
 
 def has_paired_columns(names: Iterable[str]) -> bool:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from symbolic_asf.errors import InputError
@@ -19,7 +20,10 @@ from symbolic_asf.model.data.sheet import Column, Sheet
 
 _JOINED = re.compile(r"[^~]+(~[^~]+)+")
 _ROWS_SAMPLED = 200
-_IDENTIFIER = re.compile(r"(.*[ _.])?id|sample|individual|subject|name", re.IGNORECASE)
+_IDENTIFIER = re.compile(
+    r"(.*[ _.])?id|sample|individual|subject|name|isolate|strain|pop(ulation)?", re.IGNORECASE
+)
+_FEWEST_INDIVIDUALS = 12
 LOCUS_HEADING = re.compile(r"[AB]|.*(locus|allele|site|snp|marker|gene|hla|rs\d).*", re.IGNORECASE)
 
 
@@ -36,12 +40,6 @@ Pair = tuple[Locus, Locus]
 
 def _whole(sheet: Sheet, place: int) -> Locus:
     return Locus(sheet.title(place), sheet.columns[place], place)
-
-
-def _gene(cells: Sequence[Label]) -> str:
-    """The gene that most of the labels name, as A*01:01 names A. It is "" if they name none."""
-    genes = Counter(x.partition("*")[0] for x in set(cells) if isinstance(x, str) and "*" in x)
-    return max(sorted(genes), key=genes.__getitem__, default="")
 
 
 def _parts(sheet: Sheet, place: int) -> list[Locus]:
@@ -65,7 +63,9 @@ def _parts(sheet: Sheet, place: int) -> list[Locus]:
     columns = list(zip(*map(split.__getitem__, cells), strict=True))
     names = [x.strip() for x in sheet.headings[place].split("~")]
     if len(names) != size:
-        names = [_gene(x) or f"{sheet.title(place)}[{k}]" for k, x in enumerate(columns, 1)]
+        names = [
+            genotypes.gene(x) or f"{sheet.title(place)}[{k}]" for k, x in enumerate(columns, 1)
+        ]
     return [Locus(name, column, place) for name, column in zip(names, columns, strict=True)]
 
 
@@ -93,7 +93,7 @@ def _both_parts(sheet: Sheet, parts: list[Locus]) -> Pair:
 def _two_columns(sheet: Sheet, places: list[int], named: bool) -> list[Pair]:
     """Two columns are the two loci, unless each of them holds whole haplotypes."""
     first, second = (_parts(sheet, k) for k in places)
-    genes = [[_gene(x.cells) for x in parts] for parts in (first, second)]
+    genes = [[genotypes.gene(x.cells) for x in parts] for parts in (first, second)]
     are_named = all(genes[0] + genes[1])
     if not (first and second) or (are_named and not set(genes[0]) & set(genes[1])):
         return [(_whole(sheet, places[0]), _whole(sheet, places[1]))]
@@ -113,6 +113,22 @@ def _two_columns(sheet: Sheet, places: list[int], named: bool) -> list[Pair]:
     )
 
 
+def _have_twins(sheet: Sheet, places: list[int], counts: int | None) -> bool:
+    """Whether each of these columns is followed by an unread one that belongs to its locus."""
+    return all(
+        k + 1 not in (*places, counts, len(sheet.columns))
+        and any(sheet.columns[k + 1])
+        and genotypes.is_second_copy(*sheet.headings[k : k + 2])
+        for k in places
+    )
+
+
+def _all_differ(sheet: Sheet, place: int) -> bool:
+    """Whether a long column has each label once, or each twice, as the names of diploids are."""
+    times = Counter(sheet.columns[place])
+    return len(times) >= _FEWEST_INDIVIDUALS and set(times.values()) in ({1}, {2})
+
+
 def _named(sheet: Sheet, names: Sequence[Column], counts: int | None) -> list[Pair]:
     if all(isinstance(x, str) and sheet.find(x) is None for x in names) and len(set(names)) == 2:
         joined = [{x.name: x for x in _parts(sheet, k)} for k in _candidates(sheet, counts)]
@@ -123,7 +139,7 @@ def _named(sheet: Sheet, names: Sequence[Column], counts: int | None) -> list[Pa
     if len({*places, counts}) <= len(places):
         raise InputError("the two loci and the count must be different columns")
     if len(places) == 2:
-        if genotypes.has_paired_columns(sheet.headings):
+        if genotypes.has_paired_columns(sheet.headings) or _have_twins(sheet, places, counts):
             sheet.warn(
                 None,
                 "there seem to be two columns for each locus. Only the two named are read, as one "
@@ -138,7 +154,7 @@ def _named(sheet: Sheet, names: Sequence[Column], counts: int | None) -> list[Pa
 def _only_joined(sheet: Sheet, parts: list[Locus], others: list[int]) -> Pair:
     """A joined column holds both loci, unless another column looks like a locus too."""
     for place in others:
-        if _gene(sheet.columns[place]) or LOCUS_HEADING.fullmatch(sheet.headings[place]):
+        if genotypes.gene(sheet.columns[place]) or LOCUS_HEADING.fullmatch(sheet.headings[place]):
             joined = sheet.title(parts[0].place)
             raise InputError(
                 f"{sheet.name} has loci joined by ~ in {joined}, and {sheet.title(place)} may be "
@@ -148,7 +164,7 @@ def _only_joined(sheet: Sheet, parts: list[Locus], others: list[int]) -> Pair:
     return _both_parts(sheet, parts)
 
 
-def _unnamed(sheet: Sheet, counts: int | None) -> list[Pair]:
+def _unnamed(sheet: Sheet, counts: int | None, are_counted: bool) -> list[Pair]:
     places = _candidates(sheet, counts)
     joined = [parts for k in places if (parts := _parts(sheet, k))]
     if len(joined) == 1 and (sheet.is_table or len(places) == 1):
@@ -174,17 +190,46 @@ def _unnamed(sheet: Sheet, counts: int | None) -> list[Pair]:
             f"{sheet.name} needs a column for each of two loci, but has one{besides}: {columns}. "
             f"Separate the two alleles of a haplotype with {marks}"
         )
-    for heading in filter(_IDENTIFIER.fullmatch, headings):
-        sheet.warn(None, f"the column {heading!r} is read as a locus, but may name individuals")
+    # Beside counts, a label that has one row need not be rare.
+    is_sample = sheet.is_table and not are_counted
+    for place, heading in zip(places, headings, strict=True):
+        if _IDENTIFIER.fullmatch(heading) or (is_sample and _all_differ(sheet, place)):
+            sheet.warn(
+                None,
+                f"{sheet.title(place)!r} is read as a locus, but may name individuals or "
+                f"populations. If it is a locus, name both with {sheet.option('loci')}",
+            )
     return _two_columns(sheet, places, named=False)
 
 
-def chosen(sheet: Sheet, names: Sequence[Column], counts: int | None) -> list[Pair]:
+def chosen(
+    sheet: Sheet, names: Sequence[Column], counts: int | None, are_counted: bool
+) -> list[Pair]:
     """The loci A and B of each haplotype in a row. There is one, unless several are joined.
 
     Args:
         sheet: The table.
         names: The columns or joined loci that the user named, if any.
         counts: The position of the column of counts, if there is one.
+        are_counted: Whether the rows have counts, in that column or apart from the table.
     """
-    return _named(sheet, names, counts) if names else _unnamed(sheet, counts)
+    return _named(sheet, names, counts) if names else _unnamed(sheet, counts, are_counted)
+
+
+def name_merged_cells(sheet: Sheet, pair: Pair, length: int) -> None:
+    """Warn if blanks seem to stand for the label above them, as in a spreadsheet's pivot table.
+
+    Such a column has each label once, at the head of its rows, and the other locus has no blanks.
+    """
+    for locus, other in (pair, pair[::-1]):
+        cells = locus.cells[:length]
+        shown = [x for x in cells if x != ""]
+        if len(set(shown)) < len(shown) or length - len(shown) < 2 or cells[0] == "":
+            continue
+        resumes = any(above == "" != below for above, below in pairwise(cells))
+        if resumes and "" not in other.cells[:length]:
+            sheet.warn(
+                cells.index(""),
+                f"a blank at {locus.name} is read as not typed, but may stand for the label above "
+                "it, as in merged cells. If so, fill it in; if not, put the rows with blanks last",
+            )

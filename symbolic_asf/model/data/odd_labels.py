@@ -23,7 +23,12 @@ _NUMERAL = re.compile(r"[0-9]+(?:(?::[0-9]+)+[A-Za-z]?|\.[0-9]+)?")
 _WORD = re.compile(r"[^\W\d_]+")
 _SEQUENCE = re.compile("[ACGT]+|[ID]|ins|del", re.IGNORECASE)
 _SEPARATOR = re.compile(r"(?<=[^\W\d])[ _*-]+(?=\d)|(?<=\w)[ _-]+(?=[^\W\d])")
-_SHORTEST_LENGTH, _FEWEST_REPEATS = 100, 6
+_PLAIN_NUMBER = re.compile(r"[0-9]{1,19}(\.[0-9]{1,19})?")
+_DECIMAL_COMMA = re.compile(r"^([0-9]+),(?=[0-9]$)")
+_HLA_ZERO = re.compile(r"(.*\*)?0+(:0+)+|.*\*00+")  # but GSTM1*0 is a true allele
+_SHORTEST_LENGTH, _FEWEST_REPEATS = 100, 5
+_SPARSEST_NUMBERING = 10  # the largest label over the number of labels
+_RARE = 0.15
 
 
 def _form(label: str) -> str:
@@ -52,42 +57,79 @@ def _usual_form(gametes: Mapping[str, int], forms: Mapping[str, str]) -> str | N
     return None
 
 
-def _zeros_and_nines(alleles: Collection[str]) -> tuple[list[str], list[str]]:
-    """Labels such as 0 or 999 that are far from the other numbers: the sure ones, and the rest."""
-    whole = [x for x in alleles if x.isdecimal() and len(x) < 20]
-    zeros = [x for x in whole if not x.strip("0")]
-    nines = [x for x in whole if not x.strip("9") and len(x) > 1]
-    sizes = [int(x) for x in whole if x not in zeros + nines]
+def _zeros_nines_and_sizes(alleles: Collection[str]) -> tuple[list[str], list[str], list[float]]:
+    """The labels such as 0, those such as 99, and the values of the other numbers."""
+    numbers = list(filter(_PLAIN_NUMBER.fullmatch, alleles))
+    zeros = [x for x in numbers if not x.strip("0")]
+    # A single 9 is a common number of repeats, but is a code beside a SNP's 0 and 1.
+    is_snp = {"0", "1"} <= set(numbers) <= {"0", "1", "2", "9"}
+    nines = [x for x in numbers if not x.strip("9") and (len(x) > 1 or is_snp)]
+    return zeros, nines, [float(x) for x in numbers if x not in zeros + nines]
+
+
+def _outside_the_numbering(gametes: Mapping[str, int], other_locus: Collection[str]) -> list[str]:
+    """Labels such as 0 or 999 that do not belong with the numbers of the other alleles.
+
+    Programs do number alleles from 0, and a simulation loses some of them. So 0 is an allele if
+    the other labels are such a numbering: small numbers that begin soon after it.
+    """
+    zeros, nines, sizes = _zeros_nines_and_sizes(gametes)
+    found = list(filter(_HLA_ZERO.fullmatch, gametes))
+    if any(":" in x for x in gametes):
+        found += zeros
     if not sizes:
-        return [], []
-    nines = [x for x in nines if int(x) > 3 * max(sizes)]
-    if min(sizes) >= _SHORTEST_LENGTH:  # lengths of a microsatellite in bases
-        return zeros, nines
-    # Simulators number alleles from 0 and lose some, so a gap above 0 must be wider than the rest.
-    is_far = min(sizes) >= _FEWEST_REPEATS and min(sizes) > max(sizes) - min(sizes)
-    return [], zeros * is_far + nines
+        return found
+    # PLINK and Haploview write a SNP's two alleles as 1 to 4, and 0 for neither. A simulation's 0
+    # is its oldest allele, which is seldom rare unless it is lost.
+    both = set(gametes) - {"0"}, set(other_locus) - {"0"}
+    are_snps = all(len(x) == 2 and x <= set("1234") for x in both)
+    is_rare = sum(gametes[x] for x in zeros) <= _RARE * sum(gametes.values())
+    is_sparse = max(sizes) > _SPARSEST_NUMBERING * len(gametes)
+    if min(sizes) >= _FEWEST_REPEATS or is_sparse or (are_snps and is_rare):
+        found += zeros
+    return found + [x for x in nines if int(x) > 2 * max(sizes)]
+
+
+def _in_another_notation(alleles: Collection[str]) -> list[str]:
+    """Decimals among names in fields, or the reverse. A spreadsheet turns 01:01 into 0.04236."""
+    fields = [x for x in alleles if ":" in x]
+    decimals = [x for x in alleles if "." in x and _PLAIN_NUMBER.fullmatch(x)]
+    return min(decimals, fields, key=len)
 
 
 def missing_codes(alleles: Collection[str]) -> list[str]:
     """The labels that most likely mean "not typed"."""
-    return labels.often_missing(alleles) + _zeros_and_nines(alleles)[0]
+    zeros, _, sizes = _zeros_nines_and_sizes(alleles)
+    are_lengths = min(sizes, default=0) >= _SHORTEST_LENGTH  # of a microsatellite, in bases
+    return labels.often_missing(alleles) + zeros * are_lengths
 
 
-def unlike_the_rest(gametes: Mapping[str, int]) -> list[str]:
-    """The labels that stand out in a column, given how many gametes have each label.
+def unlike_the_rest(
+    gametes: Mapping[str, int], other_locus: Collection[str] = (), decimal_comma: bool = False
+) -> list[str]:
+    """The labels that stand out in a column.
+
+    Args:
+        gametes: How many gametes have each label.
+        other_locus: The labels of the other locus, which is likely to be numbered in the same way.
+        decimal_comma: Whether 9,3 is a number, and not a list of two.
 
     >>> unlike_the_rest({"13": 1, "14": 5, "0": 2, "LNF": 1, "9.3": 1})
     ['0', 'LNF']
     """
-    forms = {x: _form(x) for x in gametes}
+    forms = {x: _form(_with_point(x) if decimal_comma else x) for x in gametes}
     usual = _usual_form(gametes, forms)
-    far = _zeros_and_nines(gametes)[1]
+    far = {*_outside_the_numbering(gametes, other_locus), *_in_another_notation(gametes)}
     # Beside A and C, the letter B is no stranger: these may be names and not bases.
     return [
         x
         for x, form in forms.items()
         if x in far or (usual and form != usual and not (usual == _BASES and _is_letter(x)))
     ]
+
+
+def _with_point(label: str) -> str:
+    return _DECIMAL_COMMA.sub(r"\1.", label)
 
 
 def _is_letter(label: str) -> bool:
@@ -100,7 +142,7 @@ def _spelling(label: str, keep_case: bool) -> str:
     >>> {_spelling(x, False) for x in ("HLA-A*01:01", "a 1:01", "A01:01:00")}
     {'a1:1'}
     """
-    text = _SEPARATOR.sub("", label.removeprefix("HLA-"))
+    text = _SEPARATOR.sub("", _with_point(label).removeprefix("HLA-"))
     text = re.sub(r"(?<![0-9.])0+(?=[0-9])", "", re.sub(r"(?<=:\d\d):00$", "", text))
     return text if keep_case and text.isalpha() and len(text) < 3 else text.casefold()
 

@@ -26,6 +26,7 @@ class Sheet:
         lines: The line of each row, if the table is from a file.
         row_names: The index of a DataFrame.
         is_table: False for a bare list of pairs, which a program is likely to have made.
+        decimal_comma: Whether the file is from a country that writes 9.3 as 9,3.
     """
 
     name: str
@@ -34,6 +35,7 @@ class Sheet:
     lines: Sequence[int] | None = None
     row_names: Sequence[Label] = ()
     is_table: bool = True
+    decimal_comma: bool = False
 
     @property
     def is_file(self) -> bool:

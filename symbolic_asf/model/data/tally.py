@@ -85,13 +85,14 @@ def _name_false_alleles(
     """Name the labels that may mean "not typed", all in one message, and return them."""
     rows: dict[str, int] = {}
     sure: list[str] = []
-    for locus in both:
+    for locus, other in (both, both[::-1]):
         own = odd_labels.missing_codes(locus.gametes)
         rest = {
             x: n for x, n in locus.gametes.items() if x not in own and not labels.genotypes([x])
         }
         sure += own
-        for label in own + odd_labels.unlike_the_rest(rest):
+        beside = other.gametes if sheet.is_table else ()
+        for label in own + odd_labels.unlike_the_rest(rest, beside, sheet.decimal_comma):
             rows[label] = min(rows.get(label, sheet.length), locus.first_row[label])
     if not rows or (are_declared and not codes):
         return set()
@@ -123,8 +124,8 @@ def _inspect(sheet: Sheet, both: list[_Alleles], codes: set[Label], are_declared
                 f"read as two alleles at {locus.name}, but may be one written in two ways: "
                 f"{pairs}. If so, write them alike",
             )
-    alleles_of = [set(x.gametes) for x in both]
-    if sheet.is_table and (coding := genotypes.possible_coding([x.name for x in both], alleles_of)):
+    names, gametes = [x.name for x in both], [x.gametes for x in both]
+    if sheet.is_table and (coding := genotypes.possible_coding(names, gametes)):
         sheet.warn(None, f"this is read as haplotypes, but {coding}. {genotypes.UNPHASED}")
 
 
@@ -143,7 +144,7 @@ def tally(
         missing: The labels that mean "not typed", or ``None`` if the user has not said.
     """
     place = sheet.place(count) if isinstance(count, str | int) else None
-    pairs = loci.chosen(sheet, names, place)
+    pairs = loci.chosen(sheet, names, place, are_counted=count is not None)
     counts = count if isinstance(count, list) else None
     if place is not None:
         counts = counting.in_column(sheet, place)
@@ -170,6 +171,8 @@ def tally(
                 locus.gametes[allele] += times
 
     _inspect(sheet, both, declared, are_declared=missing is not None)
-    if counts is None and len(pairs) == 1:
-        counting.name_unread(sheet, pairs[0], length)
+    if sheet.is_table and len(pairs) == 1:
+        loci.name_merged_cells(sheet, pairs[0], length)
+    if counts is None:
+        counting.name_unread(sheet, pairs, length)
     return Tally(haplotypes, (both[0].name, both[1].name), length < sheet.length)

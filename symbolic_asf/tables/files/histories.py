@@ -159,7 +159,8 @@ class _Curve:
         for row, kind in zip(rows, kinds, strict=True):
             if kind != kinds[0] or kind not in ("path", "step"):
                 problem = "plot_type must be path in all the rows of a population, or step in all"
-                raise sheet.text.error(row.number, problem)
+                shown = reprlib.repr(sheet.cell(row, "plot_type"))
+                raise sheet.text.error(row.number, f"{problem}, but here is {shown}")
         self.is_path = kinds[0] == "path"
         self.times, self.sizes = sheet.times(rows, "x"), [sheet.positive(x, "y") for x in rows]
 
