@@ -5,7 +5,8 @@ a probability. So the generated code holds the polynomials as text, and has them
 ball arithmetic (numbers that carry their own error bound), until every digit is right.
 
 A formula in symbolic counts has factorials that overflow too, and cases that divide by zero where
-they do not apply. Its generated code is run point by point, in mpmath.
+they do not apply. Its generated code is run by ``in_doubles`` on whole arrays, and then point by
+point in mpmath wherever that could not vouch for a value.
 """
 
 from __future__ import annotations
@@ -27,6 +28,7 @@ from sympy.printing.pycode import MpmathPrinter, SymPyPrinter
 from symbolic_asf.algebra.balls import bits_for, is_accurate, to_mpf
 from symbolic_asf.algebra.fields import field_of, generators_of
 from symbolic_asf.algebra.global_settings import working_precision
+from symbolic_asf.algebra.results import in_doubles
 from symbolic_asf.algebra.special_functions import exact_complex, harmonic_from, is_complex
 from symbolic_asf.errors import InputError
 from symbolic_asf.model.parameters import exact
@@ -232,10 +234,11 @@ class _InContext(MpmathPrinter):
         return str(self._print(harmonic_from(1, count, power, evaluate=False)))
 
 
-def code_by_point(expression: sympy.Expr, names: Sequence[str], printer: Printer) -> str:
-    """Python code that has ``by_point`` evaluate an expression in the variables ``names``."""
+def code_in_counts(expression: sympy.Expr, names: Sequence[str], printer: Printer) -> str:
+    """Python code that has a function below evaluate an expression in the variables ``names``."""
     function = f"lambda {', '.join(['mpmath', *names])}: {_InContext(printer)._print(expression)}"
-    return f"{printer._module_format(f'{__name__}.by_point')}({', '.join([function, *names])})"
+    caller = "by_array" if in_doubles.is_covered(expression) else "by_point"
+    return f"{printer._module_format(f'{__name__}.{caller}')}({', '.join([function, *names])})"
 
 
 @lru_cache(maxsize=8)
@@ -260,3 +263,13 @@ def by_point(function: Callable[..., Any], *points: Any) -> object:
     if _are_of_mpmath(points):
         return +mpmath.mpmathify(value(*points))
     return _at_each(value, points)
+
+
+def by_array(function: Callable[..., Any], *points: Any) -> object:
+    """As :func:`by_point`, which is called only at the points where doubles will not do."""
+    if (values := in_doubles.sure_values(function, points)) is None:
+        return by_point(function, *points)
+    if (unsure := np.isnan(values)).any():
+        chosen = (np.broadcast_to(x, values.shape)[unsure] for x in points)
+        values[unsure] = by_point(function, *chosen)
+    return values[()]

@@ -108,7 +108,7 @@ class Piecewise(Typeset, sympy.Piecewise, metaclass=AlikeFunction):
         return self._plain._eval_nseries(x, n, logx, cdir)
 
     def _numpycode(self, printer: Printer) -> str:
-        """Code that is run point by point, if this is a formula in counts and for ``lambdify``."""
+        """Code that cannot overflow, if this is a formula in counts and for ``lambdify``."""
         parts = generators_of(x for x, _ in self.args)
         names = sorted(map(printer._print, self.free_symbols))
         if (
@@ -117,5 +117,5 @@ class Piecewise(Typeset, sympy.Piecewise, metaclass=AlikeFunction):
             and all(x.isidentifier() and x != "mpmath" for x in names)
             and names
         ):
-            return lambdified.code_by_point(self._plain, names, printer)
+            return lambdified.code_in_counts(self._plain, names, printer)
         return self._print_plainly(printer)
