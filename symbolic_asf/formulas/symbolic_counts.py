@@ -196,6 +196,14 @@ def _require_stored(coefficient: Coefficient) -> None:
         )
 
 
+def _evaluated(x: sympy.Expr) -> sympy.Expr:
+    """The expression as SymPy would build it from its parts, as it does when a pickle is opened.
+
+    ``factor_terms`` leaves products such as −(θ + 1), which SymPy would multiply out.
+    """
+    return x.func(*map(_evaluated, x.args)) if x.is_Add or x.is_Mul or x.is_Pow else x
+
+
 def at_sample(
     coefficient: Coefficient,
     sample: Sample,
@@ -231,7 +239,7 @@ def at_sample(
         ]
         scale = prod(_probability(x, *y) for x, y in zip(margins((), ()), rates, strict=True))
         closed = sympy.factor_terms(domain.to_sympy(coefficient.closed_part(urns, cells)))
-        return scale * sympy.Add(closed, *unlinked)
+        return _evaluated(scale * sympy.Add(closed, *unlinked))
 
     small = max(sum(diagram.removals(side)) for diagram in coefficient.terms for side in (0, 1))
     return by_cases([*A, *B], small, value)

@@ -1,3 +1,4 @@
+import pickle
 from itertools import product
 
 import numpy as np
@@ -167,6 +168,11 @@ def test_lambdify_on_arrays_past_the_factorials_that_a_float_holds():
     function = sympy.lambdify((n, t), FORMULAS["q2"](n), dummify=True)
     assert function(np.array(sizes), 0.5) == pytest.approx(expected, rel=1e-15)
     assert np.isnan(function(3.5, 0.5))
+
+
+@pytest.mark.parametrize("name", ["q1", "q2"])
+def test_a_pickled_formula_is_equal_to_itself(name):
+    assert pickle.loads(pickle.dumps(FORMULAS[name](n))) == FORMULAS[name](n)
 
 
 def test_lambdify_of_a_derivative_or_a_series():
