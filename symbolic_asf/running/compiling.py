@@ -12,7 +12,7 @@ from __future__ import annotations
 import hashlib
 import inspect
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import ParamSpec, TypeVar, cast
@@ -64,6 +64,13 @@ def cached(
     return result
 
 
+def is_ready(function: Callable[..., object]) -> bool:
+    """Whether a function from :func:`cached` has been compiled, by this process or an earlier."""
+    with suppress(Exception):
+        return bool(function.signatures or function._cache._cache_file.is_current())  # type: ignore[attr-defined]
+    return False
+
+
 def source_digest(module_file: str | None = None) -> str:
     """A hash of this module and of all those in the folder of a module, by default the caller."""
     folder = Path(module_file or inspect.stack(0)[1].filename).parent
@@ -76,11 +83,19 @@ class _SealedFiles:
 
     This replaces Numba's own files, which have no checksum, so that damaged machine code is run.
     Numba also writes its index before the code, so a full disk can leave a new index that points
-    to old code. Here the checksum covers the code and all that it was made from.
+    to old code. Here the checksum covers the code and all that it was made from. A hash of the
+    latter alone ends the file, which tells whether it is current to a caller who has no arguments.
     """
 
     def __init__(self, prefix: Path, made_from: str) -> None:
         self._prefix, self._made_from = prefix, made_from
+        self._ending = hashlib.sha256(made_from.encode()).digest()
+
+    def _paths(self) -> Iterator[Path]:
+        return self._prefix.parent.glob(f"{self._prefix.name}.*.nbc")
+
+    def is_current(self) -> bool:
+        return any(path.read_bytes().endswith(self._ending) for path in self._paths())
 
     def _path(self, key: object) -> Path:
         return Path(f"{self._prefix}.{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}.nbc")
@@ -89,17 +104,17 @@ class _SealedFiles:
         return hashlib.sha256(repr((self._made_from, key)).encode() + code).digest()
 
     def load(self, key: object) -> object:
-        content = self._path(key).read_bytes()
+        content = self._path(key).read_bytes().removesuffix(self._ending)
         seal, code = content[:_SEAL_BYTES], content[_SEAL_BYTES:]
         return pickle.loads(code) if seal == self._seal(key, code) else None
 
     def save(self, key: object, data: object) -> None:
         code = serialize.dumps(data)
         with atomic_write(self._path(key)) as stream:
-            stream.write(self._seal(key, code) + code)
+            stream.write(self._seal(key, code) + code + self._ending)
 
     def flush(self) -> None:
-        for path in self._prefix.parent.glob(f"{self._prefix.name}.*.nbc"):
+        for path in self._paths():
             path.unlink(missing_ok=True)
 
 

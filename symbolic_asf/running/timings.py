@@ -60,6 +60,9 @@ LISTING_A_STATE = 2e-6
 WRITING_AN_EQUATION = 4e-3
 MOST_DIRECT_UNKNOWNS = 1500  # in double precision, a larger system is quicker to solve by sweeps
 LATTICE_BATCH_STATES = 10_000  # few enough that their terms stay in the processor's cache
+PLAIN_LATTICE_BATCH_STATES = 100_000  # enough that the calls of NumPy cost little
+# The states that the lattice's loops must solve to repay loading them, and compiling them.
+STATES_TO_LOAD, STATES_TO_COMPILE = 400_000, 4_000_000
 
 
 def process_solution(states: float, symbols: int) -> float:
@@ -134,6 +137,7 @@ def derivation_at_least(order: int, loci: int) -> float:
 # --- Particles ---
 
 PARTICLE_BATCH_SECONDS = 0.1  # the work that is handed to a core at one time
+THREADED_PARTICLE_SECONDS = 3e-4  # of one particle; a few hundred gametes
 PARTICLE_GRACE_SECONDS = 1.0  # a first, rough estimate may take this long, whatever the budget
 
 

@@ -1,4 +1,4 @@
-"""The lattice's compiled terms against ``golding``, the one definition of the recursion."""
+"""The terms of both kinds of lattice against ``golding``, the one definition of the recursion."""
 
 from collections import Counter
 from functools import cache
@@ -9,6 +9,7 @@ import pytest
 
 from symbolic_asf import Sample
 from symbolic_asf.recursions.paper.lattice import Lattice
+from symbolic_asf.recursions.paper.plain_lattice import PlainLattice
 from symbolic_asf.running import timings
 
 SAMPLES = [
@@ -31,12 +32,14 @@ def up_to_renaming(column, K, L):
 
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=str)
-def test_every_equation_is_goldings(monkeypatch, sample):
+@pytest.mark.parametrize("kind", [Lattice, PlainLattice])
+def test_every_equation_is_goldings(monkeypatch, kind, sample):
     monkeypatch.setattr(timings, "LATTICE_BATCH_STATES", 50)
-    lattice, shape = Lattice(sample), (sample.K, sample.L)
+    monkeypatch.setattr(timings, "PLAIN_LATTICE_BATCH_STATES", 50)
+    lattice, shape = kind(sample), (sample.K, sample.L)
     batches = [range(lattice.boundary), *lattice.batches]
     assert [x for batch in batches for x in batch] == list(range(len(lattice)))
-    columns = np.hstack([lattice.equations(batch).columns for batch in batches])
+    columns = np.hstack([lattice.columns(batch) for batch in batches])
     assert list(lattice.recursion.on_boundary(columns)) == [
         x < lattice.boundary for x in range(len(lattice))
     ]

@@ -8,6 +8,8 @@ import sys
 import numba
 import pytest
 
+from symbolic_asf.running.compiling import is_ready
+
 LOOP = """
 from symbolic_asf.running.compiling import cached
 from kept_loops.constant import STEP
@@ -66,6 +68,19 @@ def test_code_from_old_sources_is_not_run_even_after_a_full_disk(folder, monkeyp
         assert run() == (12, False)
     assert [run(), run()] == [(12, False), (12, True)]
     assert len(list((folder / "__pycache__").iterdir())) == 1
+
+
+def test_a_loop_is_ready_only_while_its_sources_stand(folder):
+    def ready():
+        sys.modules.pop("kept_loops.loop", None)
+        return is_ready(importlib.import_module("kept_loops.loop").advanced)
+
+    assert not ready()
+    run()
+    assert ready()
+    (folder / "constant.py").write_text("STEP = 2")
+    assert not ready()
+    run()
 
 
 def test_a_folder_in_place_of_the_code_is_passed_over(folder):

@@ -6,6 +6,7 @@ from helpers import THETAS, agrees
 
 import symbolic_asf as asf
 from symbolic_asf import Sample
+from symbolic_asf.recursions.paper.lattice import Lattice
 from symbolic_asf.running import timings
 from symbolic_asf.solvers import plan
 from symbolic_asf.solvers.numeric import certified
@@ -30,12 +31,17 @@ def test_the_iterative_solver_has_them_too(monkeypatch):
     ],
     ids=str,
 )
-def test_edges_made_on_demand_give_them_too(monkeypatch, sample):
+@pytest.mark.parametrize("compiled", [False, True])
+def test_edges_made_on_demand_give_them_too(monkeypatch, compiled, sample):
     options = {"theta_A": "1e-6", "theta_B": 3}
     exact = [asf.solve(sample, rho=x, **options) for x in ("1e-9", 7, 10**6)]
     monkeypatch.setattr(certified, "_FEWEST_LATTICE_STATES", 0)
     monkeypatch.setattr(certified, "_MOST_REDUNDANCY", 100)
     monkeypatch.delattr(plan, "explore")
+    if compiled:
+        monkeypatch.setattr(timings, "STATES_TO_COMPILE", 0)
+    else:
+        monkeypatch.delattr(Lattice, "equations")  # all that calls the compiled loops
     for digits in (10, 30):
         values = asf.evaluate(sample, rho=["1e-9", 7, 10**6], digits=digits, **options)
         assert all(agrees(x, y, digits) for x, y in zip(values, exact, strict=True))

@@ -5,6 +5,7 @@ of bytes for a state. For one sample under infinite alleles the states are known
 smaller margins (the allele counts of each locus) in falling order, and any matrix c that fits
 them. The states with the same margins are a *level*. Only the position of each level is stored
 here, and ``lattice_loops`` writes out the equations of a few levels whenever a solver asks.
+``plain_lattice`` does without those compiled loops.
 """
 
 from __future__ import annotations
@@ -65,19 +66,20 @@ class _Locus:
         self.fits = np.all(sums[:, first, np.newaxis] <= margins[:, np.newaxis], axis=0)
 
 
-def _falling_margins(sample: Sample) -> list[list[int]]:
+def falling_margins(sample: Sample) -> list[list[int]]:
+    """The allele counts of each locus, from the commonest allele down."""
     return [sorted(margin, reverse=True) for margin in sample.margins]
 
 
-def _cell_radices(sample: Sample) -> list[int]:
+def cell_radices(sample: Sample) -> list[int]:
     """One more than the most gametes that each cell of c can hold."""
-    return [min(pair) + 1 for pair in product(*_falling_margins(sample))]
+    return [min(pair) + 1 for pair in product(*falling_margins(sample))]
 
 
 def fits_in_words(sample: Sample) -> bool:
     """Whether a key for each c or margin fits in 64 bits, and the weight of each term in 32."""
     margins = [[count + 1 for count in margin] for margin in sample.margins]
-    return max(map(prod, [_cell_radices(sample), *margins])) < 2**62 and sample.n < 2**13
+    return max(map(prod, [cell_radices(sample), *margins])) < 2**62 and sample.n < 2**13
 
 
 class Equations(NamedTuple):
@@ -96,13 +98,15 @@ class Lattice:
     level or lowers the degree, so the levels of one degree can be solved together, as a batch.
     """
 
-    def __init__(self, sample: Sample) -> None:
+    is_compiled = True
+
+    def __init__(self, sample: Sample, batch_states: int | None = None) -> None:
         self.sample, self.recursion = sample, Golding(sample.K, sample.L)
         self.rates = [(parameter, 1) for parameter in Parameter]
-        radices = _cell_radices(sample)
+        radices = cell_radices(sample)
         self._places = np.array([prod(radices[n + 1 :]) for n in range(len(radices))], np.int64)
-        tops = _falling_margins(sample)
-        c = _matrices(*tops)
+        tops = falling_margins(sample)
+        self._matrices = c = _matrices(*tops)
         self._loci = A, B = _Locus(tops[0], c.sum(axis=1)), _Locus(tops[1], c.sum(axis=0))
         matrices = np.zeros((len(A.fits), len(B.fits)))
         np.add.at(matrices, (A.kind, B.kind), 1)
@@ -116,16 +120,18 @@ class Lattice:
         self._starts = np.empty_like(lengths)
         self._starts.flat[order] = self._bounds[:-1]
         self.boundary = int(lengths[stages == 0].sum())
+        batch_states = batch_states or timings.LATTICE_BATCH_STATES
         self.batches = [
             range(self._bounds[levels.start], self._bounds[levels.stop])
-            for levels in runs(
-                stages.flat[order], self._bounds[:-1] // timings.LATTICE_BATCH_STATES
-            )
+            for levels in runs(stages.flat[order], self._bounds[:-1] // batch_states)
             if self._bounds[levels.start] >= self.boundary
         ]
 
     def __len__(self) -> int:
         return int(self._bounds[-1])
+
+    def _levels_of(self, states: range) -> slice:
+        return slice(*np.searchsorted(self._bounds, [states.start, states.stop]))
 
     def equations(self, states: range) -> Equations:
         """The equations of consecutive states, which must be whole levels."""
@@ -137,23 +143,27 @@ class Lattice:
             weight, rate = np.empty(length, np.int32), np.empty(length, np.uint8)
             return Rows(np.empty(len(states) + 1, np.uint32), target, weight, rate)
 
-        first, last = np.searchsorted(self._bounds, [states.start, states.stop])
-        bounds = self._bounds[first : last + 1] - states.start
+        chosen = self._levels_of(states)
+        bounds = self._bounds[chosen.start : chosen.stop + 1] - states.start
         width, cells = self.recursion.width, len(self._places)
         # An allele has at most one term of mutation, and then none of coalescence.
         lower, inside = empty_rows(width, np.uint64), empty_rows(2 * cells, np.uint32)
         rows = np.empty((len(states), width), np.int32)
         at_A, at_B = (Margins(locus.counts, locus.fewer) for locus in self._loci)
-        levels = self._levels[first:last]
+        levels = self._levels[chosen]
         list_terms(levels, bounds, at_A, at_B, self._starts, self._places, rows, lower, inside)
         return Equations(bounds, np.ascontiguousarray(rows.T), lower, inside)
+
+    def columns(self, states: range) -> np.ndarray:
+        """Consecutive states, which must be whole levels, packed as ``Golding`` packs them."""
+        return self.equations(states).columns
 
     @property
     def roots(self) -> Roots:
         """Where the sample is: in the last level, once its alleles are put in falling order."""
         top = range(self._bounds[-2], len(self))
         root = self.recursion.representatives(np.array([self.recursion.pack(self.sample)]).T)
-        (position,) = np.flatnonzero(np.all(self.equations(top).columns == root, axis=0))
+        (position,) = np.flatnonzero(np.all(self.columns(top) == root, axis=0))
         return Roots(np.zeros(1, int), np.array([top[position]]), np.ones(1, object), 1)
 
     def edges_from(self, states: range) -> Edges:
@@ -170,9 +180,9 @@ class Lattice:
 
     def diagonal(self, states: range) -> np.ndarray:
         """The left-hand weights of a batch of states, in a row for each parameter."""
-        return self.recursion.diagonal(self.equations(states).columns)
+        return self.recursion.diagonal(self.columns(states))
 
     def boundary_values(self) -> list[sympy.Expr]:
         """The known values, as SymPy expressions."""
-        columns = self.equations(range(self.boundary)).columns
+        columns = self.columns(range(self.boundary))
         return [self.recursion.boundary_value(column) for column in columns.T.tolist()]

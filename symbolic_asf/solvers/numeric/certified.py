@@ -14,6 +14,8 @@ from symbolic_asf.model.mutation import Model, require_numeric
 from symbolic_asf.model.states import AlleleCounts, Sample, State
 from symbolic_asf.recursions.graph import Graph
 from symbolic_asf.recursions.paper.lattice import Lattice, fits_in_words
+from symbolic_asf.recursions.paper.plain_lattice import PlainLattice, has_short_keys
+from symbolic_asf.running import timings
 from symbolic_asf.running.budget import require_memory, require_time
 from symbolic_asf.running.progress import tracked
 from symbolic_asf.solvers import cost
@@ -85,4 +87,16 @@ def _lattice(plan: Plan, digits: int, solves: int) -> Lattice | None:
     if len(lattice) > _MOST_REDUNDANCY * plan.size.states:
         return None
     require_memory(cost.sparse_bytes(len(lattice), digits))
+    # A plain lattice keeps its terms, so a further value of ρ costs it less than the first.
+    if has_short_keys(sample) and not _repays_compiled_loops(len(lattice) * (solves + 2) / 3):
+        return PlainLattice(sample)
     return lattice
+
+
+def _repays_compiled_loops(states: float) -> bool:
+    if not timings.STATES_TO_LOAD <= states < timings.STATES_TO_COMPILE:
+        return states >= timings.STATES_TO_COMPILE
+    from symbolic_asf.recursions.paper.lattice_loops import list_terms  # loads Numba
+    from symbolic_asf.running.compiling import is_ready
+
+    return is_ready(list_terms)

@@ -20,6 +20,7 @@ from scipy.sparse.linalg import SuperLU, splu
 from symbolic_asf.recursions.base import Parameter
 from symbolic_asf.recursions.graph import Graph, runs
 from symbolic_asf.recursions.paper.lattice import Lattice
+from symbolic_asf.recursions.paper.plain_lattice import PlainLattice
 from symbolic_asf.running import timings
 from symbolic_asf.running.budget import within_budget
 
@@ -34,7 +35,7 @@ class Terms:
     The states are put in *layers* by their number of links, which at two loci is c.
     """
 
-    def __init__(self, graph: Graph, states: range, rates: np.ndarray) -> None:
+    def __init__(self, graph: Graph | PlainLattice, states: range, rates: np.ndarray) -> None:
         edges, diagonal = graph.edges_from(states), graph.diagonal(states)
         links = graph.links(states)
         order = np.argsort(links, kind="stable")

@@ -93,7 +93,7 @@ def enclose_sparse(
     terms = kept_if(rhos[1:], lambda states: Terms(cast(Graph, graph), states, _doubles(rates)))
 
     def block(rho: fmpq, states: range) -> Rounded:
-        if isinstance(graph, Lattice):
+        if isinstance(graph, Lattice) and graph.is_compiled:
             from symbolic_asf.solvers.numeric.lattice_blocks import LatticeBlock  # loads Numba
 
             return LatticeBlock(graph, states, _doubles([fmpq(1), *thetas, rho]))
