@@ -31,7 +31,7 @@ SHARED = {
     "digits": "How many significant digits of the answer must be right.",
     "budget": "The most seconds that the job may take before it stops with ``TooLargeError``. "
     "``None`` lifts this limit and the limit on memory.",
-    "jobs": "How many processes on this machine share the work.",
+    "jobs": "How many cores of this machine share the work.",
     "executor": "A ``concurrent.futures.Executor`` or a Dask client to share the work, in place "
     "of ``jobs``.",
     "seed": "A whole number that makes the random choices repeatable. Left out, one is drawn.",

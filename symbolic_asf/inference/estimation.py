@@ -260,7 +260,8 @@ def estimate(
     samplers = [x.sampler for x in values.values() if x.sampler]
     if samplers:
         prepare_particles()
-    with budgeted(budget, SMALLER_SAMPLE), workers(jobs, executor) as pool:
+    sharing = workers(jobs, executor, threads=problem.suits_threads(observed))
+    with budgeted(budget, SMALLER_SAMPLE), sharing as pool:
         in_time = first_estimates(samplers, pool)
         in_time = in_time and refine([(x, tolerance) for x in samplers], pool)
     found = {x: value.summary() for x, value in values.items()}

@@ -32,7 +32,7 @@ from symbolic_asf.probabilities.evaluation import evaluate
 from symbolic_asf.recursions.paper import census
 from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted
 from symbolic_asf.running.parallel import workers
-from symbolic_asf.solvers.particles.problem import forced_recombinations
+from symbolic_asf.solvers.particles.problem import forced_recombinations, suits_threads
 
 # A count, and no timing, chooses the method, so that it is the same on every machine.
 _MOST_EXACT_WORK = 1_500_000  # states times counts in a state: a few seconds for the whole curve
@@ -177,7 +177,8 @@ def fit(
 
     if not (quick := _is_quick(observed)):
         estimation.prepare_particles()
-    with budgeted(budget, "use a subsample"), workers(jobs, executor) as pool:
+    sharing = workers(jobs, executor, threads=suits_threads(observed))
+    with budgeted(budget, "use a subsample"), sharing as pool:
         if quick:
             with suppress(TooLargeError):  # particles have an answer for any budget
                 points = _exactly(observed, (rate_A, rate_B), scale.nodes())

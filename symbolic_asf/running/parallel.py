@@ -24,6 +24,7 @@ T = TypeVar("T")
 # loky would take the tables that workers share between tasks for a leak, and restart them.
 _WORKER_ENVIRONMENT = {SWITCH: "0", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 _GRACE_SECONDS = 0.1  # for the result of a task that ends as the budget does
+_MOST_THREADS = 4  # more would wait for Python's lock
 _own_pools: WeakSet[Executor] = WeakSet()
 
 
@@ -72,8 +73,14 @@ def _prepare_worker(parent: int) -> None:
 
 
 @contextmanager
-def workers(jobs: int | None, executor: Executor | Cluster | None) -> Iterator[Executor | None]:
-    """The executor to use, or ``None`` to work in this process."""
+def workers(
+    jobs: int | None, executor: Executor | Cluster | None, *, threads: bool = False
+) -> Iterator[Executor | None]:
+    """The executor to use, or ``None`` to work in this process.
+
+    ``threads`` says that the tasks are short and run mostly in compiled loops. Then a few jobs are
+    threads, which spares each the second or two in which a process would load those loops.
+    """
     count = 1 if jobs is None else whole_number(jobs, "jobs", minimum=1)
     if executor is not None:
         if jobs is not None:
@@ -84,6 +91,10 @@ def workers(jobs: int | None, executor: Executor | Cluster | None) -> Iterator[E
             raise InputTypeError("executor must be a concurrent.futures.Executor or a Dask client")
     if executor is not None or count == 1:
         yield executor
+        return
+    if threads and count <= _MOST_THREADS:
+        with ThreadPoolExecutor(count) as sharing:
+            yield sharing
         return
     # Unlike the standard pool, loky needs no __main__ guard and can be stopped mid-task.
     import loky

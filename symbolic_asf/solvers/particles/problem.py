@@ -48,6 +48,11 @@ def particle_seconds(sample: Sample) -> float:
     return timings.particle_seconds(sum(locus_sizes(sample)), width)
 
 
+def suits_threads(sample: Sample) -> bool:
+    """Whether the runs are short. Unlike a process, a thread cannot be stopped during one."""
+    return particle_seconds(sample) < timings.THREADED_PARTICLE_SECONDS
+
+
 def particle_bytes(sample: Sample) -> int:
     """The memory of one particle, and of its copy while it is resampled."""
     return 400 + 32 * (sample.K + sample.L + most_haplotypes(sample))

@@ -33,7 +33,7 @@ from symbolic_asf.solvers.particles.runs import (
 )
 
 _SCOUTS = 16  # the particles in each run of the first round
-_FEWEST_SCOUTING_RUNS = 8
+_FEWEST_SCOUTING_RUNS, _RUNS_FOR_SPREAD = 8, 16
 _ENOUGH_TO_TAKE_OVER = 16  # larger runs replace the smaller ones once there are so many
 _FEWEST_PARTICLES = 64  # in a run after the first round
 _WANTED_SPREAD = 0.35
@@ -101,8 +101,11 @@ class Sampler:
         """What to run next. An infinite tolerance asks for a first estimate, however rough."""
         particles = self.particles
         if not particles:
-            cheap = self._cheap_runs(_SCOUTS)
-            return self._batches(_SCOUTS, min(max(cheap, _FEWEST_SCOUTING_RUNS), FEWEST_RUNS))
+            cheap = max(self._cheap_runs(_SCOUTS), _FEWEST_SCOUTING_RUNS)
+            # An estimate that stands alone uses its scouts only to learn the spread of a run.
+            return self._batches(
+                _SCOUTS, min(cheap, _RUNS_FOR_SPREAD if self.alone else FEWEST_RUNS)
+            )
         if tolerance == math.inf:
             return []
         now = self.summary()
