@@ -82,7 +82,8 @@ def union(parts: Iterable[Graph[Label]]) -> Graph[Label]:
 
 
 @lru_cache(maxsize=2**16)
-def _standard_connected(graph: Graph[Label]) -> Graph[Label]:
+def standard_connected(graph: Graph[Label]) -> Graph[Label]:
+    """The same graph for every numbering of its vertices. It is quick only for a connected one."""
     columns = range(len(graph.columns))
     rows = [
         (label, tuple(graph.edges.count((i, j)) for j in columns))
@@ -116,7 +117,7 @@ def components(graph: Graph[Label]) -> tuple[Graph[Label], ...]:
         )
         for first in set(leader)
     )
-    return tuple(sorted(map(_standard_connected, parts)))
+    return tuple(sorted(map(standard_connected, parts)))
 
 
 def standard(graph: Graph[Label]) -> Graph[Label]:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import operator
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache
 from math import prod
 
 import sympy
@@ -57,6 +58,17 @@ def index_name(side: int, place: int) -> sympy.Symbol:
     return first[place] if place < 2 else sympy.Symbol(f"{first[0]}_{place + 1}", integer=True)
 
 
+@cache
+def _count(i: sympy.Symbol | None, j: sympy.Symbol | None) -> sympy.Expr:
+    """c_ij, summed over each index that is missing."""
+    return n.c[i, j] if i and j else n.row[i] if i else n.column[j] if j else n.total_c
+
+
+@cache
+def _margin(side: int, x: sympy.Symbol) -> sympy.Expr:
+    return n.b[x] + n.column[x] if side else n.a[x] + n.row[x]
+
+
 def _summand(graph: Graph[Index]) -> tuple[list[tuple[int, ...]], sympy.Expr]:
     """What each index that is summed over takes from its margin, and the product of counts."""
     names: list[dict[int, sympy.Symbol]] = []
@@ -68,14 +80,12 @@ def _summand(graph: Graph[Index]) -> tuple[list[tuple[int, ...]], sympy.Expr]:
         names.append({vertex: index_name(side, place) for place, vertex in enumerate(summed)})
         taken.append(tuple(labels[vertex].taken for vertex in summed))
         for vertex, x in names[side].items():
-            margin = n.b[x] + n.column[x] if side else n.a[x] + n.row[x]
+            margin = _margin(side, x)
             factors.append(margin ** labels[vertex].power)
             factors += [
                 SYMBOLS[side] * sympy.KroneckerDelta(margin, t) for t in labels[vertex].mutated
             ]
-    for row, column in graph.edges:
-        i, j = names[0].get(row), names[1].get(column)
-        factors.append(n.c[i, j] if i and j else n.row[i] if i else n.column[j] if j else n.total_c)
+    factors += [_count(names[0].get(row), names[1].get(column)) for row, column in graph.edges]
     return taken, sympy.Mul(*factors)
 
 

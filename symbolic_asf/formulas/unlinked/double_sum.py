@@ -9,6 +9,7 @@ x_m are those of ``by_sample_sizes``; ψ_n and y_n are the same at the other loc
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
 
 import sympy
 
@@ -36,13 +37,16 @@ DOUBLE_SUM = 4 * sympy.Sum(phi[m] * psi[n] / (x[m] + y[n]), (n, 2, other_size), 
 
 
 def _written_out(expression: sympy.Expr, values: dict[sympy.Expr, sympy.Expr | int]) -> sympy.Expr:
-    # Unlike subs, this leaves the array a alone when it replaces the number a.
-    def known(part: sympy.Expr) -> sympy.Expr:
-        return part.xreplace(
-            {counts: counts, **{key: sympy.S.One * y for key, y in values.items()}}
-        )
+    # Unlike subs, xreplace leaves the array a alone when it replaces the number a.
+    known = {counts: counts, **{key: sympy.S(y) for key, y in values.items()}}
 
-    return known(known(expression).doit())
+    def added_up(total: sympy.Sum) -> sympy.Expr:  # SymPy's doit takes many times as long
+        ranges = (range(start, end.xreplace(known) + 1) for _, start, end in total.limits)
+        points = (zip(total.variables, map(sympy.S, x), strict=True) for x in product(*ranges))
+        return sympy.Add(*(total.function.xreplace(known | dict(x)) for x in points))
+
+    sums = {total: added_up(total) for total in expression.atoms(sympy.Sum)}
+    return expression.xreplace(known | sums).xreplace(known)
 
 
 def at_one_locus(margin: Sequence[int], rate: sympy.Expr) -> dict[int, list[sympy.Expr]]:

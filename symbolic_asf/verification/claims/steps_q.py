@@ -81,7 +81,8 @@ def _f(t: SampleTable, s: Sample) -> Element:
 
 def g(t: SampleTable, s: Sample) -> Element:
     """The right-hand side of (5.12), with (3.5) put in for q1."""
-    return t.remembered(("g", s), lambda: Known(t.forms, s).R(first_orders.q1))
+    values_of_q1 = t.remembered(("q1", s.margins), dict)
+    return t.remembered(("g", s), lambda: Known(t.forms, s, values_of_q1).R(first_orders.q1))
 
 
 def _step_5_1(t: SampleTable, s: Sample) -> Sides:

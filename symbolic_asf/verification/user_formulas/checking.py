@@ -182,18 +182,10 @@ def _constant(value: object, state: AnyState) -> object:
     return value
 
 
-def _coefficients(
-    states: Sequence[AnyState],
-    order: int,
-    thetas: Sequence[sympy.Expr],
-    model: Model,
-    process: Process | None,
+def _under_process(
+    states: Sequence[AnyState], order: int, thetas: Sequence[sympy.Expr], process: Process
 ) -> tuple[Domain, list[Element], list[Element]]:
     """A domain, θA and θB in it, and each state's coefficient of ρ^-order from the recursion."""
-    if process is None:
-        domain, rates = domain_of(*thetas, also=model_entries(model))
-        rows = series_values(cast(list[State], states), order, domain, rates, model)
-        return domain, rates, [row[order] for row in rows]
     inner, rows = process_series(
         list(map(process.checked, states)), process, order, AT_INFINITE_RHO
     )
@@ -223,12 +215,19 @@ def outcome_of(
 
     Given the list ``undefined``, a state with no value is noted there, and is no failure.
     """
-    domain, rates, terms = _coefficients([x[0] for x in cases], order, thetas, model, process)
-    comparer = Comparer(domain, rates)
-    interpreter = None
+    states, interpreter = [cast(State, case[0]) for case in cases], None
+    if process is None:
+        domain, rates = domain_of(*thetas, also=model_entries(model))
+    else:
+        domain, rates, terms = _under_process(states, order, thetas, process)
     if isinstance(formula, sympy.Expr):
         interpreter = Interpreter(formula, domain, rates, model)
-        interpreter.prepare(cast(State, case[0]) for case in cases)
+        if process is None:
+            terms = interpreter.from_recursion(states, order)
+        interpreter.prepare(states)
+    elif process is None:
+        terms = [row[order] for row in series_values(states, order, domain, rates, model)]
+    comparer = Comparer(domain, rates)
 
     def example(state: AnyState, expected: Element) -> Counterexample | None:
         value = None if interpreter else _called(formula, state)  # type: ignore[arg-type]

@@ -7,9 +7,10 @@ wrote it. The value of ``unlinked`` comes from the recursion.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
+from itertools import product
 
 import sympy
 from flint import fmpq
@@ -55,6 +56,26 @@ def _allele(index: Element, alleles: int, what: sympy.Basic) -> int:
     return int(index) - 1
 
 
+@lru_cache(maxsize=2**12)
+def _is_costly(x: sympy.Basic) -> bool:
+    return isinstance(x, n.QA | n.QB | n.unlinked | sympy.Sum) or any(map(_is_costly, x.args))
+
+
+@lru_cache(maxsize=2**12)
+def _is_sure(x: sympy.Basic) -> bool:
+    """Whether nothing in x is divided by."""
+    return bool(not x.is_Pow or x.exp.is_positive) and all(map(_is_sure, x.args))
+
+
+def _smaller(margin: Multiplicities, taken: int, named: bool) -> set[Multiplicities]:
+    """What may be left of a margin when so many gametes go. Alleles not ``named`` are sorted."""
+    found = {tuple(margin)}
+    for _ in range(taken):
+        fewer = ((*x[:i], x[i] - 1, *x[i + 1 :]) for x in found for i in range(len(x)) if x[i])
+        found = {x if named else tuple(sorted(x)) for x in fewer}
+    return found
+
+
 class Interpreter:
     """Evaluates one well-formed expression at many states."""
 
@@ -63,8 +84,10 @@ class Interpreter:
     ) -> None:
         self.domain, self.thetas, self.model = domain, thetas, model
         self.forms = ClosedForms(domain, thetas, model)
-        self._orders = [int(x.args[0]) for x in expression.atoms(n.unlinked, n.unlinked_p)]
         self._series: dict[State, list[Element]] = {}
+        self._parts: dict[tuple[object, ...], _Value] = {}  # a long formula repeats its factors
+        # Of the unlinked terms: their highest order, and what each takes from the state's sizes.
+        self._order, self._taken = 0, set[tuple[int, ...]]()
         self._value = self._compiled(expression, {})
 
     def __call__(self, state: State) -> Element:
@@ -89,19 +112,46 @@ class Interpreter:
         margins = state.margins if self.model else (sorted(x)[::-1] for x in state.margins)
         return adapted_state(Sample(*margins), self.model)
 
-    def prepare(self, states: Iterable[State]) -> None:
-        """Find the unlinked terms at these states' margins together, which is far quicker."""
-        wanted = dict.fromkeys(map(self._with_margins, states if self._orders else ()))
-        if new := [state for state in wanted if state not in self._series]:
-            rows = series_values(new, max(self._orders), self.domain, self.thetas, self.model)
+    def _likely(self, states: Iterable[State]) -> Iterator[State]:
+        """The states at which the unlinked terms will probably be wanted."""
+        for state in dict.fromkeys(map(self._with_margins, states if self._taken else ())):
+            for taken in within_budget(self._taken):
+                if isinstance(state, AlleleCounts):
+                    sizes = state.a, state.b, state.k, state.l
+                    a, b, k, l = (x - y for x, y in zip(sizes, taken, strict=True))
+                    if min(a, b, k, l) >= 0 and a + b:
+                        yield AlleleCounts(a, b, 0, k, l)
+                else:
+                    sides = map(_smaller, state.margins, taken, [bool(self.model)] * 2)
+                    pairs = product(*map(sorted, sides))
+                    yield from (self._with_margins(Sample(A, B)) for A, B in pairs if any(A + B))
+
+    def _find(self, states: Iterable[State], order: int) -> None:
+        wanted = dict.fromkeys(states)
+        if new := [state for state in wanted if len(self._series.get(state, ())) <= order]:
+            rows = series_values(new, order, self.domain, self.thetas, self.model)
             self._series |= dict(zip(new, rows, strict=True))
 
+    def prepare(self, states: Sequence[State]) -> None:
+        """Find the unlinked terms for all these states together, which is far quicker."""
+        self._find(self._likely(states), self._order)
+
+    def from_recursion(self, states: Sequence[State], order: int) -> list[Element]:
+        """Each state's coefficient of ρ^-order. The same solve serves the unlinked terms."""
+        self._find([*states, *self._likely(states if self._order <= order else ())], order)
+        return [self._series[state][order] for state in states]
+
     def _unlinked(self, order: int, state: State) -> Element:
-        self.prepare([state])
-        return self._series[self._with_margins(state)][order]
+        self._find([state := self._with_margins(state)], self._order)
+        return self._series[state][order]
 
     def _compiled(self, x: sympy.Basic, sides: dict[sympy.Basic, int]) -> _Value:
         """A function that gives the value of x. ``sides`` has the locus of each bound index."""
+        if (key := (x, *sides.items())) not in self._parts:
+            self._parts[key] = self._new_function(x, sides)
+        return self._parts[key]
+
+    def _new_function(self, x: sympy.Basic, sides: dict[sympy.Basic, int]) -> _Value:
         if x.is_Rational:
             number = int(x) if x.is_Integer else fmpq(x.p, x.q)
             return lambda _: number
@@ -163,11 +213,8 @@ class Interpreter:
         raise UndefinedError("no case of its Piecewise applies")
 
     def _product(self, x: sympy.Mul, sides: dict[sympy.Basic, int]) -> _Value:
-        def is_sure(factor: sympy.Expr) -> bool:
-            return all(y.exp.is_positive for y in factor.atoms(sympy.Pow))
-
         # A zero count spares the costly factors, but not one that may be undefined.
-        costly = [y for y in x.args if y.has(n.QA, n.QB, n.unlinked, sympy.Sum) and is_sure(y)]
+        costly = [y for y in x.args if _is_costly(y) and _is_sure(y)]
         first = [self._compiled(y, sides) for y in x.args if y not in costly]
         last = [self._compiled(y, sides) for y in costly]
 
@@ -242,6 +289,12 @@ class Interpreter:
         def by_sympy(_: object, *arguments: sympy.Basic) -> Element:
             return self._exact(x.func(*arguments), x)
 
+        if isinstance(x, n.unlinked | n.unlinked_p):
+            self._order = max(self._order, int(x.args[0]))
+        if isinstance(x, n.unlinked):
+            self._taken.add(tuple(sum(sides.get(y) == s for y in x.args[1:]) for s in (0, 1)))
+        elif isinstance(x, n.unlinked_p):
+            self._taken.add(tuple(max(-int(y.as_coeff_Add()[0]), 0) for y in x.args[1:]))
         own = {
             n.QA: Q,
             n.QB: Q,

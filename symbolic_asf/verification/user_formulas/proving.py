@@ -40,6 +40,7 @@ from symbolic_asf.verification.user_formulas.suspects import suspects
 # Rates that no formula is likely to single out.
 _RATES = sympy.Rational(43, 101), sympy.Rational(223, 97)
 _SEARCH_SECONDS, _SYMBOLIC_SECONDS, _CONFIRMING_SECONDS = 30, 10, 10
+_FEW_GAMETES, _FEW_ALLELES = 8, 3  # the most in any state below
 # The states of the second check, the cheapest first. Between them they have an untyped locus,
 # half-typed gametes, a large count, and alleles with one copy and with several.
 _CONFIRMING_SAMPLES = [
@@ -132,28 +133,35 @@ def left_over(
     return difference(expression, known, search.theorem(order, of_counts), of_counts, hypothesis)
 
 
+def _is_small(state: State) -> bool:
+    few_alleles = isinstance(state, AlleleCounts) or max(state.K, state.L) <= _FEW_ALLELES
+    return few_alleles and sum(state.totals) <= _FEW_GAMETES
+
+
 def disagreement(statement: Statement) -> Counterexample | str | None:
     """The second check on a proof: where the formula differs from the series, or has no value.
 
-    A hypothesis can make every state large. Then the first is checked, and the rest as time allows.
+    The small states share one solve. A hypothesis can make states large, and then the first is
+    checked, and the other large ones as time allows.
     """
 
-    def at(state: State) -> Counterexample | str | None:
+    def at(*states: State) -> Counterexample | str | None:
         undefined: list[str] = []
-        found = statement.counterexample(_RATES, [[state]], undefined)
+        found = statement.counterexample(_RATES, [[x] for x in states], undefined)
+        if undefined and states[1:]:
+            return next(filter(None, map(at, states)), None)
         if undefined:  # perhaps only at these rates
             undefined.clear()
-            found = statement.counterexample((theta_A, theta_B), [[state]], undefined)
+            found = statement.counterexample((theta_A, theta_B), [states], undefined)
         return found or next(iter(undefined), None)
 
     listed = _CONFIRMING_COUNTS if statement.of_counts else _CONFIRMING_SAMPLES
     first, *rest = dict.fromkeys(nearest(statement.hypothesis, state) for state in listed)
-    if found := at(first):
+    small = [x for x in rest if not statement.hypothesis or (_is_small(x) and _is_small(first))]
+    if found := at(first, *small):
         return found
-    if not statement.hypothesis:
-        return next(filter(None, map(at, rest)), None)
     with suppress(TooLargeError), budgeted(min(_CONFIRMING_SECONDS, seconds_left()) or 1e-9, ""):
-        found = next(filter(None, map(at, rest)), None)
+        found = next(filter(None, (at(x) for x in rest if x not in small)), None)
     return found
 
 

@@ -37,7 +37,12 @@ from symbolic_asf.derivation.kernel.expressions.monomials import (
 )
 from symbolic_asf.derivation.kernel.expressions.ordered_sums import without_order
 from symbolic_asf.derivation.kernel.expressions.reading import Reader
-from symbolic_asf.derivation.kernel.graphs import components, relabelled, set_partitions
+from symbolic_asf.derivation.kernel.graphs import (
+    components,
+    relabelled,
+    set_partitions,
+    standard_connected,
+)
 from symbolic_asf.derivation.kernel.indexed import coincidences, moebius
 from symbolic_asf.formulas.diagrams import SIDES, Graph, collected
 from symbolic_asf.running.budget import checkpoint, within_budget
@@ -120,7 +125,7 @@ def _reduced(piece: Graph[Vertex]) -> list[_Term]:
     terms = (
         ((result, (p + r, q + s)), x * y)
         for (other, (p, q)), x in replacement
-        for (result, (r, s)), y in _reduced(*components(other))
+        for (result, (r, s)), y in _reduced(standard_connected(other))
     )
     return list(collected(terms).items())
 
@@ -209,7 +214,8 @@ def with_totals(
     totals, over_A, over_B = (a + c, b + c, c), 1 / theta_A, 1 / theta_B
 
     def absorbed() -> Iterator[tuple[Pattern, Element]]:
-        for pattern, p, q, scalar in terms:
+        # Like terms are added first, while they have no θ in their denominators.
+        for (pattern, p, q), scalar in collected((x[:3], x[3]) for x in terms).items():
             factors = [totals[TOTALS.index(piece)] for piece in pattern.pieces if piece in TOTALS]
             rest = tuple(piece for piece in pattern.pieces if piece not in TOTALS)
             value = prod(factors + [over_A] * p + [over_B] * q, start=scalar)
@@ -240,7 +246,7 @@ def normal_form(reader: Reader, polynomial: Polynomial) -> dict[Pattern, Element
     return with_totals(
         reader,
         (
-            (pattern._replace(pieces=pieces), p, q, scalar * x)
+            (Pattern(pattern.powers, pattern.unlinked, pieces), p, q, scalar * x)
             for pattern, scalar in collected(products()).items()
             for (pieces, p, q), x in multiplied_out(pattern.pieces).items()
         ),
