@@ -310,6 +310,15 @@ def no_such_symbol(symbol: sympy.Symbol | str, known: Iterable[sympy.Symbol]) ->
     return f"there is no symbol {symbol} among the rates ({', '.join(names) or 'all are numbers'})"
 
 
+def require_symbol(symbol: sympy.Symbol, expressions: Iterable[sympy.Expr]) -> None:
+    """Refuse a series in a symbol that none of the expressions has."""
+    if symbol not in (known := set().union(*(x.free_symbols for x in expressions))):
+        raise InputError(
+            f"{no_such_symbol(symbol, known)}, so there is no series in it. In the function "
+            "series, around=(symbol, point) names another"
+        )
+
+
 def _require_event(event: object) -> None:
     if not isinstance(event, Event):
         hint = ""

@@ -21,7 +21,7 @@ from symbolic_asf.model.gametes import Gametes
 from symbolic_asf.model.mutation import Model, adapted_state, model_entries
 from symbolic_asf.model.parameters import AT_INFINITE_RHO, Around
 from symbolic_asf.model.states import AlleleCounts, Sample, State
-from symbolic_asf.process import Process, no_such_symbol
+from symbolic_asf.process import Process, require_symbol
 from symbolic_asf.recursions.base import AnyState
 from symbolic_asf.recursions.process.forms import selected_loci
 from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted, require_time, within_budget
@@ -148,11 +148,6 @@ def _paper_series(
         return [domain.to_sympy(coefficient) for coefficient in within_budget(coefficients)]
 
 
-def _require_symbol(symbol: sympy.Symbol, expressions: Sequence[sympy.Expr]) -> None:
-    if symbol not in (known := set().union(*(x.free_symbols for x in expressions))):
-        raise InputError(f"{no_such_symbol(symbol, known)}: name one with around=(symbol, point)")
-
-
 def _expression_series(
     given: object, order: int, rates: Sequence[Rate | None], around: Around
 ) -> list[sympy.Expr]:
@@ -160,7 +155,7 @@ def _expression_series(
     # A probability that happens to be free of θ or ρ is a constant, and no mistake.
     names = set(map(str, expression.free_symbols))
     if names and (around.symbol not in _SYMBOLS or around.symbol.name in names):
-        _require_symbol(around.symbol, [expression])
+        require_symbol(around.symbol, [expression])
     for symbol, value in zip(_SYMBOLS, rates, strict=True):
         if value is not None:
             (expression,) = expand_expression(expression, symbol, parameters.rate(value, symbol), 0)
@@ -172,7 +167,7 @@ def _process_series(
 ) -> list[sympy.Expr]:
     if unlinked and not selected_loci(process):
         if not process.own_events:
-            _require_symbol(around.symbol, process.symbols)
+            require_symbol(around.symbol, process.symbols)
         (limit,) = _solve_process([sample], process, unlinked, DEFAULT_BUDGET)
         return expand_expression(limit, *around, order)
     domain, (coefficients,) = process_series([sample], process, order, around, matching)
@@ -240,7 +235,7 @@ def series(
         if centre == AT_INFINITE_RHO and rates[2] == parameters.rho:
             thetas = rates_free_of_rho(theta_A, theta_B, model)
             return Series(_paper_series(state, order, thetas, model, matching, budget), letter)
-        _require_symbol(centre.symbol, [*rates, *model_entries(model)])
+        require_symbol(centre.symbol, [*rates, *model_entries(model)])
         if isinstance(state, AlleleCounts) or rates[2] is sympy.oo:
             with budgeted(budget, "give numbers for the other rates, or use fewer gametes"):
                 (solution,) = _solve_paper_model([state], rates, model, budget)

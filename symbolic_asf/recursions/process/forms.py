@@ -80,8 +80,9 @@ def forgettable_loci(process: Process) -> list[int]:
     That is so at a neutral locus, unless there is a user's event, which may be a kind of mutation
     or selection.
     """
-    neutral = [x for x in range(len(process.loci)) if x not in selected_loci(process)]
-    return [] if process.own_events else neutral
+    if process.own_events:
+        return []
+    return sorted(set(range(len(process.loci))) - set(selected_loci(process)))
 
 
 def _common_part(P: TransitionMatrix, allele: int) -> sympy.Expr:

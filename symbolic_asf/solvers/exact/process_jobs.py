@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache, partial
 
 import sympy
 
 from symbolic_asf.algebra.domains import Domain, Element, domain_of
-from symbolic_asf.algebra.linear import SingularError
+from symbolic_asf.algebra.elimination import SingularError
 from symbolic_asf.errors import InputError
 from symbolic_asf.events import BuiltIn, Split
 from symbolic_asf.model.gametes import Gametes
 from symbolic_asf.model.parameters import Around
-from symbolic_asf.process import Process, no_such_symbol
+from symbolic_asf.process import Process, require_symbol
 from symbolic_asf.recursions.base import Parameter, TermRate
 from symbolic_asf.recursions.graph import Graph
 from symbolic_asf.recursions.process.forms import Form, fitnesses, selected_loci
@@ -42,15 +42,6 @@ Rows = tuple[Domain, list[list[Element]]]
 
 class _NoShortCutError(Exception):
     """Powers cannot be matched in this recursion, so its exact solution must be expanded."""
-
-
-def _require_symbol(process: Process, symbol: sympy.Symbol, met: Iterable[sympy.Expr] = ()) -> None:
-    known = set(process.symbols).union(*(rate.free_symbols for rate in met))
-    if symbol not in known:
-        raise InputError(
-            f"{no_such_symbol(symbol, known)}, so there is no series in it. In the function "
-            "series, around=(symbol, point) names another"
-        )
 
 
 def _solution(
@@ -125,7 +116,7 @@ def _by_perturbation(
         leading=lambda rate: expanded(rate[1])[0] != 0,
         solving=partial(timings.process_series, order=order),
     )
-    _require_symbol(process, around.symbol, rate_expressions(graph))
+    require_symbol(around.symbol, [*process.symbols, *rate_expressions(graph)])
     rates = [expanded(rate) for rate in rate_expressions(graph)]
     domain, _ = domain_of(also=[x for rate in rates for x in rate])
     return domain, perturb(graph, domain, [list(map(domain.convert, x)) for x in rates], order)
@@ -137,7 +128,7 @@ def process_series(
     """For each sample the coefficients to ``order``, by ``matching`` powers where that is valid."""
     symbol, point = around
     if not process.own_events:
-        _require_symbol(process, symbol)
+        require_symbol(symbol, process.symbols)
     require_solvable(process, samples)
     no_short_cut = _NoShortCutError, SingularError, PoleError
     if matching and point is sympy.oo and not selected_loci(process):
@@ -159,5 +150,5 @@ def process_series(
             "another symbol, with series(coefficient), and evaluate takes a finite sigma"
         )
     graph, domain, values = _solution(samples, process, [] if point is sympy.oo else [point])
-    _require_symbol(process, symbol, rate_expressions(graph))
+    require_symbol(symbol, [*process.symbols, *rate_expressions(graph)])
     return domain, [expand_around(domain, value, symbol, point, order) for value in values]
