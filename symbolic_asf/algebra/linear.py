@@ -11,19 +11,17 @@ returns the numerators of the solution, and their common denominator.
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 from flint import fmpz, fmpz_mat
 
 from symbolic_asf.algebra.domains import Domain, RingElement, Vector, objects
+from symbolic_asf.algebra.elimination import Row, SingularError, inverse, polynomial_lcm
+from symbolic_asf.algebra.long_division import NoLeadingTermError, by_long_division, degree_bounds
 from symbolic_asf.errors import ComputationError
 from symbolic_asf.running import timings
-from symbolic_asf.running.budget import checkpoint, require_time, within_budget
-
-Row = dict[int, RingElement]
-
-
-class SingularError(ArithmeticError):
-    """A linear system has no solution, or many."""
+from symbolic_asf.running.budget import require_time, within_budget
 
 
 def solve_linear(
@@ -46,7 +44,7 @@ def solve_linear(
         elif _is_chain(matrix):
             numerators, divisor = _solve_tridiagonal(matrix, values)
         elif domain.generators:
-            numerators, divisor = _by_inverse(matrix, values, domain.ring_one)
+            numerators, divisor = _over_polynomials(matrix, values, domain.ring_one)
         else:
             numerators, divisor = _over_integers(matrix, values)
         if not divisor:
@@ -142,80 +140,25 @@ def _by_cayley_hamilton(dense: fmpz_mat, column: fmpz_mat) -> tuple[list[RingEle
     return solution.entries(), constant
 
 
-def _without_common_factor(row: Row) -> Row:
-    entries = sorted(row.values(), key=len)
-    shared = entries[0]
-    for entry in within_budget(entries[1:]):
-        if shared.is_constant():
-            break
-        shared = shared.gcd(entry)
-    if shared.is_constant():
-        shared = entries[0].leading_coefficient()
-    return {column: entry / shared for column, entry in row.items()}
-
-
-def _eliminated(row: Row, pivot_row: Row, column: int) -> Row:
-    """``row`` less the multiple of ``pivot_row`` that clears ``column``, scaled to polynomials."""
-    checkpoint()
-    shared = row[column].gcd(pivot_row[column])
-    keep, take = pivot_row[column] / shared, row[column] / shared
-    result = {j: keep * entry for j, entry in row.items() if j != column}
-    for j, entry in pivot_row.items():
-        if j != column:
-            result[j] = result.get(j, 0) - take * entry
-    result = {j: entry for j, entry in result.items() if entry}
-    return _without_common_factor(result) if result else result
-
-
-def row_reduce(rows: list[Row], columns: int) -> dict[int, Row]:
-    """Gauss–Jordan elimination of polynomial rows. Returns the row of each pivot column."""
-    pending, pivots = list(rows), {}
-    for column in range(columns):
-        candidates = [i for i, row in enumerate(pending) if column in row]
-        if candidates:
-            pivot = pending.pop(min(candidates, key=lambda i: sum(map(len, pending[i].values()))))
-            pending = [_eliminated(row, pivot, column) if column in row else row for row in pending]
-            pivots[column] = pivot
-    for column in reversed(pivots):
-        for earlier in pivots:
-            if earlier < column and column in pivots[earlier]:
-                pivots[earlier] = _eliminated(pivots[earlier], pivots[column], column)
-    return pivots
-
-
-def polynomial_lcm(polynomials: list[RingElement]) -> RingElement:
-    """The least common multiple of polynomials."""
-    result = polynomials[0]
-    for polynomial in within_budget(polynomials[1:]):
-        result = result * (polynomial / result.gcd(polynomial))
-    return result
-
-
-def null_vector(rows: list[Row], columns: int, one: RingElement) -> list[RingElement]:
-    """A nonzero solution of a homogeneous polynomial system with fewer rows than columns."""
-    pivots = row_reduce([{j: x for j, x in row.items() if x} for row in rows], columns)
-    free = min(set(range(columns)) - set(pivots))
-    bound = {j: row for j, row in pivots.items() if free in row}
-    scale = polynomial_lcm([one, *(row[j] for j, row in bound.items())])
-    entries = {j: -row[free] * (scale / row[j]) for j, row in bound.items()} | {free: scale}
-    return [entries.get(j, 0 * one) for j in range(columns)]
+def _over_polynomials(
+    matrix: list[Row], right: list[RingElement], one: RingElement
+) -> tuple[list[RingElement], RingElement]:
+    """Solve by long division if the system is large and has few symbols, or else by the inverse."""
+    matrix = [{j: x or 0 * one for j, x in row.items()} for row in matrix]  # 0 may be an integer
+    if timings.long_division_is_quicker(len(matrix), degree_bounds(matrix)):
+        with suppress(NoLeadingTermError):
+            return by_long_division(matrix, right)
+    return _by_inverse(matrix, right, one)
 
 
 def _by_inverse(
     matrix: list[Row], right: list[RingElement], one: RingElement
 ) -> tuple[list[RingElement], RingElement]:
     """Solve a polynomial system by inverting the matrix, and only then using the right side."""
-    size = len(matrix)
-    augmented = [
-        {j: x for j, x in row.items() if x} | {size + i: one} for i, row in enumerate(matrix)
-    ]
-    pivots = row_reduce(augmented, size)
-    if len(pivots) < size:
-        raise SingularError
-    divisor = polynomial_lcm([pivots[i][i] for i in range(size)])
+    rows = inverse(matrix, one)
+    divisor = polynomial_lcm([scale for _, scale in rows])
     numerators = [
-        sum(x * right[j - size] for j, x in pivots[i].items() if j >= size)
-        * (divisor / pivots[i][i])
-        for i in within_budget(range(size))
+        sum(x * right[j] for j, x in row.items()) * (divisor / scale)
+        for row, scale in within_budget(rows)
     ]
     return numerators, divisor

@@ -6,6 +6,9 @@ choose between two methods, so no answer depends on them. Times are in seconds.
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+
 # --- Arithmetic on FLINT ---
 
 QUICK_PAIRS_OF_TERMS = 100_000  # a product of polynomials with no more is never refused
@@ -53,6 +56,14 @@ def integer_solve(size: int, bits: int) -> float:
 def cayley_hamilton_is_quicker(size: int, bits: int) -> bool:
     """Whether the characteristic polynomial beats that solver, which is quadratic in the bits."""
     return bits > 20 * size**2
+
+
+def long_division_is_quicker(size: int, degrees: Sequence[int]) -> bool:
+    """Whether long division beats the inverse, for a determinant of these degrees in the symbols.
+
+    That determinant is interpolated, from more points with each symbol.
+    """
+    return size >= 12 and math.prod(degree + 1 for degree in degrees) <= size**3
 
 
 LISTING_GAMETES = 1e-5  # each sample of a sweep under a declared process

@@ -11,7 +11,7 @@ from itertools import combinations_with_replacement
 import sympy
 from flint import fmpq
 
-from symbolic_asf.algebra.linear import SingularError
+from symbolic_asf.algebra.elimination import SingularError
 from symbolic_asf.errors import InputError, InputTypeError
 from symbolic_asf.events import Coalescence, Migration, Mutation, Split
 from symbolic_asf.model import parameters

@@ -8,13 +8,20 @@ from flint import fmpz_mat
 from sympy.abc import x, y
 from sympy.utilities.iterables import connected_components
 
-from symbolic_asf.algebra import linear
+from symbolic_asf.algebra import linear, long_division
 from symbolic_asf.algebra.domains import domain_of
-from symbolic_asf.algebra.linear import SingularError, connected_blocks, null_vector, solve_linear
+from symbolic_asf.algebra.elimination import SingularError, null_vector
+from symbolic_asf.algebra.linear import connected_blocks, solve_linear
 from symbolic_asf.errors import ComputationError
 
 LONG = 7**200  # a right side this long is solved by the characteristic polynomial
-ROUTES = "_solve_tridiagonal", "_by_inverse", "_over_integers", "_by_cayley_hamilton"
+ROUTES = (
+    "_solve_tridiagonal",
+    "_by_inverse",
+    "by_long_division",
+    "_over_integers",
+    "_by_cayley_hamilton",
+)
 FIELD = sympy.QQ[x, y].get_field()
 
 
@@ -133,6 +140,61 @@ def test_a_wrong_characteristic_polynomial_is_caught(monkeypatch):
     monkeypatch.setattr(linear, "fmpz_mat", Faulty)
     with pytest.raises(ComputationError):
         solved([[2, 1, 1], [1, 3, 1], [1, 1, 4]], [LONG, 1, 1])
+
+
+@pytest.fixture
+def dividing(monkeypatch):
+    """Long division is chosen even for a small system."""
+    monkeypatch.setattr(linear.timings, "long_division_is_quicker", lambda *_: True)
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("symbols", [(x,), (x, y)], ids=["one symbol", "two"])
+def test_long_division_solves_a_random_system(dividing, taken, symbols, seed):
+    draw = random.Random(seed)
+
+    def entry():
+        terms = (sympy.S(draw.randint(-3, 3)) / draw.randint(1, 3) * v for v in (*symbols, x * x))
+        return draw.choice([-7, -2, 1, 3, 8]) + sum(t for t in terms if draw.random() < 0.6)
+
+    size = 3 + seed % 3
+    matrix = [[entry() for _ in range(size)] for _ in range(size)]
+    assert_solves(matrix, [entry() * entry() / (k + 2 + sum(symbols)) for k in range(size)])
+    assert taken == ["by_long_division"]
+
+
+@pytest.mark.parametrize(
+    ("matrix", "routes"),
+    [
+        ([[x, 0, 1], [0, x, 1], [1, 1, x]], []),  # singular at x = 0
+        ([[1 + x, x, x], [x, 2 + x, x], [x, x, 3 + x]], []),  # singular at x = ∞
+        ([[x, 0, 1], [0, 0, 1 + x], [1, 1 + x, 2]], []),  # a 0 on the diagonal
+        ([[x, 1, 1], [x, 2, 1], [x, 1, 3]], ["_by_inverse"]),  # singular at both
+    ],
+    ids=range(4),
+)
+def test_long_division_starts_from_an_end_that_it_can(dividing, taken, matrix, routes):
+    assert_solves(matrix, [x**3, 2, 1 / (1 + x)])
+    assert taken == ["by_long_division", *routes]
+
+
+def test_long_division_refuses_a_singular_system(dividing):
+    with pytest.raises(SingularError):
+        solved([[x, 1, y], [1, y, 2], [x + 1, y + 1, y + 2]], [1, 1, 2])
+
+
+@pytest.mark.parametrize("symbol", [x, y])
+def test_a_wrong_determinant_is_caught(dividing, monkeypatch, symbol):
+    right = long_division.determinant
+    monkeypatch.setattr(long_division, "determinant", lambda rows: right(rows) + 1)
+    with pytest.raises(ComputationError):
+        solved([[2 + x, 1, 1], [1, 3 + symbol, 1], [1, 1, 4 + x]], [1, 2, 5])
+
+
+def test_a_large_system_in_one_symbol_is_divided(taken):
+    matrix = [[int(i == j) * (x + 20) - (i * j % 3) - 1 for j in range(12)] for i in range(12)]
+    assert_solves(matrix, range(12))
+    assert taken == ["by_long_division"]
 
 
 def test_blocks_are_the_connected_components():

@@ -15,7 +15,7 @@ from flint import fmpq
 
 from symbolic_asf.algebra.balls import to_mpf
 from symbolic_asf.algebra.domains import Domain, Element, domain_of
-from symbolic_asf.algebra.linear import null_vector
+from symbolic_asf.algebra.elimination import null_vector
 from symbolic_asf.algebra.univariate import positive_roots
 from symbolic_asf.model import parameters
 from symbolic_asf.running.budget import within_budget

@@ -12,7 +12,7 @@ import numpy as np
 from flint import fmpq_mpoly, fmpz
 
 from symbolic_asf.algebra.domains import Domain, Element, RingElement, Vector
-from symbolic_asf.algebra.linear import Row
+from symbolic_asf.algebra.elimination import Row
 from symbolic_asf.recursions.graph import Edges, Graph
 from symbolic_asf.recursions.paper.lattice import Lattice
 from symbolic_asf.running.budget import within_budget

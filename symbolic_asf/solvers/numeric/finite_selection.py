@@ -27,8 +27,8 @@ from scipy.special import gammaln
 
 from symbolic_asf.algebra.balls import bits_for, is_accurate
 from symbolic_asf.algebra.domains import Rationals
+from symbolic_asf.algebra.elimination import SingularError
 from symbolic_asf.algebra.global_settings import working_precision
-from symbolic_asf.algebra.linear import SingularError
 from symbolic_asf.errors import ComputationError
 from symbolic_asf.events import Coalescence
 from symbolic_asf.model.gametes import Gametes
