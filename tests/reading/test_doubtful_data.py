@@ -325,6 +325,14 @@ def test_labels_that_fit_genotypes_are_named(read, at_A, at_B, message):
         read(two_columns(at_A, at_B))
 
 
+def test_a_user_can_say_that_labels_are_alleles_but_columns_stay_in_doubt(read):
+    assert read(two_columns("0 1 1 2", "0 1 2"), missing=[]).K == 3
+    with pytest.warns(asf.InputWarning, match="may be dosages"):
+        read(two_columns("0 1 1 2", "0 1 2"), missing="-9")
+    with pytest.warns(asf.InputWarning, match="two alleles of one locus"):
+        read(two_columns("A*01:01 A*02:01", "A*01:01 A*03:01"), missing=[])
+
+
 @pytest.mark.parametrize(
     ("at_A", "at_B"),
     [

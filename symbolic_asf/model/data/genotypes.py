@@ -113,11 +113,10 @@ def _could_be_dosages(loci: Sequence[Mapping[str, int]]) -> bool:
     return has_heterozygotes and any(set(x) in ({"0", "1"}, {"1", "2"}) for x in loci)
 
 
-def possible_coding(names: Iterable[str], loci: Sequence[Mapping[str, int]]) -> str | None:
-    """A way of writing genotypes that these headings and labels fit, though alleles may too.
+def possible_coding(loci: Sequence[Mapping[str, int]]) -> str | None:
+    """A way of writing genotypes that these labels fit, though alleles may too.
 
     Args:
-        names: What the loci are called.
         loci: For each locus, how many gametes have each label.
     """
     if _could_be_dosages(loci):
@@ -131,9 +130,12 @@ def possible_coding(names: Iterable[str], loci: Sequence[Mapping[str, int]]) -> 
             return f"{code} may be IUPAC's code for {bases[0]}/{bases[1]}"
         if alleles in ({*bases, bases}, {*bases, bases[::-1]}):
             return f"{max(alleles, key=len)} may be the heterozygote of {bases[0]} and {bases[1]}"
-    if gene(loci[0]) == gene(loci[1]) != "" or _ONE_LOCUS.fullmatch(",".join(names)):
-        return "the two columns may be the two alleles of one locus"
     return None
+
+
+def may_be_one_locus(names: Iterable[str], loci: Sequence[Collection[str]]) -> bool:
+    """Whether two columns, by their headings or their labels, seem to be one locus of a diploid."""
+    return gene(loci[0]) == gene(loci[1]) != "" or bool(_ONE_LOCUS.fullmatch(",".join(names)))
 
 
 def is_second_copy(heading: str, following: str) -> bool:

@@ -70,13 +70,17 @@ def _require_labels(sheet: Sheet, locus: _Alleles) -> None:
 
 def _how_to_settle(sheet: Sheet, doubtful: list[str], codes: set[Label]) -> str:
     listed = [*sorted(map(str, codes)), *doubtful][: len(codes) + _MOST_NAMED]
-    typed, none = f"missing={listed}", "missing=[]"
+    typed = f"missing={listed}"
     if sheet.is_file:
         given = ",".join(f'"{x}"' if "," in x else x for x in listed)
         typed = f"--missing={shlex.quote(given)} ({typed})"
-        none = f"--missing '' ({none})"
     advice = f"To read as not typed, give {typed}"
-    return advice if codes else f"{advice}; if every label is an allele, give {none}"
+    return advice if codes else f"{advice}. {_how_to_vouch(sheet)}"
+
+
+def _how_to_vouch(sheet: Sheet) -> str:
+    none = "--missing '' (missing=[])" if sheet.is_file else "missing=[]"
+    return f"If every label is an allele, give {none}"
 
 
 def _name_false_alleles(
@@ -124,9 +128,18 @@ def _inspect(sheet: Sheet, both: list[_Alleles], codes: set[Label], are_declared
                 f"read as two alleles at {locus.name}, but may be one written in two ways: "
                 f"{pairs}. If so, write them alike",
             )
-    names, gametes = [x.name for x in both], [x.gametes for x in both]
-    if sheet.is_table and (coding := genotypes.possible_coding(names, gametes)):
-        sheet.warn(None, f"this is read as haplotypes, but {coding}. {genotypes.UNPHASED}")
+    if sheet.is_table:
+        _name_genotypes(sheet, both, are_alleles=are_declared and not codes)
+
+
+def _name_genotypes(sheet: Sheet, both: list[_Alleles], are_alleles: bool) -> None:
+    """Warn of a table that may be of genotypes. The user may have said that labels are alleles."""
+    gametes, start = [x.gametes for x in both], "this is read as haplotypes, but"
+    if not are_alleles and (coding := genotypes.possible_coding(gametes)):
+        sheet.warn(None, f"{start} {coding}. {genotypes.UNPHASED}. {_how_to_vouch(sheet)}")
+    elif genotypes.may_be_one_locus([x.name for x in both], gametes):
+        doubt = "the two columns may be the two alleles of one locus"
+        sheet.warn(None, f"{start} {doubt}. {genotypes.UNPHASED}")
 
 
 def tally(
