@@ -31,4 +31,4 @@ def haplotypes(n: int, theta: float, rho: float, seed: int) -> list[tuple[int, i
 
 def sample(n: int, theta: float, rho: float, seed: int) -> Sample:
     """The counts of :func:`haplotypes`."""
-    return Sample.from_haplotypes(haplotypes(n, theta, rho, seed))
+    return Sample.from_haplotypes(haplotypes(n, theta, rho, seed), missing=[])

@@ -118,7 +118,7 @@ def simulated(size: int) -> Iterator[tuple[Sample, Thetas]]:
                 (None if k % 6 == 0 else x, None if k % 6 == 1 else y)
                 for k, (x, y) in enumerate(gametes)
             ]
-        yield Sample.from_haplotypes(gametes), (str(theta), str(theta))
+        yield Sample.from_haplotypes(gametes, missing=[]), (str(theta), str(theta))
 
 
 def few_linked(size: int) -> Iterator[tuple[Sample, Thetas]]:
@@ -130,7 +130,7 @@ def few_linked(size: int) -> Iterator[tuple[Sample, Thetas]]:
         yield Sample(a=[1] * (size // 2), b=[1] * (size // 2)), (theta, theta)
     gametes = simulation.haplotypes(size, 4, 10, seed=size)
     masked = [(x, None) if k % 2 else (None, y) for k, (x, y) in enumerate(gametes[5:])]
-    yield Sample.from_haplotypes(gametes[:5] + masked), ("4", "4")
+    yield Sample.from_haplotypes(gametes[:5] + masked, missing=[]), ("4", "4")
 
 
 def from_particles(
