@@ -18,11 +18,12 @@ import logging
 import math
 from collections.abc import Callable
 from functools import partial
+from itertools import combinations
 
 import numpy as np
 from flint import arb, fmpq
 from scipy import sparse
-from scipy.sparse.linalg import gmres, splu
+from scipy.sparse.linalg import splu
 from scipy.special import gammaln
 
 from symbolic_asf.algebra.balls import bits_for, is_accurate
@@ -37,16 +38,15 @@ from symbolic_asf.recursions.graph import Graph
 from symbolic_asf.recursions.process import forms
 from symbolic_asf.recursions.process.recursion import ProcessRecursion
 from symbolic_asf.running import timings
-from symbolic_asf.running.budget import checkpoint, require_memory
 from symbolic_asf.running.progress import tracked
 from symbolic_asf.solvers.exact.waves import Weights
+from symbolic_asf.solvers.numeric.iteration import Iteration
 from symbolic_asf.solvers.numeric.sparse import add_scaled
 from symbolic_asf.solvers.process_plan import listed, numeric_rates, single_solution
 
 _log = logging.getLogger("symbolic_asf")
 _MOST_GAMETES = 10**6
 _MOST_SCALING_BITS = 600
-_KRYLOV_VECTORS = 150
 _BITS_IN_A_DOUBLE = 200  # integers are cut to this length to become doubles
 
 
@@ -76,6 +76,20 @@ def _typical_gametes(process: Process, locus: int) -> float:
     return min(max(size * (max(fitness) - min(fitness)), 1e-30), _MOST_GAMETES)
 
 
+def _spare_digits(sample: Gametes, process: Process, typical: dict[int, float]) -> float:
+    """A guess at how much further the frontier must lie than ``_rarities`` says. Bounds test it."""
+    # Selected loci also bring each other gametes.
+    pairs = sum(math.sqrt(x * y) for x, y in combinations(typical.values(), 2))
+    spare = 3 + 1.5 * len(typical) + 2.2 * pairs / len(typical)
+    # Copies of a less fit allele make the answer small, so its error must be smaller too.
+    for locus, gametes in typical.items():
+        fitness = forms.fitnesses(process, locus)
+        margin = sample.margins[locus]
+        unfit = sum(margin.get(x, 0) for x, y in enumerate(fitness) if y != max(fitness))
+        spare += math.log10(math.comb(int(gametes) + unfit, unfit))
+    return spare
+
+
 def _rarities(sampled: int, typical: float, limit: float) -> np.ndarray:
     """For 0, 1, … gametes at a locus, a guess at −log10 of the chance of so many, up to a limit."""
     rarities = [0.0] * max(sampled + 2, int(typical))
@@ -95,17 +109,12 @@ def _in_doubles(matrix: sparse.csc_array, depth: int) -> Callable[[np.ndarray], 
 
     One selected locus makes a thin band, which suits elimination. Several need iteration.
     """
-    if timings.elimination_is_quicker(matrix.shape[0], depth):
-        try:
+    try:
+        if timings.elimination_is_quicker(matrix.shape[0], depth):
             return splu(matrix, "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True}).solve
-        except RuntimeError:
-            raise SingularError from None
-    require_memory(8 * _KRYLOV_VECTORS * matrix.shape[0])
-    diagonal = matrix.diagonal()
-    scaled = (matrix @ sparse.diags_array(1 / diagonal)).tocsr()
-    watched = {"callback": lambda _: checkpoint(), "callback_type": "pr_norm"}
-    iterate = partial(gmres, scaled, rtol=1e-7, restart=_KRYLOV_VECTORS, maxiter=20, **watched)
-    return lambda right: iterate(right)[0] / diagonal
+        return Iteration(matrix, depth)
+    except RuntimeError:
+        raise SingularError from None
 
 
 class _Remainders:
@@ -185,8 +194,7 @@ def _between_bounds(graph: Graph, recursion: ProcessRecursion, digits: int, bits
 def enclose_under_selection(sample: Gametes, process: Process, digits: int) -> arb:
     """A ball around a probability that is not 0, with ``digits`` of relative accuracy."""
     typical = {x: _typical_gametes(process, x) for x in forms.selected_loci(process)}
-    # Selected loci also bring each other gametes. The limit is a guess, which the bounds test.
-    limit = digits + 4 + 0.8 * (sum(typical.values()) - max(typical.values()))
+    limit = digits + _spare_digits(sample, process, typical)
     while True:
         rarities = {
             x: _rarities(sum(sample.margins[x].values()), y, limit) for x, y in typical.items()
