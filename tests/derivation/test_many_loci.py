@@ -12,6 +12,7 @@ from sympy.parsing.mathematica import parse_mathematica
 
 import symbolic_asf as asf
 from symbolic_asf import AlleleCounts, Gametes, Process, Sample, rho, theta_A, theta_B
+from symbolic_asf.algebra.results.line_breaking import estimated_width
 from symbolic_asf.derivation.many_loci import expansion, sums
 from symbolic_asf.events import Coalescence, Event, Migration, Mutation, Selection, Split
 
@@ -193,9 +194,14 @@ def test_the_command(command):
         assert command("derive", "--loci", 3, *bad)[0] == 2
 
 
+def test_a_long_coefficient_is_broken_into_lines():
+    rows = asf.export(asf.derive(2, process=CONVERSION), "latex").splitlines()[3:-2]
+    assert max(estimated_width(row.removesuffix(r"\\")) for row in rows) < 34.5
+
+
 @needs("pdflatex")
 def test_the_latex_compiles_and_fits_the_page(tmp_path):
-    body = "\n".join(asf.export(asf.derive(2, process=x), "latex") for x in (THREE, UNUSUAL))
+    body = "\n".join(asf.export(asf.derive(2, process=x), "latex") for x in (CONVERSION, UNUSUAL))
     start = r"\documentclass{article}\usepackage{amsmath}\begin{document}"
     (tmp_path / "q.tex").write_text(f"{start}\n{body}\n\\end{{document}}")
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "q.tex"]

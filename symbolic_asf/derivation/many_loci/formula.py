@@ -11,6 +11,7 @@ from typing import TypeVar
 import sympy
 
 from symbolic_asf.algebra.domains import Element
+from symbolic_asf.algebra.results import line_breaking
 from symbolic_asf.derivation import brackets, search
 from symbolic_asf.derivation.display import LATEX, TEXT, Style
 from symbolic_asf.derivation.kernel.events import events_of
@@ -29,6 +30,7 @@ from symbolic_asf.running.budget import DEFAULT_BUDGET, budgeted
 
 _Key = TypeVar("_Key")
 _LINE_WIDTH, _MOST_TERMS_SHOWN = 96, 60
+_EM_ON_PAPER = 26.0  # the width of LaTeX's article class, less an equation's left side
 _BEFORE_LATEX = r"""% Derived by symbolic-asf. It needs amsmath, and goes outside math mode.
 \begingroup\allowdisplaybreaks"""
 _LEGEND = (
@@ -177,9 +179,11 @@ class ProcessFormula:
                 )
         return [(left, terms or ["0"]) for left, terms in found]
 
-    def _latex_rows(self) -> list[str]:
+    def _latex_rows(self, width: float) -> list[str]:
+        """A row for each term, or several if the term is over ``width`` em wide."""
         rows = []
-        for left, (first, *rest) in self._equations(LATEX):
+        for left, terms in self._equations(LATEX):
+            first, *rest = (row for term in terms for row in line_breaking.lines(term, width))
             rows += [f"{left} &= {first.removeprefix('+ ')}", *(rf"&\quad {x}" for x in rest)]
         return rows
 
@@ -190,7 +194,8 @@ class ProcessFormula:
         ``legend`` says how to read it.
 
         Args:
-            format: "text", or "latex" for use in math mode.
+            format: "text", or "latex" for use in math mode. That is one block, which TeX cannot
+                break between pages: for a long formula, use ``export(formula, "latex")``.
 
         Returns:
             The equations as one string.
@@ -206,7 +211,8 @@ class ProcessFormula:
             raise InputTypeError(f'the short form is "text" or "latex", not {format!r}')
         with search.within_reach(self.order, budget, len(self.process.loci)):
             if format == "latex":
-                return r"\begin{aligned} " + r" \\ ".join(self._latex_rows()) + r" \end{aligned}"
+                rows = r" \\ ".join(self._latex_rows(line_breaking.PAGE))
+                return rf"\begin{{aligned}} {rows} \end{{aligned}}"
             lines = []
             for left, (first, *rest) in self._equations(TEXT):
                 lines += [f"{left} = {first.removeprefix('+ ')}"]
@@ -236,7 +242,7 @@ class ProcessFormula:
         if format == "text":
             return f"{self.short_form()}\n\n{self.legend}"
         if format == "latex":  # outside math mode, so that it can run over several pages
-            rows = " \\\\\n".join(self._latex_rows())
+            rows = " \\\\\n".join(self._latex_rows(_EM_ON_PAPER))
             return "\n".join(
                 [_BEFORE_LATEX, r"\begin{align*}", rows, r"\end{align*}", r"\endgroup"]
             )
