@@ -152,7 +152,11 @@ def _in_our_symbols(
         parts = [x.base, *(_in_our_symbols(index, names, bound) for index in x.indices)]
     else:
         parts = [_in_our_symbols(part, names, bound) for part in x.args]
-    return x if tuple(parts) == x.args else x.func(*parts)
+    if tuple(parts) == x.args:
+        return x
+    # Two symbols of one name must not cancel here, or a division by zero would go unseen.
+    is_arithmetic = x.is_Add or x.is_Mul or x.is_Pow
+    return x.func(*parts, evaluate=False) if is_arithmetic else x.func(*parts)
 
 
 def as_formula(formula: object) -> sympy.Expr:

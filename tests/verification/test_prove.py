@@ -304,3 +304,10 @@ def test_a_result_is_shown_pickled_and_exported():
     data = json.loads(asf.export(refuted, "json"))
     assert (data["verdict"], data["counterexample"]["state"]["c"]) == ("refuted", [[2]])
     assert refuted.counterexample.state == Sample(c=2)
+
+
+@pytest.mark.parametrize("shift", [0, 1])
+def test_two_symbols_of_one_name_do_not_cancel_a_division_by_zero(shift):
+    own = sympy.Symbol("total_c")
+    assert asf.prove(QA() * QB() * (total_c - shift) / (own - shift), 0).verdict == "undecided"
+    assert asf.prove(QA() * QB() * (total_c + 1) / (own + 1), 0)
