@@ -44,7 +44,7 @@ def leading_term(
                 raise InputError(
                     f"{reprlib.repr(function)} is not a rational function of {symbol}, and has no "
                     f"known expansion at {point}: give numbers for any counts, take the limit of "
-                    "what is inside it, or use sympy.limit"
+                    "what is inside it, or use sympy.limit on one case at a time"
                 )
             images[function] = polynomial + unknown * t**terms
         top, bottom, order = operations.leading_parts(expression.xreplace(images), t, sympy.S.Zero)
@@ -67,6 +67,23 @@ def terms_below(expression: sympy.Expr, symbol: sympy.Expr, end: int) -> dict[in
             return found
         found[int(order)] = coefficient
         expression = expression - coefficient * symbol ** int(order)
+
+
+def laurent_series(
+    function: sympy.Expr, symbol: sympy.Expr, point: sympy.Expr, end: int
+) -> sympy.Expr:
+    """A rational function in powers of ``symbol`` − ``point``, or of 1/``symbol`` at ∞.
+
+    As in SymPy, the powers from ``end`` on become an ``Order``, unless there are none.
+    """
+    step, terms = 1 / symbol if point is sympy.oo else symbol - point, []
+    while True:
+        coefficient, order = operations.leading_term(function - sympy.Add(*terms), symbol, point)
+        if coefficient == 0:
+            return sympy.Add(*terms)
+        if order >= end:
+            return sympy.Add(*terms, sympy.Order(step**end, (symbol, point)))
+        terms.append(coefficient * step ** int(order))
 
 
 def case_by_case(

@@ -130,6 +130,11 @@ class FunctionOfCounts(sympy.Function):
         raise NotImplementedError
 
     @classmethod
+    def rounded(cls, arguments: Sequence[Any], digits: int) -> mpmath.mpf | None:
+        """The value to so many digits, or None if there is no quicker way than the exact value."""
+        return None
+
+    @classmethod
     def is_always_zero(cls, arguments: Sequence[Any], orders: Sequence[int]) -> bool:
         """Whether the derivative of these orders in the rates is known to be 0 at all counts."""
         return False
@@ -218,7 +223,10 @@ class FunctionOfCounts(sympy.Function):
         context = next((x.context for x in leaves if hasattr(x, "context")), mpmath.mp)
 
         def value(*point: object) -> object:
-            found = cls(*_shaped([exact_complex(x) for x in point], arguments))
+            exactly = _shaped([exact_complex(x) for x in point], arguments)
+            if (near := cls.rounded(exactly, context.dps + 3)) is not None:
+                return context.convert(near)
+            found = cls(*exactly)
             if found.has(FunctionOfCounts):
                 return context.nan
             return context.convert(found.evalf(context.dps + 3)._to_mpmath(context.prec))
@@ -233,6 +241,10 @@ class FunctionOfCounts(sympy.Function):
 
 class RateDerivative(FunctionOfCounts):
     """A derivative of a function of counts. Its last argument has the order for each rate."""
+
+    @classmethod
+    def rounded(cls, arguments: Sequence[Any], digits: int) -> None:
+        """A short cut to the function's value is none to its derivative."""
 
     @classmethod
     def _parts(cls, arguments: Sequence[Any]) -> tuple[Sequence[Any], list[int]]:

@@ -13,9 +13,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from math import prod
 from typing import Any
 
+import mpmath
 import sympy
 
-from symbolic_asf.algebra.domains import Element, domain_of
+from symbolic_asf.algebra.balls import bits_for, is_accurate, to_mpf
+from symbolic_asf.algebra.domains import Domain, Element, domain_of
 from symbolic_asf.algebra.results.piecewise import with_cases
 from symbolic_asf.algebra.special_functions import FunctionOfCounts, RateDerivative
 from symbolic_asf.errors import InputError
@@ -27,6 +29,7 @@ from symbolic_asf.formulas.evaluation.loci import Urn
 from symbolic_asf.formulas.paper import ewens
 from symbolic_asf.model.mutation import Model, model_entries
 from symbolic_asf.model.states import AlleleCounts, Sample, locus_sizes
+from symbolic_asf.running import timings
 from symbolic_asf.running.budget import checkpoint
 
 Values = Mapping[sympy.Symbol, sympy.Integer]
@@ -89,6 +92,17 @@ class p_unlinked(FunctionOfCounts):
         )
 
 
+def _urns(
+    margins: Sequence[Sequence[sympy.Expr]], rates: Sequence[Sequence[sympy.Expr]]
+) -> tuple[Domain, list[Urn]]:
+    """The two loci of ``relative_unlinked``, and the domain of their rates."""
+    domain, _ = domain_of(*rates[0], *rates[1])
+    return domain, [
+        Urn(list(map(int, margin)), domain.convert(theta), list(map(domain.convert, alphas)))
+        for margin, (theta, *alphas) in zip(margins, rates, strict=True)
+    ]
+
+
 class relative_unlinked(FunctionOfCounts):
     """``relative_unlinked(m, a, b, rates_A, rates_B)`` is q_m(a, b, 0) / q_0(a, b, 0).
 
@@ -104,12 +118,23 @@ class relative_unlinked(FunctionOfCounts):
         order, margins, rates = int(arguments[0]), arguments[1:3], arguments[3:]
         if min((*margins[0], *margins[1]), default=0) < 0:
             return sympy.S.Zero
-        domain, _ = domain_of(*rates[0], *rates[1])
-        urns = [
-            Urn(list(map(int, margin)), domain.convert(theta), list(map(domain.convert, alphas)))
-            for margin, (theta, *alphas) in zip(margins, rates, strict=True)
-        ]
+        domain, urns = _urns(margins, rates)
         return domain.to_sympy(stored.coefficient(order).solved({(order, (), ()): 1}, urns))
+
+    @classmethod
+    def rounded(cls, arguments: Sequence[Any], digits: int) -> mpmath.mpf | None:
+        """The ratio from a ball, which at hundreds of gametes is far quicker than the fraction."""
+        order, margins, rates = arguments[0], arguments[1:3], arguments[3:]
+        if not (
+            order in (2, 3)
+            and all(x.is_Integer and x >= 0 for margin in margins for x in margin)
+            and all(x.is_Rational and x > 0 for locus in rates for x in locus)
+            and prod(map(sum, margins)) > timings.MOST_STEPS_BY_SIZES
+        ):
+            return None
+        coefficient, urns = stored.coefficient(int(order)), _urns(margins, rates)[1]
+        ball = coefficient.enclosed({(int(order), (), ()): 1}, urns, bits_for(digits) + 8)
+        return to_mpf(ball, digits) if is_accurate(ball, digits) else None
 
     @classmethod
     def is_always_zero(cls, arguments: Sequence[Any], orders: Sequence[int]) -> bool:

@@ -150,3 +150,22 @@ def test_edges(value, expected):
 def test_refused(make, cause):
     with pytest.raises(asf.InputError, match=cause):
         make()
+
+
+@pytest.mark.parametrize("point", [0, 2, -4, sympy.Rational(1, 2), sympy.oo])
+@pytest.mark.parametrize("terms", [1, 3])
+def test_sympys_series_of_a_result_is_that_of_its_twin(point, terms):
+    pair = asf.solve(Sample(c=2), theta_A=1, theta_B=1)  # which has a pole at −4
+    for result in (pair, asf.simplify(pair * rho**2)):
+        found, expected = (sympy.series(x, rho, point, terms) for x in (result, result._plain))
+        assert found.getO() == expected.getO()
+        assert asf.simplify(found.removeO() - expected.removeO()) == 0
+
+
+def test_a_series_that_ends_has_no_remainder():
+    assert sympy.series(asf.simplify(rho + 1 / rho), rho, 0, 3) == rho + 1 / rho
+
+
+def test_sympys_series_of_a_result_in_three_symbols():
+    found = sympy.series(asf.solve(Sample(c=3)), rho, sympy.oo, 3).removeO()
+    assert asf.simplify(found - asf.series(Sample(c=3), 2).as_expr()) == 0

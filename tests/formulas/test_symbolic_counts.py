@@ -175,6 +175,14 @@ def test_a_pickled_formula_is_equal_to_itself(name):
     assert pickle.loads(pickle.dumps(FORMULAS[name](n))) == FORMULAS[name](n)
 
 
+@pytest.mark.parametrize("formula", [asf.q2, asf.q3])
+@pytest.mark.parametrize("model", [None, FLIP])
+def test_lambdify_of_many_gametes_gives_the_exact_value_rounded(formula, model):
+    function = sympy.lambdify((n, t), formula(Sample(c=[[n, 1], [0, 0]]), **EQUAL, model=model))
+    exact = formula(Sample(c=[[30, 1], [0, 0]]), theta_A="1/4", theta_B="1/4", model=model)
+    assert function(30, 0.25) == pytest.approx(float(exact), rel=1e-15, abs=0)
+
+
 def test_lambdify_of_a_derivative_or_a_series():
     for operation in (lambda x: x.diff(t), lambda x: x.series(t, 0, 5).removeO()):
         function = sympy.lambdify((n, t), operation(FORMULAS["q1"](n)))

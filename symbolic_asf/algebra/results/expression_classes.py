@@ -16,7 +16,7 @@ import sympy
 from mpmath.libmp import prec_to_dps
 from sympy.printing.printer import Printer
 
-from symbolic_asf.algebra import operations
+from symbolic_asf.algebra import limits, operations
 from symbolic_asf.algebra.fields import generators_of, is_rational
 from symbolic_asf.algebra.global_settings import unlimited_digits
 from symbolic_asf.algebra.results import line_breaking
@@ -161,6 +161,17 @@ class Result(Typeset):
     def xreplace(self, rule: Mapping[sympy.Basic, sympy.Basic]) -> sympy.Expr:
         """As SymPy's. ``lambdify`` renames symbols with it, and must still find a result."""
         return self._result(self._plain.xreplace(rule))
+
+    def series(
+        self, x: object = None, x0: object = 0, n: object = 6, *others: Any, **options: Any
+    ) -> sympy.Expr:
+        """As SymPy's, which takes minutes on even a small rational function of several symbols."""
+        point = sympy.sympify(x0, strict=True)
+        is_simple = isinstance(x, sympy.Symbol) and isinstance(n, int) and n > 0
+        if is_simple and (point.is_Rational or point is sympy.oo) and is_rational(self._plain):
+            with suppress(ZeroDivisionError):
+                return limits.laurent_series(self._plain, x, point, cast(int, n))
+        return self._plain.series(x, x0, n, *others, **options)
 
     # The next three are what sympy.limit asks.
 

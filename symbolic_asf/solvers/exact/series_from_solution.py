@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import reprlib
 from collections.abc import Sequence
 from itertools import takewhile
 
@@ -92,8 +93,8 @@ def expand_around(
     for generator in domain.generators:
         if generator != symbol and generator.has(symbol):
             raise InputError(
-                f"{generator} is not a rational function of {symbol}: only those can be expanded "
-                "here, and SymPy's own series takes the rest"
+                f"{reprlib.repr(generator)} is not a rational function of {symbol}: only those can "
+                "be expanded here, and SymPy's own series takes the rest"
             )
     if symbol not in domain.generators:
         return [value, *[domain.number(0)] * order]
