@@ -39,10 +39,10 @@ def is_listing(value: object) -> TypeGuard[Iterable[object]]:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
 
 
-def plain(value: object) -> object:
+def as_lists(value: object) -> object:
     """NumPy, pandas and SymPy containers as nested lists; anything else as it is."""
     if hasattr(value, "to_numpy"):
         value = value.to_numpy()
     if hasattr(value, "tolist"):
         return value.tolist()
-    return [plain(entry) for entry in value] if is_listing(value) else value
+    return [as_lists(entry) for entry in value] if is_listing(value) else value

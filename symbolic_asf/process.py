@@ -358,11 +358,11 @@ def _typeset(value: str | sympy.Expr) -> str:
 
 
 def _as_data(event: Event) -> dict[str, object]:
-    def plain(value: object) -> object:
+    def as_json(value: object) -> object:
         if isinstance(value, tuple):
-            return [plain(x) for x in value]
+            return [as_json(x) for x in value]
         return str(value) if isinstance(value, sympy.Basic) else value
 
     if not isinstance(event, BuiltIn):
         return {"event": "own", "description": repr(event)}
-    return {"event": type(event).__name__} | {x: plain(y) for x, y in vars(event).items()}
+    return {"event": type(event).__name__} | {x: as_json(y) for x, y in vars(event).items()}

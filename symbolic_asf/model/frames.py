@@ -16,7 +16,7 @@ from symbolic_asf.model.aliases import Label
 _TOTAL = re.compile(r"(all|(.* |sub)?(totals?|sums?)|margins?):?", re.IGNORECASE)
 _COUNT = re.compile(
     r"(.*[ _.])?(counts?|freq(s|uency|uencies)?)|n|num(ber)?|size|total|weights?|copies|proportion"
-    r"|percent(age)?s?|pct|%|n ?\(%\)|obs(erved)?|occurrences?"
+    r"|percent(age)?s?|pct|%|n ?\(%\)|obs(erved)?|occurrences?|gametes|chromosomes"
     r"|(n|no|num(ber)?)[ _.]+(of[ _.])?(hap(lotype)?s|chromosomes|gametes|copies|isolates|obs)",
     re.IGNORECASE,
 )

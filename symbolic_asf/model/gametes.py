@@ -14,7 +14,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from symbolic_asf.arguments import is_listing, plain, whole_number
+from symbolic_asf.arguments import as_lists, is_listing, whole_number
 from symbolic_asf.errors import InputError, InputTypeError
 from symbolic_asf.model import labels
 from symbolic_asf.model.aliases import Array, Count, Label
@@ -136,7 +136,7 @@ class Gametes:
         if isinstance(haplotypes, Mapping):
             pairs = haplotypes.items()
         elif hasattr(haplotypes, "__array__"):
-            pairs = ((x, 1) for x in plain(haplotypes))  # type: ignore[attr-defined]
+            pairs = ((x, 1) for x in as_lists(haplotypes))  # type: ignore[attr-defined]
         elif is_listing(haplotypes):
             pairs = ((x, 1) for x in haplotypes)
         else:

@@ -10,19 +10,19 @@ import reprlib
 from collections import Counter
 from collections.abc import Iterable, KeysView
 
-from symbolic_asf.arguments import plain, whole_number
+from symbolic_asf.arguments import as_lists, whole_number
 from symbolic_asf.errors import InputError, InputTypeError
 from symbolic_asf.model import frames, labels
 from symbolic_asf.model.aliases import CountsByAllele, Haplotypes, Label
+from symbolic_asf.model.data.haplotype_counts import COUNT, count_haplotypes
 from symbolic_asf.model.data.sheet import Column, Sheet, locus_names
-from symbolic_asf.model.data.tally import COUNT, tally
 
 _WITH_COUNTS = "give the pairs alone, and how often each occurs as counts="
 
 
 def _rows(haplotypes: Haplotypes) -> list[list[object]]:
     # The keys of a dict are a set, but one with an order that its values share.
-    rows = plain(list(haplotypes) if isinstance(haplotypes, KeysView) else haplotypes)
+    rows = as_lists(list(haplotypes) if isinstance(haplotypes, KeysView) else haplotypes)
     if not isinstance(rows, list):
         raise InputTypeError(
             f"haplotypes must be a list of (allele at A, allele at B) pairs: {_WITH_COUNTS}"
@@ -60,9 +60,9 @@ def _sheet(haplotypes: Haplotypes, rows: list[list[object]]) -> Sheet:
 def _multiplicities(counts: object, haplotypes: Haplotypes, size: int) -> list[int]:
     index = frames.axes(haplotypes)
     if index and len(frames.axes(counts)) == 1 and len(frames.axes(counts)[0]) == size:
-        given = plain(frames.in_order(counts, index[0], "counts", "the haplotypes"))
+        given = as_lists(frames.in_order(counts, index[0], "counts", "the haplotypes"))
     else:
-        given = plain(counts)
+        given = as_lists(counts)
     if not isinstance(given, list):
         raise InputTypeError(
             f"counts must list a whole number for each haplotype, not be {reprlib.repr(counts)}"
@@ -80,7 +80,7 @@ def counted(
 ) -> Counter[tuple[Label, Label]]:
     """How often each pair of alleles occurs, in order of appearance. ``None`` is not typed."""
     rows, axes = _rows(haplotypes), frames.axes(haplotypes)
-    if len(axes) == 2 and isinstance(given := plain(loci), list):
+    if len(axes) == 2 and isinstance(given := as_lists(loci), list):
         # A DataFrame's headings may be numbers, and a heading comes before a position.
         loci = [str(x) if x in axes[1] else x for x in given]
     names = locus_names(loci)
@@ -95,7 +95,7 @@ def counted(
     elif COUNT in map(str.casefold, sheet.headings):
         # Two columns are the two loci whatever their headings, unless one joins both with ~.
         count = COUNT if len(sheet.columns) > 2 or "~" in str(rows[0]) else None
-    return tally(sheet, names, count, missing).haplotypes
+    return count_haplotypes(sheet, names, count, missing).haplotypes
 
 
 def allele_order(seen: Iterable[Label], given: Iterable[Label] | None, name: str) -> list[Label]:

@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from symbolic_asf.arguments import plain
+from symbolic_asf.arguments import as_lists
 from symbolic_asf.errors import InputError, InputTypeError
 from symbolic_asf.model import frames
 from symbolic_asf.model.aliases import Count, CountsByAllele, Haplotypes, Label
@@ -61,7 +61,7 @@ def _matrix(counts: object) -> CountMatrix:
 
 def _counts_as_lists(value: object, name: str) -> object:
     """Counts as Python's lists. A bare 0 means "no such gametes", like an argument left out."""
-    value = plain(value)
+    value = as_lists(value)
     if value is None or (not isinstance(value, list) and not count_or_symbol(value, name)):
         return []
     return value
@@ -160,7 +160,9 @@ class Sample:
         >>> Sample.from_haplotypes([(0, 0), (0, -9)], counts=[5, 2], missing=-9)
         Sample(a=2, c=5)
         """
-        return from_tally(counted(haplotypes, loci, counts, missing), alleles_A, alleles_B, cls)
+        return from_haplotype_counts(
+            counted(haplotypes, loci, counts, missing), alleles_A, alleles_B, cls
+        )
 
     @property
     def alleles_A(self) -> tuple[str, ...] | None:
@@ -311,7 +313,7 @@ def _with_labels(sample: Sample, at_A: Sequence[Label], at_B: Sequence[Label]) -
     return sample
 
 
-def from_tally(
+def from_haplotype_counts(
     haplotypes: Counter[tuple[Label, Label]],
     alleles_A: Iterable[Label] | None = None,
     alleles_B: Iterable[Label] | None = None,

@@ -16,8 +16,8 @@ from itertools import chain, repeat, zip_longest
 
 from symbolic_asf.errors import InputError, warn_of_input
 from symbolic_asf.model import frames, labels
+from symbolic_asf.model.data.haplotype_counts import COUNT
 from symbolic_asf.model.data.loci import LOCUS_HEADING
-from symbolic_asf.model.data.tally import COUNT
 from symbolic_asf.reading.text import SPACES, Row, Text, split
 
 _MOST_TITLES, _ROWS_COMPARED = 50, 5000

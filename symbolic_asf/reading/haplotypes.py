@@ -15,9 +15,9 @@ from symbolic_asf.arguments import is_listing
 from symbolic_asf.errors import InputError
 from symbolic_asf.model import labels
 from symbolic_asf.model.aliases import Label
+from symbolic_asf.model.data.haplotype_counts import COUNT, HaplotypeCounts, count_haplotypes
 from symbolic_asf.model.data.sheet import Column, Sheet, column_name, locus_names
-from symbolic_asf.model.data.tally import COUNT, Tally, tally
-from symbolic_asf.model.states import Sample, from_tally
+from symbolic_asf.model.states import Sample, from_haplotype_counts
 from symbolic_asf.reading.columns import read_columns
 from symbolic_asf.reading.text import Text, read_text
 
@@ -45,7 +45,9 @@ def _how_many(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
 
 
-def _describe_what_was_read(text: Text, first_line: int, found: Tally, sample: Sample) -> str:
+def _describe_what_was_read(
+    text: Text, first_line: int, found: HaplotypeCounts, sample: Sample
+) -> str:
     (a, b, _), (K, L) = sample.totals, (sum(map(bool, x)) for x in sample.margins)
     (A, B), untyped = found.loci, found.haplotypes[None, None]
     comments = sum(line.number > text.lines[0].number for line in text.comments)
@@ -84,10 +86,10 @@ def read_with_account(
     lines = [row.number for row in table.rows]
     # A spreadsheet separates by semicolons where the comma marks decimals.
     sheet = Sheet(text.name, table.names, columns, lines, decimal_comma=text.delimiter() == ";")
-    found = tally(sheet, names, count, missing)
+    found = count_haplotypes(sheet, names, count, missing)
     if found.haplotypes.total() == found.haplotypes[None, None]:
         raise InputError(f"{text.name} has no gamete that is typed at either locus")
-    sample = from_tally(found.haplotypes)
+    sample = from_haplotype_counts(found.haplotypes)
     return Reading(sample, _describe_what_was_read(text, table.rows[0].number, found, sample))
 
 

@@ -11,7 +11,7 @@ from functools import reduce
 
 import numpy as np
 
-from symbolic_asf.arguments import plain, whole_number
+from symbolic_asf.arguments import as_lists, whole_number
 from symbolic_asf.errors import InputError
 from symbolic_asf.model.aliases import CountsByAllele
 from symbolic_asf.model.states import Sample
@@ -29,7 +29,7 @@ def _require_diallelic(shape: tuple[int, ...], fits: bool) -> None:
 
 def row_of(size: int, configuration: CountsByAllele) -> int:
     """The row for n00, n01, n10 and n11, as a list or a 2 × 2 matrix."""
-    entries = np.array(plain(configuration), dtype=object)
+    entries = np.array(as_lists(configuration), dtype=object)
     _require_diallelic(entries.shape, entries.ndim < 2 or entries.shape == (2, 2))
     counts = [whole_number(x, "a count") for x in entries.flat] if entries.size == 4 else []
     if sum(counts) != size:

@@ -141,6 +141,11 @@ def test_what_is_no_genotype_is_not_called_one(read, text, truth):
     assert "genotype" not in str(caught.value).partition(": ")[2]
 
 
+def test_frequencies_of_three_loci_are_not_counts(read):
+    with pytest.raises(asf.InputError, match="counts are needed: multiply"):
+        read("A,B,C,HF\n1,1,1,0.4\n1,1,2,0.3\n2,2,2,0.3\n", loci="A,B")
+
+
 @pytest.mark.parametrize("shares", [("0.49", "0.01"), ("49%", "1%"), ("48.5", "1.5")])
 @pytest.mark.parametrize("count", [None, "HF"])
 def test_frequencies_are_not_counts(read, shares, count):
@@ -153,7 +158,6 @@ def test_frequencies_are_not_counts(read, shares, count):
     ("text", "count", "message"),
     [
         ("A,B,HF\n1,1,0.4\n2,2,0.3\n", None, "'HF' may hold frequencies"),
-        ("A,B,C,HF\n1,1,1,0.4\n1,1,2,0.3\n2,2,2,0.3\n", None, "'HF' may hold frequencies"),
         ("A,B,HF\n1,1,60\n2,2,40\n", None, "'HF' says how many"),
         ("A,B,percent\n1,1,60\n2,2,40\n", "percent", "may hold percentages"),
         ("id,A,B\np,1,1\nq,1,2\nr,2,2\nGesamt,4,5\n", None, "may be a total"),
@@ -208,6 +212,65 @@ def test_two_joined_columns(read):
 def test_joined_loci_that_are_ambiguous_are_refused(read, text, message):
     with pytest.raises(asf.InputError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("cell", "loci"),
+    [
+        ("A*01~B*08+A*02~B*07", "A,B"),
+        ("A*01~B*08~A*02~B*07", "A,B"),
+        ("01:01~08:01+02:01~07:02", "h[1],h[3]"),
+    ],
+)
+def test_two_haplotypes_in_one_cell_are_refused(read, cell, loci):
+    with pytest.raises(asf.InputError, match="two haplotypes a row of its own"):
+        read(f"h\n{cell}\n{cell}\n", loci=loci)
+
+
+@pytest.mark.parametrize("headings", ["hap1,hap2", "Maternal,Paternal", "haplotype A,haplotype B"])
+def test_the_two_haplotypes_of_an_individual_are_not_two_loci(read, headings):
+    with pytest.warns(asf.InputWarning, match="an individual's haplotypes"):
+        read(f"{headings}\nAC,GT\nAC,GT\nGC,AT\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("h,EUR\nA*1~C*1~B*8,20\nA*1~C*2~B*8,4\nA*2~C*2~B*7,15\n", "'EUR' says how many"),
+        ("A,B,C,cases\nA,C,G,30\nA,C,T,7\nG,T,G,25\nG,T,T,2\n", "'cases' says how many"),
+        ("A,B,C,cases\n0,1,0,30\n0,1,1,7\n1,0,0,25\n1,0,1,2\n", "'cases' says how many"),
+        ("A,B,C,EUR\nA,C,G,.12\nA,C,T,.01\nG,T,G,.08\nG,T,T,.06\n", "may hold frequencies"),
+        ("pop,A,B,x\nP,A,C,9\nP,G,T,20\nP,G,C,3\nQ,A,C,4\nQ,G,T,7\n", "'x' says how many"),
+    ],
+    ids=["joined", "bases", "bits", "frequencies", "populations"],
+)
+def test_counts_beside_rows_that_differ_only_elsewhere_are_named(read, text, message):
+    with pytest.warns(asf.InputWarning, match=message):
+        read(text, loci="A,B")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,A,B,C,age\np,A,C,G,30\nq,A,C,T,47\nr,G,T,G,25\ns,G,T,T,62\n",
+        "A,B,C,age\nA,C,G,30\nA,C,G,47\nG,T,G,25\nG,T,T,62\n",
+        "A,B,C,D\n13,22,9,30\n13,22,10,28\n14,23,9,31\n15,24,10,29\n",
+    ],
+    ids=["individuals", "a row repeats", "repeat numbers"],
+)
+def test_numbers_beside_individuals_are_not_taken_for_counts(read, text):
+    assert read(text, loci="A,B").n == 4
+
+
+def test_a_prefix_is_another_spelling_and_not_a_failed_typing(read):
+    with pytest.warns(asf.InputWarning, match="write them alike"):
+        read(column("A*01:01 A*02:01 HLA-A*01:01"))
+
+
+def test_an_unknown_base_is_named_but_an_amino_acid_is_not(read):
+    with pytest.warns(asf.InputWarning, match="unlike the other labels.*'X'"):
+        read(column("A G X"))
+    assert read(column("A T V")).K == 3
 
 
 def test_individuals_are_not_a_locus(read):

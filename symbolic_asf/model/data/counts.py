@@ -17,7 +17,7 @@ from itertools import pairwise
 from symbolic_asf import numerals
 from symbolic_asf.model import frames, labels
 from symbolic_asf.model.aliases import Label
-from symbolic_asf.model.data.loci import Locus, Pair
+from symbolic_asf.model.data.loci import Locus, Pair, names_individuals
 from symbolic_asf.model.data.sheet import Sheet
 
 _MOST_GAMETES = 10**18
@@ -30,6 +30,7 @@ _PERCENT = re.compile(r".*(%|percent|pct).*", re.IGNORECASE)
 # What a printed table puts round a number: a bound before, or a bracket, error or footnote after.
 _ANNOTATION = re.compile(r"^[<>≤≥~≈]=?|[(\[±*†‡].*")
 _FEWEST_RANKED = 5  # fewer numbers are often in order by chance
+_MOST_COLUMNS_OF_A_SUMMARY = 40  # with more loci, even the rows of individuals all differ
 _NO_VALUE = "", "?", "NA", "nan"
 _AS_UNIQ_WRITES = re.compile(r"[0-9]+ \S+")
 _FROM_FREQUENCIES = (
@@ -177,22 +178,43 @@ def _locus_looks_counted(sheet: Sheet, locus: Locus, other: Locus, length: int) 
     return are_words or (sheet.is_table and max(numbers) > length)
 
 
+def _is_of_kinds(cells: Sequence[Label]) -> bool:
+    """Whether a column has text or the codes of a SNP, and so is unlike a column of counts."""
+    return set(_numbers(cells[:500])) <= {0, 1, 2}
+
+
+def _differ_elsewhere(sheet: Sheet, pair: Pair, length: int) -> bool:
+    """Whether the rows all differ once further loci, or groups such as populations, are added.
+
+    Beside loci of repeat numbers, or the names of individuals, such rows are nothing unusual.
+    """
+    columns = [x[:length] for x in sheet.columns]
+    own = [columns[x.place] for x in pair]
+    if len(columns) > _MOST_COLUMNS_OF_A_SUMMARY or not all(map(_is_of_kinds, own)):
+        return False
+    further = [x for x in columns if 4 * len(set(x)) <= 3 * length and _is_of_kinds(x)]
+    are_named = any(names_individuals(sheet, place) for place in range(len(columns)))
+    return not are_named and len(set(zip(*own, *further, strict=True))) == length
+
+
 def name_unread(sheet: Sheet, pairs: Sequence[Pair], length: int) -> None:
     """For a table whose rows are each read once, name a column that may hold counts after all.
 
     Samples repeat their common haplotypes. So a table whose rows all differ, beside a column of
-    numbers, is more likely to list each haplotype once and say how often it was seen. Where a
-    further locus or a population tells the rows apart, only a heading or an order shows that.
+    numbers, is more likely to list each haplotype once and say how often it was seen. In any other
+    table, only a heading or an order shows that.
     """
     pair, used = pairs[0], {locus.place for x in pairs for locus in x}
     haplotypes = set(zip(pair[0].cells[:length], pair[1].cells[:length], strict=True))
     distinct = len(pairs) == 1 and len(haplotypes) == length > 1
+    elsewhere = len(pairs) == 1 and length > 1 and _differ_elsewhere(sheet, pair, length)
     how, doubts = f"name it with {sheet.option('count')}", []
     for place in (k for k in range(len(sheet.columns)) if k not in used):
         cells, heading = sheet.columns[place][:length], sheet.headings[place]
         shown, is_named = repr(heading) if heading else place + 1, frames.is_count_heading(heading)
         start = _numbers(cells[:500])
         suspect = distinct or is_named or _are_ranked(start)
+        suspect = suspect or (elsewhere and not _is_of_kinds(cells))
         # Most other columns pass 100 percent within a few rows, and need not be read further.
         numbers = _numbers(cells) if suspect or (start and sum(start) <= 102) else []
         sums_to_one = _are_frequencies(numbers)

@@ -26,6 +26,11 @@ _MARKED_HALVES = re.compile(r"([^-_,; ]+)[-_,; ]+([^-_,; ]+)")
 _SECOND_COPY = re.compile(r"[ ._-]?[12b]|", re.IGNORECASE)
 _HETEROZYGOTES = {"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"}
 _ONE_LOCUS = re.compile(r"(?!loc|snp|site|marker|col|var|pos)(.+)[._]1,\1[._]2", re.IGNORECASE)
+_TWO_HOMOLOGUES = re.compile(
+    r"((hap|haplo|haplotype|chromosome|copy|gamete)[ -]?[12ab],?){2}"
+    r"|([^,]*(maternal|paternal|mother|father)[^,]*,?){2}",
+    re.IGNORECASE,
+)
 
 
 def _two_letters(alleles: Iterable[str]) -> list[str]:
@@ -50,7 +55,7 @@ def several_alleles(gametes: Mapping[str, int], settle: str) -> tuple[str, str] 
         settle: How the user says that a label means "not typed".
     """
     divided = labels.genotypes(gametes)
-    sure = [x for x in divided if "|" in x] + list(filter(_GL_STRING.fullmatch, gametes))
+    sure = [x for x in divided if "|" in x] + list(filter(joins_with_plus, gametes))
     if 2 * sum(gametes[x] for x in divided) > sum(gametes.values()):
         sure += divided
     for label in sure + _two_letters(gametes):
@@ -63,6 +68,11 @@ def several_alleles(gametes: Mapping[str, int], settle: str) -> tuple[str, str] 
             f"carries, or give it to {settle} to read it as not typed"
         )
     return None
+
+
+def joins_with_plus(label: str) -> bool:
+    """Whether a label has two alleles with + between them, as HLA software writes a genotype."""
+    return bool(_GL_STRING.fullmatch(label))
 
 
 def gene(alleles: Iterable[object]) -> str:
@@ -135,7 +145,9 @@ def possible_coding(loci: Sequence[Mapping[str, int]]) -> str | None:
 
 def may_be_one_locus(names: Iterable[str], loci: Sequence[Collection[str]]) -> bool:
     """Whether two columns, by their headings or their labels, seem to be one locus of a diploid."""
-    return gene(loci[0]) == gene(loci[1]) != "" or bool(_ONE_LOCUS.fullmatch(",".join(names)))
+    headings = ",".join(names)
+    by_heading = _ONE_LOCUS.fullmatch(headings) or _TWO_HOMOLOGUES.fullmatch(headings)
+    return bool(by_heading) or gene(loci[0]) == gene(loci[1]) != ""
 
 
 def is_second_copy(heading: str, following: str) -> bool:

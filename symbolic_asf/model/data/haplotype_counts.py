@@ -26,7 +26,7 @@ _MOST_NAMED = 10
 _NOT_AVAILABLE = {"NA", "N/A", "#N/A", "n/a", "<NA>", "\\N"}  # as R, Excel and SQL write a blank
 
 
-class Tally(NamedTuple):
+class HaplotypeCounts(NamedTuple):
     """What a table holds.
 
     Attributes:
@@ -96,7 +96,10 @@ def _name_false_alleles(
         }
         sure += own
         beside = other.gametes if sheet.is_table else ()
-        for label in own + odd_labels.unlike_the_rest(rest, beside, sheet.decimal_comma):
+        unlike = odd_labels.unlike_the_rest(rest, beside, sheet.decimal_comma)
+        # Another spelling of an ordinary label is named as that, and not as a failed typing.
+        pairs = [x for x in odd_labels.spelled_twice(rest) if not set(x) <= set(unlike)]
+        for label in own + [x for x in unlike if not any(x in pair for pair in pairs)]:
             rows[label] = min(rows.get(label, sheet.length), locus.first_row[label])
     if not rows or (are_declared and not codes):
         return set()
@@ -138,16 +141,16 @@ def _name_genotypes(sheet: Sheet, both: list[_Alleles], are_alleles: bool) -> No
     if not are_alleles and (coding := genotypes.possible_coding(gametes)):
         sheet.warn(None, f"{start} {coding}. {genotypes.UNPHASED}. {_how_to_vouch(sheet)}")
     elif genotypes.may_be_one_locus([x.name for x in both], gametes):
-        doubt = "the two columns may be the two alleles of one locus"
+        doubt = "the two columns may be the two alleles of one locus, or an individual's haplotypes"
         sheet.warn(None, f"{start} {doubt}. {genotypes.UNPHASED}")
 
 
-def tally(
+def count_haplotypes(
     sheet: Sheet,
     names: Sequence[Column],
     count: Column | list[int] | None,
     missing: Label | Iterable[Label],
-) -> Tally:
+) -> HaplotypeCounts:
     """Count the haplotypes of a table.
 
     Args:
@@ -188,4 +191,4 @@ def tally(
         loci.name_merged_cells(sheet, pairs[0], length)
     if counts is None:
         counting.name_unread(sheet, pairs, length)
-    return Tally(haplotypes, (both[0].name, both[1].name), length < sheet.length)
+    return HaplotypeCounts(haplotypes, (both[0].name, both[1].name), length < sheet.length)

@@ -54,6 +54,10 @@ def _parts(sheet: Sheet, place: int) -> list[Locus]:
         split[cell] = [x.strip() for x in str(cell).split("~")]
         if len(split[cell]) == 1 and not labels.is_typed(cell):
             split[cell] *= size
+        if any(map(genotypes.joins_with_plus, split[cell][1:-1])):
+            raise sheet.error(
+                cells.index(cell), f"{cell!r} is two haplotypes, joined by +. {genotypes.PHASED}"
+            )
         if len(split[cell]) != size:
             raise sheet.error(
                 cells.index(cell),
@@ -66,6 +70,11 @@ def _parts(sheet: Sheet, place: int) -> list[Locus]:
         names = [
             genotypes.gene(x) or f"{sheet.title(place)}[{k}]" for k, x in enumerate(columns, 1)
         ]
+    if size > 2 and (twice := [x for x, times in Counter(names).items() if times > 1]):
+        raise InputError(
+            f"{sheet.name} has {twice[0]} twice in each cell of {sheet.title(place)}, so a cell "
+            f"seems to be an individual. {genotypes.PHASED}"
+        )
     return [Locus(name, column, place) for name, column in zip(names, columns, strict=True)]
 
 
@@ -121,6 +130,12 @@ def _have_twins(sheet: Sheet, places: list[int], counts: int | None) -> bool:
         and genotypes.is_second_copy(*sheet.headings[k : k + 2])
         for k in places
     )
+
+
+def names_individuals(sheet: Sheet, place: int) -> bool:
+    """Whether a column has a heading such as id, and no label in it has over two rows."""
+    is_named = _IDENTIFIER.fullmatch(sheet.headings[place])
+    return bool(is_named) and set(Counter(sheet.columns[place]).values()) in ({1}, {2})
 
 
 def _all_differ(sheet: Sheet, place: int) -> bool:

@@ -120,7 +120,7 @@ def unlike_the_rest(
     forms = {x: _form(_with_point(x) if decimal_comma else x) for x in gametes}
     usual = _usual_form(gametes, forms)
     far = {*_outside_the_numbering(gametes, other_locus), *_in_another_notation(gametes)}
-    # Beside A and C, the letter B is no stranger: these may be names and not bases.
+    # Beside A and C, the letter B or V is no stranger: these may be names or amino acids.
     return [
         x
         for x, form in forms.items()
@@ -133,7 +133,8 @@ def _with_point(label: str) -> str:
 
 
 def _is_letter(label: str) -> bool:
-    return len(label) == 1 and label.isalpha()
+    """Whether this is one letter, other than those that stand for an unknown."""
+    return len(label) == 1 and label.isalpha() and label.upper() not in "XU"
 
 
 def _spelling(label: str, keep_case: bool) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from symbolic_asf.arguments import plain, whole_number
+from symbolic_asf.arguments import as_lists, whole_number
 from symbolic_asf.errors import InputError, warn_of_input
 from symbolic_asf.model.aliases import Label
 
@@ -111,7 +111,7 @@ def column_name(value: object, argument: str) -> Column:
 
 def locus_names(loci: Iterable[Column] | None) -> list[Column]:
     """The argument ``loci``: two columns, or one whose labels join two loci, or none at all."""
-    given = plain(loci.split(",") if isinstance(loci, str) else loci)
+    given = as_lists(loci.split(",") if isinstance(loci, str) else loci)
     names = [column_name(x, "a column in loci") for x in given] if isinstance(given, list) else []
     if loci is not None and len(names) not in (1, 2):
         raise InputError("--loci (loci=) must name two columns, as in --loci HLA-A,HLA-B")
