@@ -1,10 +1,10 @@
-"""The equations that define the probability of a sample. Each is written once, in this folder.
+"""The equations that define the probability of a sample.
 
 A recursion gives the probability of a sample in terms of the samples one event earlier in its
-ancestry: a coalescence, a mutation or a recombination. ``golding`` is the paper's recursion for
-samples, ``ethier_griffiths`` is the one for numbers of alleles, and ``process`` makes one from
-declared events. ``base`` says what they have in common, and ``exploring`` finds all the samples on
-which a given sample depends. Solving the equations is left to ``solvers``.
+ancestry: a coalescence, a mutation or a recombination. The folder ``paper`` has the paper's two
+recursions: Golding's for samples, and Ethier and Griffiths' for numbers of alleles. The folder
+``process`` makes one from declared events. ``base`` says what they have in common, and
+``exploring`` finds all the samples on which a given sample depends. ``solvers`` solves them.
 """
 
 from typing import Any

@@ -1,4 +1,7 @@
-"""Rewriting terms by what is known of their bases. Both rules hold at every sample.
+"""The two identities by which the proof kernel rewrites a formula. Both hold at every sample.
+
+Each term of a formula acts on a *base*: either the one-locus probabilities Q, or u_m, the
+coefficient of order m once every gamete is split. Each base has an identity of its own.
 
 1. *The urn.* Ewens' formula, and Wright's under parent-independent mutation, obey
    (θ + n − 1) Q = (A_i − 1 + α_i) Q_i for an allele i that is present, where Q_i is Q with one copy

@@ -1,7 +1,8 @@
-"""The unlinked values of orders 4 and 5, whose recursions have a source that is not simple.
+"""The coefficients of orders 4 and 5 for a sample with no gamete typed at both loci.
 
-The unlinked value u_m is the coefficient of order m when no gamete is typed at both loci. From
-order 4 on, the source of its recursion involves pairs of alleles, and also an earlier u. The
+That coefficient is called the *unlinked value* u_m. Its recursion has a *source*, the part that
+holds no u_m. Up to order 3 the source is *simple*: it takes one allele of each locus at a time.
+From order 4 on, the source involves pairs of alleles, and also an earlier u. The
 definition would visit every *pair* of submargins, where a submargin is what is left of one locus's
 allele counts when some gametes are taken away. Here each locus goes through its own submargins
 alone, and the loci meet only on the small grid of sample sizes of ``by_sample_sizes``.

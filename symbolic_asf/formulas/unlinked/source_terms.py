@@ -1,8 +1,9 @@
-"""From the unlinked terms of a formula to the source that ``by_sample_sizes`` needs.
+"""Combining the parts of a formula that need a recursion, so that it is solved only once.
 
-At a given sample, a formula asks for the unlinked values u_m at several slightly smaller margins,
-each with a weight. Their recursions are linear and differ only in their sources. So this module
-adds the sources up, and the recursion is then solved once for the whole sum.
+The *unlinked value* u_m is the coefficient of order m when no gamete is typed at both loci. At a
+given sample, a formula asks for u_m at several slightly smaller samples, each with a weight. Their
+recursions are linear and differ only in their *sources*, the parts that hold no u_m. So this module
+adds the sources up, and ``by_sample_sizes`` then solves once for the whole sum.
 
 This works for a *simple* source, one that needs only the one-locus probabilities and one allele
 of each locus at a time. Orders 2 and 3 have such sources; ``by_submargins`` serves orders 4 and 5.
