@@ -76,7 +76,8 @@ def laurent_series(
 
     As in SymPy, the powers from ``end`` on become an ``Order``, unless there are none.
     """
-    step, terms = 1 / symbol if point is sympy.oo else symbol - point, []
+    step = 1 / symbol if point is sympy.oo else symbol - point
+    terms: list[sympy.Expr] = []
     while True:
         coefficient, order = operations.leading_term(function - sympy.Add(*terms), symbol, point)
         if coefficient == 0:
