@@ -11,14 +11,17 @@ returns the numerators of the solution, and their common denominator.
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
 from flint import fmpz, fmpz_mat
 
+from symbolic_asf.algebra import determinants
 from symbolic_asf.algebra.domains import Domain, RingElement, Vector, objects
 from symbolic_asf.algebra.elimination import Row, SingularError, inverse, polynomial_lcm
-from symbolic_asf.algebra.long_division import NoLeadingTermError, by_long_division, degree_bounds
+from symbolic_asf.algebra.long_division import NoLeadingTermError, by_long_division
 from symbolic_asf.errors import ComputationError
 from symbolic_asf.running import timings
 from symbolic_asf.running.budget import require_time, within_budget
@@ -143,12 +146,23 @@ def _by_cayley_hamilton(dense: fmpz_mat, column: fmpz_mat) -> tuple[list[RingEle
 def _over_polynomials(
     matrix: list[Row], right: list[RingElement], one: RingElement
 ) -> tuple[list[RingElement], RingElement]:
-    """Solve by long division if the system is large and has few symbols, or else by the inverse."""
+    """Solve by long division if the determinant is quick to find, or else by the inverse."""
     matrix = [{j: x or 0 * one for j, x in row.items()} for row in matrix]  # 0 may be an integer
-    if timings.long_division_is_quicker(len(matrix), degree_bounds(matrix)):
+    if determinant := _quick_determinant(matrix):
         with suppress(NoLeadingTermError):
-            return by_long_division(matrix, right)
+            return by_long_division(matrix, right, determinant)
     return _by_inverse(matrix, right, one)
+
+
+def _quick_determinant(matrix: list[Row]) -> Callable[[list[Row]], RingElement] | None:
+    """The quicker way to this determinant, or None if inverting the matrix is quicker still."""
+    if len(matrix) < timings.SMALLEST_FOR_LONG_DIVISION:
+        return None
+    points = math.prod(degree + 1 for degree in determinants.degree_bounds(matrix))
+    most = timings.most_minors(len(matrix), points)
+    if most and determinants.count_minors(matrix, most) <= most:
+        return determinants.by_minors
+    return determinants.by_interpolation if points <= timings.most_points(len(matrix)) else None
 
 
 def _by_inverse(

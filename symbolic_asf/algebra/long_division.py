@@ -20,70 +20,19 @@ from typing import NamedTuple
 from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mat
 from flint.utils.flint_exceptions import DomainError
 
+from symbolic_asf.algebra.determinants import degree_bounds, integer_matrix, row_degrees
 from symbolic_asf.algebra.domains import RingElement
 from symbolic_asf.algebra.elimination import Row, SingularError, inverse
 from symbolic_asf.errors import ComputationError
-from symbolic_asf.running.budget import checkpoint, within_budget
+from symbolic_asf.running.budget import within_budget
 
 
 class NoLeadingTermError(ArithmeticError):
     """Every leading matrix is singular, so the system needs another method."""
 
 
-def _row_degrees(matrix: list[Row], symbol: int) -> list[int]:
-    return [max(0, *(int(x.degrees()[symbol]) for x in row.values())) for row in matrix]
-
-
-def _ring(matrix: list[Row]) -> fmpq_mpoly_ctx:
-    return matrix[0][0].context()
-
-
-def degree_bounds(matrix: list[Row]) -> list[int]:
-    """For each symbol, a degree that the determinant does not exceed."""
-    return [sum(_row_degrees(matrix, symbol)) for symbol in range(_ring(matrix).nvars())]
-
-
 def _common_denominator(polynomials: Sequence[fmpq_mpoly]) -> fmpz:
     return reduce(fmpz.lcm, {c.q for x in polynomials for c in x.coeffs()}, fmpz(1))
-
-
-def _integer_matrix(matrix: list[Row]) -> fmpz_mat:
-    dense = fmpz_mat(len(matrix), len(matrix))
-    for i, row in enumerate(matrix):
-        for j, entry in row.items():
-            dense[i, j] = entry
-    return dense
-
-
-def determinant(matrix: list[Row]) -> fmpq_mpoly:
-    """The determinant of polynomials with whole coefficients, interpolated from whole points."""
-    ring, bounds = _ring(matrix), degree_bounds(matrix)
-    monomials = {powers for row in matrix for x in row.values() for powers in x.monoms()}
-    parts = {
-        powers: _integer_matrix([{j: x[powers].p for j, x in row.items()} for row in matrix])
-        for powers in monomials
-    }
-
-    def in_symbols_from(symbol: int, parts: dict[tuple[int, ...], fmpz_mat]) -> fmpq_mpoly:
-        if symbol == len(bounds):
-            checkpoint()
-            return ring.constant(parts[()].det())
-        first, values = -(bounds[symbol] // 2), []
-        for point in range(first, first + bounds[symbol] + 1):
-            at_point: dict[tuple[int, ...], fmpz_mat] = {}
-            for (power, *others), part in parts.items():
-                key, term = tuple(others), part * point ** int(power)
-                at_point[key] = at_point[key] + term if key in at_point else term
-            values.append(in_symbols_from(symbol + 1, at_point))
-        # Newton's formula, by forward differences.
-        for k in within_budget(range(1, len(values))):
-            values[k:] = [y - x for x, y in zip(values[k - 1 : -1], values[k:], strict=True)]
-        total = ring.constant(0)
-        for k in reversed(range(len(values))):
-            total = values[k] + total * (ring.gen(symbol) - first - k) / (k + 1)
-        return total
-
-    return in_symbols_from(0, parts) if parts else ring.constant(0)
 
 
 def _coefficients(polynomial: fmpq_mpoly, symbol: int, count: int) -> list[RingElement]:
@@ -123,7 +72,7 @@ def _divisor(matrix: list[Row], symbol: int, descending: bool) -> _Divisor:
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    degrees, step = _row_degrees(matrix, symbol), -1 if descending else 1
+    degrees, step = row_degrees(matrix, symbol), -1 if descending else 1
     rows = [
         {j: _coefficients(x, symbol, degree + 1)[::step] for j, x in row.items()}
         for row, degree in zip(matrix, degrees, strict=True)
@@ -146,7 +95,7 @@ def _group_solver(
     place = {unknown: position for position, unknown in enumerate(group)}
     block = [{place[j]: x[0] for j, x in divisor.rows[i].items() if j in place} for i in group]
     if isinstance(corner := block[0][0], fmpz):
-        dense, scale = _integer_matrix(block).inv().numer_denom()
+        dense, scale = integer_matrix(block).inv().numer_denom()
         return lambda right: [x / scale for x in (dense * fmpz_mat(len(group), 1, right)).entries()]
     rows = inverse(block, corner.context().constant(1))
     return lambda right: [
@@ -181,7 +130,7 @@ def _quotient(divisor: _Divisor, dividend: list[fmpq_mpoly], length: int) -> lis
 
 
 def by_long_division(
-    matrix: list[Row], right: list[RingElement]
+    matrix: list[Row], right: list[RingElement], determinant: Callable[[list[Row]], fmpq_mpoly]
 ) -> tuple[list[RingElement], RingElement]:
     """The numerators of the solution of ``matrix`` · x = ``right``, and their denominator."""
     entry_scale = _common_denominator([x for row in matrix for x in row.values()])

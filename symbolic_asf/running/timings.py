@@ -6,9 +6,6 @@ choose between two methods, so no answer depends on them. Times are in seconds.
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
-
 # --- Arithmetic on FLINT ---
 
 QUICK_PAIRS_OF_TERMS = 100_000  # a product of polynomials with no more is never refused
@@ -58,12 +55,17 @@ def cayley_hamilton_is_quicker(size: int, bits: int) -> bool:
     return bits > 20 * size**2
 
 
-def long_division_is_quicker(size: int, degrees: Sequence[int]) -> bool:
-    """Whether long division beats the inverse, for a determinant of these degrees in the symbols.
+SMALLEST_FOR_LONG_DIVISION = 10  # a system of polynomials with fewer unknowns is inverted
 
-    That determinant is interpolated, from more points with each symbol.
-    """
-    return size >= 12 and math.prod(degree + 1 for degree in degrees) <= size**3
+
+def most_points(size: int) -> int:
+    """From how many points a determinant may be interpolated, before the inverse is quicker."""
+    return size**4 // 10
+
+
+def most_minors(size: int, points: int) -> int:
+    """How many minors a determinant may need, before interpolating from ``points`` is quicker."""
+    return min(size * points // 8, 30_000) if size <= 60 else 0
 
 
 LISTING_GAMETES = 1e-5  # each sample of a sweep under a declared process

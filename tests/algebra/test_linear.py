@@ -6,9 +6,11 @@ import pytest
 import sympy
 from flint import fmpz_mat
 from sympy.abc import x, y
+from sympy.polys.matrices import DomainMatrix
 from sympy.utilities.iterables import connected_components
 
-from symbolic_asf.algebra import linear, long_division
+from symbolic_asf.algebra import linear
+from symbolic_asf.algebra.determinants import by_interpolation, by_minors
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.algebra.elimination import SingularError, null_vector
 from symbolic_asf.algebra.linear import connected_blocks, solve_linear
@@ -142,10 +144,22 @@ def test_a_wrong_characteristic_polynomial_is_caught(monkeypatch):
         solved([[2, 1, 1], [1, 3, 1], [1, 1, 4]], [LONG, 1, 1])
 
 
-@pytest.fixture
-def dividing(monkeypatch):
-    """Long division is chosen even for a small system."""
-    monkeypatch.setattr(linear.timings, "long_division_is_quicker", lambda *_: True)
+@pytest.fixture(params=[by_interpolation, by_minors])
+def dividing(request, monkeypatch):
+    """Long division is chosen even for a small system, with each way to the determinant."""
+    monkeypatch.setattr(linear, "_quick_determinant", lambda _: request.param)
+    return request.param
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_both_determinants_of_a_sparse_matrix_are_sympys(seed):
+    draw, (domain, _) = random.Random(seed), domain_of(x, y)
+    entries = [0, 0, 0, 1, -2, x, y - 1, 3 * x * y + 2]
+    matrix = [[draw.choice(entries) for _ in range(6)] for _ in range(6)]
+    expected = DomainMatrix.from_list_sympy(6, 6, matrix).convert_to(FIELD).det()
+    for determinant in (by_interpolation, by_minors):
+        found = domain.element(determinant(sparse(domain, matrix)), domain.unit_denominator)
+        assert FIELD.from_sympy(domain.to_sympy(found)) == expected
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -185,8 +199,7 @@ def test_long_division_refuses_a_singular_system(dividing):
 
 @pytest.mark.parametrize("symbol", [x, y])
 def test_a_wrong_determinant_is_caught(dividing, monkeypatch, symbol):
-    right = long_division.determinant
-    monkeypatch.setattr(long_division, "determinant", lambda rows: right(rows) + 1)
+    monkeypatch.setattr(linear, "_quick_determinant", lambda _: lambda rows: dividing(rows) + 1)
     with pytest.raises(ComputationError):
         solved([[2 + x, 1, 1], [1, 3 + symbol, 1], [1, 1, 4 + x]], [1, 2, 5])
 
