@@ -102,6 +102,10 @@ JOBS = {
         ),
         2,
     ),
+    "process-two-all": Job(
+        "The same, symbolic in all three θ, ρ and both crossover rates",
+        partial(asf.solve, Gametes({"000": 2}), process=Process.neutral(3)),
+    ),
     "process-three": Job(
         "Three gametes at three loci, symbolic in ρ, against `DomainMatrix`, stopped at 300 s",
         lambda _: asf.solve(THREE, process=neutral(3, sympy.S.One)),

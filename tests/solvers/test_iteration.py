@@ -1,4 +1,4 @@
-"""The iteration that serves strong selection, against elimination and against Wright's law."""
+"""The numerical methods that serve strong selection, against elimination and Wright's law."""
 
 import mpmath
 import numpy as np
@@ -8,7 +8,7 @@ from scipy.sparse.linalg import spsolve
 
 import symbolic_asf as asf
 from symbolic_asf import Gametes, Process
-from symbolic_asf.events import Coalescence, Mutation, Selection, Split
+from symbolic_asf.events import Coalescence, Migration, Mutation, Selection, Split
 from symbolic_asf.running import timings
 from symbolic_asf.solvers.numeric.iteration import Iteration
 
@@ -41,3 +41,11 @@ def test_strong_selection_by_iteration_obeys_wrights_law(monkeypatch, sigma):
     alpha = mpmath.mpf(2) / 3
     mean = alpha * mpmath.hyp1f1(alpha + 1, 2, sigma) / mpmath.hyp1f1(alpha, 1, sigma)
     assert found == pytest.approx(mean, rel=1e-13)
+
+
+def test_a_seed_bank_needs_few_frontiers_although_its_lineages_never_merge(caplog):
+    demes = Coalescence(0), Coalescence(1, "inf"), Migration(0, 1, 1), Migration(1, 0, 3)
+    process = Process(*demes, Mutation("A", 1, P), Selection("A", 1, 10))
+    with caplog.at_level("INFO", "symbolic_asf"):
+        asf.evaluate(Gametes(["0"]), process=process, digits=6)
+    assert 1 < len(caplog.records) < 8

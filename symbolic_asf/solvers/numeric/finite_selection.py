@@ -16,7 +16,7 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import combinations
 
@@ -191,10 +191,26 @@ def _between_bounds(graph: Graph, recursion: ProcessRecursion, digits: int, bits
         return (arb(estimate) + arb(0, 1) * (inner + outer)) / arb(2) ** remainders.point
 
 
+def _next_limit(tried: Sequence[tuple[float, float]], digits: int) -> float:
+    """Where to put the frontier next, given each limit so far and the digits that it gave.
+
+    A unit of the limit is meant to give a digit. It gives far less where lineages merge slowly, as
+    in a seed bank, so the last step shows what to expect.
+    """
+    limit, found = tried[-1]
+    if found <= 0:
+        return limit + max(limit / 2, 4)
+    per_digit = 1.0
+    if len(tried) > 1 and (earlier := tried[-2])[1] > 0:
+        per_digit = max((limit - earlier[0]) / max(found - earlier[1], 1e-3), 1)
+    return limit + min((digits + 2 - found) * per_digit, 3 * limit + digits)
+
+
 def enclose_under_selection(sample: Gametes, process: Process, digits: int) -> arb:
     """A ball around a probability that is not 0, with ``digits`` of relative accuracy."""
     typical = {x: _typical_gametes(process, x) for x in forms.selected_loci(process)}
     limit = digits + _spare_digits(sample, process, typical)
+    tried: list[tuple[float, float]] = []
     while True:
         rarities = {
             x: _rarities(sum(sample.margins[x].values()), y, limit) for x, y in typical.items()
@@ -213,5 +229,5 @@ def enclose_under_selection(sample: Gametes, process: Process, digits: int) -> a
         _log.info("%d states give the bounds %s", len(graph), ball)
         if is_accurate(ball, digits):
             return ball
-        missing = (bits_for(digits) - max(ball.rel_accuracy_bits(), 0)) * math.log10(2)
-        limit += missing + 2 if ball.rel_accuracy_bits() > 0 else max(limit / 2, 4)
+        tried.append((limit, ball.rel_accuracy_bits() * math.log10(2)))
+        limit = _next_limit(tried, digits + 1)
