@@ -79,6 +79,6 @@ def within_reach(order: int, budget: float | None, loci: int = 2) -> Iterator[No
     fewer = "a lower order" if loci <= 2 else "a lower order or fewer loci"
     where = "" if loci == 2 else f" at {loci} loci"
     instead = f"ask for {fewer}, since order {order}{where} is out of reach in that time"
-    with budgeted(budget, instead if order > 1 or loci > 2 else "ask about smaller samples"):
+    with budgeted(budget, instead if order > 1 or loci > 2 else "ask about a smaller case"):
         require_time(timings.derivation_at_least(order, loci))
         yield

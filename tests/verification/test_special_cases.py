@@ -335,3 +335,8 @@ def test_the_rules_of_a_hypothesis_keep_values(seed):
     assert sum(x * value_of(y, sample) for (y, _, _), x in rewritten.items()) == value_of(
         pieces, sample
     )
+
+
+def test_a_plainly_false_formula_is_refuted_without_the_cases_of_many_alleles():
+    proof = asf.prove(0, 1, where={K: 5, L: 5})
+    assert (proof.counterexample.state.K, proof.counterexample.state.L) == (5, 5)

@@ -40,6 +40,7 @@ from symbolic_asf.verification.user_formulas.suspects import suspects
 # Rates that no formula is likely to single out.
 _RATES = sympy.Rational(43, 101), sympy.Rational(223, 97)
 _SEARCH_SECONDS, _SYMBOLIC_SECONDS, _CONFIRMING_SECONDS = 30, 10, 10
+_ANOTHER_VALUE = "the recursion gives another value"
 _FEW_GAMETES, _FEW_ALLELES = 8, 3  # the most in any state below
 # The states of the second check, the cheapest first. Between them they have an untyped locus,
 # half-typed gametes, a large count, and alleles with one copy and with several.
@@ -178,10 +179,25 @@ def refutation(statement: Statement, left: Difference | None = None) -> Countere
         ending = "the search for a counterexample ran out of time"
     if not found:
         return f"the formula has no value at some states: {undefined[0]}" if undefined else ending
+    return _with_symbolic_rates(statement, found)
+
+
+def _with_symbolic_rates(statement: Statement, found: Counterexample) -> Counterexample:
+    """The same counterexample in θA and θB, if that is quick to find."""
     with suppress(TooLargeError), budgeted(min(_SYMBOLIC_SECONDS, seconds_left()) or 1e-9, ""):
-        if symbolic := statement.counterexample((theta_A, theta_B), [[found.state]], undefined):
+        if symbolic := statement.counterexample((theta_A, theta_B), [[found.state]], []):
             return symbolic
     return replace(found, note="with theta_A = {} and theta_B = {}".format(*_RATES))
+
+
+def _refuted_at_once(statement: Statement) -> Counterexample | None:
+    """With many alleles given, the kernel has millions of cases, so one sample is tried first."""
+    K, L = statement.hypothesis.alleles
+    if (K or 0) * (L or 0) <= _FEW_ALLELES**2:
+        return None
+    cases = [[nearest(statement.hypothesis, _CONFIRMING_SAMPLES[0])]]
+    found = statement.counterexample(_RATES, cases, [])
+    return found and _with_symbolic_rates(statement, found)
 
 
 def _what_is_proved(statement: Statement) -> str:
@@ -242,6 +258,8 @@ def prove(
     statement, stated = Statement(expression, order, of_counts, hypothesis), str(hypothesis)
     in_our_symbols = well_formed(expression, of_counts, hypothesis)
     with search.within_reach(order, budget):
+        if example := _refuted_at_once(statement):
+            return Proof("refuted", order, _ANOTHER_VALUE, example, stated)
         try:
             left = left_over(in_our_symbols, order, of_counts, hypothesis)
         except NotUnderstoodError as error:
@@ -258,4 +276,4 @@ def prove(
         found = refutation(statement, left)
     if isinstance(found, str):
         return Proof("undecided", order, f"{reason}, and {found}", where=stated)
-    return Proof("refuted", order, "the recursion gives another value", found, stated)
+    return Proof("refuted", order, _ANOTHER_VALUE, found, stated)
