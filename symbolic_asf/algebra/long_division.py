@@ -14,11 +14,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import reduce
-from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mat
 from flint.utils.flint_exceptions import DomainError
+from sympy.utilities.iterables import strongly_connected_components
 
 from symbolic_asf.algebra.determinants import degree_bounds, integer_matrix, row_degrees
 from symbolic_asf.algebra.domains import RingElement
@@ -68,23 +68,13 @@ class _Divisor(NamedTuple):
 
 
 def _divisor(matrix: list[Row], symbol: int, descending: bool) -> _Divisor:
-    # SciPy takes longer to import than a small system takes to solve.
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     degrees, step = row_degrees(matrix, symbol), -1 if descending else 1
     rows = [
         {j: _coefficients(x, symbol, degree + 1)[::step] for j, x in row.items()}
         for row, degree in zip(matrix, degrees, strict=True)
     ]
-    edges = [(i, j) for i, row in enumerate(rows) for j, x in row.items() if x[0] or i == j]
-    graph = coo_array(([1] * len(edges), tuple(zip(*edges, strict=True))))
-    labels = connected_components(graph, connection="strong")[1].tolist()
-    order = TopologicalSorter[int](dict.fromkeys(labels, ()))
-    for i, j in edges:
-        if labels[i] != labels[j]:
-            order.add(labels[i], labels[j])
-    groups = [[i for i, x in enumerate(labels) if x == label] for label in order.static_order()]
+    edges = [(i, j) for i, row in enumerate(rows) for j, x in row.items() if x[0]]
+    groups = strongly_connected_components((list(range(len(rows))), edges))
     return _Divisor(symbol, descending, degrees, rows, groups)
 
 

@@ -28,6 +28,7 @@ _Product = tuple[int, list[sympy.Expr]]  # a coefficient, and the other factors
 _sympy_order = cmp_to_key(sympy.Basic.compare)
 # These take arguments that are in order already. The second says that the arguments commute.
 _ready_product, _ready_sum = sympy.Mul._from_args, sympy.Add._from_args
+_OF_INTEGERS, _OF_PRODUCTS = sympy.Integer.default_assumptions, sympy.Mul.default_assumptions
 
 
 def rational_expression(number: fmpq) -> sympy.Rational:
@@ -38,6 +39,19 @@ def rational_expression(number: fmpq) -> sympy.Rational:
 def _is_plain(generator: sympy.Expr) -> bool:
     """Whether products of its powers with those of other generators stay as they are written."""
     return bool(generator.is_Symbol and generator.is_commutative)
+
+
+def _multiple(number: int, factors: list[sympy.Expr]) -> sympy.Expr:
+    """A product with a coefficient other than 0, 1 and −1. Nearly every term is one of these.
+
+    It is made field by field, since each layer of SymPy's constructors costs as much again.
+    """
+    coefficient, product = object.__new__(sympy.Integer), object.__new__(sympy.Mul)
+    coefficient._assumptions, product._assumptions = _OF_INTEGERS, _OF_PRODUCTS
+    coefficient._mhash = product._mhash = None
+    coefficient._args, coefficient.p = (), number
+    product._args, product.is_commutative = (coefficient, *factors), True
+    return product
 
 
 def _sum_of_products(products: list[_Product]) -> sympy.Expr:
@@ -51,18 +65,18 @@ def _sum_of_products(products: list[_Product]) -> sympy.Expr:
             leading = [] if number == 1 else [sympy.S.NegativeOne]
             unusual.append(_ready_product(leading + factors, True))
         else:
-            usual.append(((len(factors), number), (sympy.Integer(number), *factors)))
+            usual.append(((len(factors), number), _multiple(number, factors)))
     # SymPy orders products by their length and then by their coefficient. Its own comparison is
     # left to settle ties, and to place the products whose coefficient is 1 or −1.
     usual.sort(key=itemgetter(0))
     terms: list[sympy.Expr] = []
     last_key, first_tied = None, 0
-    for key, arguments in usual:
+    for key, term in usual:
         if key == last_key:
-            insort(terms, _ready_product(arguments, True), lo=first_tied, key=_sympy_order)
+            insort(terms, term, lo=first_tied, key=_sympy_order)
         else:
             last_key, first_tied = key, len(terms)
-            terms.append(_ready_product(arguments, True))
+            terms.append(term)
     for term in unusual:
         insort(terms, term, key=_sympy_order)
     return _ready_sum(constant + terms, True)
@@ -76,8 +90,9 @@ class _Writer:
         self.used = [place for place, degree in enumerate(degrees) if degree > 0]
         self.plain = all(_is_plain(generators[place]) for place in self.used)
         self._powers: dict[tuple[int, int], sympy.Expr] = {}
+        self._of_last: dict[int, list[sympy.Expr]] = {0: []}  # the factors for each exponent
 
-    def power(self, place: int, exponent: fmpz) -> sympy.Expr:
+    def power(self, place: int, exponent: fmpz | int) -> sympy.Expr:
         if (key := (place, int(exponent))) not in self._powers:
             self._powers[key] = sympy.Pow(
                 self.generators[place], key[1], evaluate=exponent == 1 or not self.plain
@@ -93,8 +108,11 @@ class _Writer:
         """Each term as a product of powers of the generators at ``places``."""
         power = self.power
         if len(places) == 1:  # nearly every term of a long polynomial comes this way
-            (i,) = places
-            return [(x, [power(i, k[i])] if k[i] else []) for k, x in terms]
+            (i,), known = places, self._of_last
+            return [
+                (x, known[e] if (e := int(k[i])) in known else known.setdefault(e, [power(i, e)]))
+                for k, x in terms
+            ]
         products = [(x, [power(i, k[i]) for i in places if k[i]]) for k, x in terms]
         order = sorted(self._powers.values(), key=_sympy_order)
         rank = {id(factor): position for position, factor in enumerate(order)}
@@ -121,7 +139,7 @@ def _written(
 ) -> sympy.Expr:
     """The monomials of a polynomial, with these coefficients."""
     writer = _Writer(generators, polynomial.degrees())
-    terms = zip(map(polynomial.monomial, range(len(polynomial))), coefficients, strict=True)
+    terms = zip(polynomial.monoms(), coefficients, strict=True)
     write = writer.nested if len(polynomial) > _LONGEST_FLAT_SUM else writer.flat
     return writer.add(write(terms, writer.used))
 

@@ -40,3 +40,14 @@ def test_quotients_are_as_sympy_would_build_them(monkeypatch, generators, longes
             value /= factor(*point) ** exponent
         at_point = found.xreplace(dict(zip(generators, map(sympy.Integer, point), strict=True)))
         assert at_point == to_sympy.rational_expression(value)
+
+
+def test_a_term_made_field_by_field_has_every_field_of_sympys_own():
+    def fields(value):
+        names = [name for kind in type(value).__mro__ for name in vars(kind).get("__slots__", ())]
+        return {x: getattr(value, x, "unset") for x in names if x not in ("_mhash", "_assumptions")}
+
+    found, expected = to_sympy._multiple(-7, [x]), -7 * x
+    assert fields(found) == fields(expected)
+    assert fields(found.args[0]) == fields(expected.args[0])
+    assert found.args[0].is_negative and to_sympy._multiple(7, [x]).args[0].is_positive
