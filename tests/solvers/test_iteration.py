@@ -49,3 +49,9 @@ def test_a_seed_bank_needs_few_frontiers_although_its_lineages_never_merge(caplo
     with caplog.at_level("INFO", "symbolic_asf"):
         asf.evaluate(Gametes(["0"]), process=process, digits=6)
     assert 1 < len(caplog.records) < 8
+
+
+def test_mutation_too_rare_for_doubles_is_not_called_a_process_without_a_solution():
+    process = Process(Coalescence(), Mutation("A", 1e-30, P), Selection("A", 1, 1))
+    with pytest.raises(asf.ComputationError, match="mutation this rare"):
+        asf.evaluate(Gametes(["0"]), process=process)

@@ -45,6 +45,11 @@ from symbolic_asf.solvers.numeric.sparse import add_scaled
 from symbolic_asf.solvers.process_plan import listed, numeric_rates, single_solution
 
 _log = logging.getLogger("symbolic_asf")
+_ILL_CONDITIONED = (
+    "with selection this strong, or mutation this rare, the equations are too ill-conditioned for "
+    "double precision: ask for fewer digits, or for weak selection use "
+    "series(..., around=(sigma, 0))"
+)
 _MOST_GAMETES = 10**6
 _MOST_SCALING_BITS = 600
 _BITS_IN_A_DOUBLE = 200  # integers are cut to this length to become doubles
@@ -180,10 +185,7 @@ def _between_bounds(graph: Graph, recursion: ProcessRecursion, digits: int, bits
         if inner <= max(outer, abs(estimate) >> bits_for(digits) + 4):
             break
         if 2 * inner > before and outer < inner >> 10:
-            raise ComputationError(
-                "selection this strong makes the equations too ill-conditioned for double "
-                "precision: series(..., around=(sigma, 0)) is exact"
-            )
+            raise ComputationError(_ILL_CONDITIONED)
         if 2 * inner > before:
             break
         before = inner
@@ -225,7 +227,12 @@ def enclose_under_selection(sample: Gametes, process: Process, digits: int) -> a
         )
         graph = listed(recursion, [sample], expected=math.prod(lengths) / len(lengths))
         with single_solution():
-            ball = _between_bounds(graph, recursion, digits, bits_for(math.ceil(limit)))
+            try:
+                ball = _between_bounds(graph, recursion, digits, bits_for(math.ceil(limit)))
+            except SingularError:
+                if process.own_events:  # any other process is known to have one solution
+                    raise
+                raise ComputationError(_ILL_CONDITIONED) from None
         _log.info("%d states give the bounds %s", len(graph), ball)
         if is_accurate(ball, digits):
             return ball

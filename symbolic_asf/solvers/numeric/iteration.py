@@ -19,11 +19,13 @@ from symbolic_asf.running.budget import checkpoint, require_memory
 
 _TOLERANCE = 1e-12  # of each equation's residual, beside the terms of that equation
 _SETTLED = 0.02  # with residuals this small, the entries have stopped growing
-_SWEEPS_AT_A_TIME, _STEPS_AT_A_TIME, _MOST_ROUNDS = 8, 25, 40
+_SWEEPS_AT_A_TIME, _FEWEST_STEPS, _MOST_STEPS, _MOST_ROUNDS = 8, 25, 400, 16
 _BYTES_PER_ENTRY = 80
 
 
-def _bicgstab(applied: Callable[[np.ndarray], np.ndarray], right: np.ndarray) -> np.ndarray:
+def _bicgstab(
+    applied: Callable[[np.ndarray], np.ndarray], right: np.ndarray, steps: int
+) -> np.ndarray:
     """Some steps of van der Vorst's Krylov method for ``applied(x) = right``.
 
     SciPy's version takes its inner products in several threads, which wait for each other on a busy
@@ -34,7 +36,7 @@ def _bicgstab(applied: Callable[[np.ndarray], np.ndarray], right: np.ndarray) ->
         return np.float64(np.einsum("i,i", x, y))
 
     x, residual, direction, overlap = 0 * right, right, right, inner(right, right)
-    for _ in range(_STEPS_AT_A_TIME):
+    for _ in range(steps):
         image = applied(direction)
         step = overlap / inner(right, image)
         rest = residual - step * image
@@ -81,11 +83,11 @@ class Iteration:
                 return x
         return np.zeros_like(right)
 
-    def _correction(self, residual: np.ndarray, units: np.ndarray) -> np.ndarray:
+    def _correction(self, residual: np.ndarray, units: np.ndarray, steps: int) -> np.ndarray:
         def applied(y: np.ndarray) -> np.ndarray:
             return self.matrix @ self._sweep(y * units) / units
 
-        return self._sweep(_bicgstab(applied, residual) * units)
+        return self._sweep(_bicgstab(applied, residual, steps) * units)
 
     def __call__(self, right: np.ndarray) -> np.ndarray:
         """The closest solution that is found."""
@@ -93,12 +95,15 @@ class Iteration:
             return right
         with np.errstate(all="ignore"):
             best = x = self._rough(right)
-            least = np.inf
+            least, steps = np.inf, _FEWEST_STEPS
             for _ in range(_MOST_ROUNDS):
                 residual, units = self._misfit(x, right)
-                if (error := abs(residual).max()) < least:
+                # Rare mutation leaves a few slow modes, which only a longer run of steps removes.
+                if not (error := abs(residual).max()) < least / 100:
+                    steps = min(2 * steps, _MOST_STEPS)
+                if error < least:
                     best, least = x, error
                 if not error > 10 * _TOLERANCE:
                     break
-                x = x + self._correction(residual, units)
+                x = x + self._correction(residual, units, steps)
         return best
