@@ -241,8 +241,9 @@ def test_the_two_haplotypes_of_an_individual_are_not_two_loci(read, headings):
         ("A,B,C,cases\n0,1,0,30\n0,1,1,7\n1,0,0,25\n1,0,1,2\n", "'cases' says how many"),
         ("A,B,C,EUR\nA,C,G,.12\nA,C,T,.01\nG,T,G,.08\nG,T,T,.06\n", "may hold frequencies"),
         ("pop,A,B,x\nP,A,C,9\nP,G,T,20\nP,G,C,3\nQ,A,C,4\nQ,G,T,7\n", "'x' says how many"),
+        ("A,B,pop,x\n14,24,P,31\n15,23,P,5\n14,24,Q,8\n15,21,Q,40\n", "'x' says how many"),
     ],
-    ids=["joined", "bases", "bits", "frequencies", "populations"],
+    ids=["joined", "bases", "bits", "frequencies", "populations", "repeat numbers"],
 )
 def test_counts_beside_rows_that_differ_only_elsewhere_are_named(read, text, message):
     with pytest.warns(asf.InputWarning, match=message):
@@ -252,14 +253,21 @@ def test_counts_beside_rows_that_differ_only_elsewhere_are_named(read, text, mes
 @pytest.mark.parametrize(
     "text",
     [
-        "id,A,B,C,age\np,A,C,G,30\nq,A,C,T,47\nr,G,T,G,25\ns,G,T,T,62\n",
-        "A,B,C,age\nA,C,G,30\nA,C,G,47\nG,T,G,25\nG,T,T,62\n",
+        "id,A,B,C,x\np,A,C,G,30\nq,A,C,T,47\nr,G,T,G,25\ns,G,T,T,62\n",
+        "A,B,C,x\nA,C,G,30\nA,C,G,47\nG,T,G,25\nG,T,T,62\n",
+        "A,B,C,age\nA,C,G,30\nA,C,T,47\nG,T,G,25\nG,T,T,62\n",
         "A,B,C,D\n13,22,9,30\n13,22,10,28\n14,23,9,31\n15,24,10,29\n",
     ],
-    ids=["individuals", "a row repeats", "repeat numbers"],
+    ids=["individuals", "a row repeats", "a covariate", "repeat numbers"],
 )
 def test_numbers_beside_individuals_are_not_taken_for_counts(read, text):
     assert read(text, loci="A,B").n == 4
+
+
+@pytest.mark.parametrize("headings", ["hap1_A,hap1_B,hap2_A,hap2_B", "A_mat,B_mat,A_pat,B_pat"])
+def test_an_unread_second_haplotype_is_named(read, headings):
+    with pytest.warns(asf.InputWarning, match="two columns for each locus"):
+        read(headings + "\nA,C,G,T\nA,C,G,T\nG,C,A,T\n", loci=headings.split(",")[:2])
 
 
 def test_a_prefix_is_another_spelling_and_not_a_failed_typing(read):
@@ -376,6 +384,8 @@ def test_counts_are_named_beside_two_haplotypes_a_row(read):
     ("at_A", "at_B", "message"),
     [
         ("12-12 12-14 14-16", "7-7 7-9", "'12-14' may be two alleles"),
+        ("13_13 15_13", "7_7 9_7", "'15_13' may be two alleles"),
+        ("A+A A+G", "C+C C+T", "may be two alleles"),
         ("11 12 22", "11 12", "'12' may be two alleles"),
         ("0101 0102 0202", "0303 0304", "'0102' may be two alleles"),
         ("0 1 1 2", "0 1", "may be dosages"),

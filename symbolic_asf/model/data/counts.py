@@ -29,6 +29,9 @@ _SUMMARY = re.compile(
 _PERCENT = re.compile(r".*(%|percent|pct).*", re.IGNORECASE)
 # What a printed table puts round a number: a bound before, or a bracket, error or footnote after.
 _ANNOTATION = re.compile(r"^[<>≤≥~≈]=?|[(\[±*†‡].*")
+_COVARIATE = re.compile(
+    r"(.*[ _.])?(age|year|date|bmi|height|lat(itude)?|long?(itude)?)", re.IGNORECASE
+)
 _FEWEST_RANKED = 5  # fewer numbers are often in order by chance
 _MOST_COLUMNS_OF_A_SUMMARY = 40  # with more loci, even the rows of individuals all differ
 _NO_VALUE = "", "?", "NA", "nan"
@@ -186,12 +189,12 @@ def _is_of_kinds(cells: Sequence[Label]) -> bool:
 def _differ_elsewhere(sheet: Sheet, pair: Pair, length: int) -> bool:
     """Whether the rows all differ once further loci, or groups such as populations, are added.
 
-    Beside loci of repeat numbers, or the names of individuals, such rows are nothing unusual.
+    Beside the names of individuals, such rows are nothing unusual.
     """
     columns = [x[:length] for x in sheet.columns]
-    own = [columns[x.place] for x in pair]
-    if len(columns) > _MOST_COLUMNS_OF_A_SUMMARY or not all(map(_is_of_kinds, own)):
+    if len(columns) > _MOST_COLUMNS_OF_A_SUMMARY:
         return False
+    own = [columns[x.place] for x in pair]
     further = [x for x in columns if 4 * len(set(x)) <= 3 * length and _is_of_kinds(x)]
     are_named = any(names_individuals(sheet, place) for place in range(len(columns)))
     return not are_named and len(set(zip(*own, *further, strict=True))) == length
@@ -214,7 +217,9 @@ def name_unread(sheet: Sheet, pairs: Sequence[Pair], length: int) -> None:
         shown, is_named = repr(heading) if heading else place + 1, frames.is_count_heading(heading)
         start = _numbers(cells[:500])
         suspect = distinct or is_named or _are_ranked(start)
-        suspect = suspect or (elsewhere and not _is_of_kinds(cells))
+        if elsewhere and not (_is_of_kinds(cells) or _COVARIATE.fullmatch(heading)):
+            # The repeat numbers of a further locus lie close together, and counts seldom do.
+            suspect = suspect or max(start) >= 2 * min(start)
         # Most other columns pass 100 percent within a few rows, and need not be read further.
         numbers = _numbers(cells) if suspect or (start and sum(start) <= 102) else []
         sums_to_one = _are_frequencies(numbers)

@@ -22,7 +22,7 @@ _TWO_LETTERS = re.compile(r"([A-Za-z])[ :_-]?([A-Za-z])")
 _COPY = re.compile(r"(.+?)[ ._-]?(?:allele[ ._-]?)?[12]", re.IGNORECASE)
 # HLA software puts + between the alleles of a genotype. 1.2E+05 is a number.
 _GL_STRING = re.compile(r"(?![0-9.,]+E\+[0-9]+$)[^+]*[0-9][A-Z]?\+[^+]*[0-9][A-Z]?")
-_MARKED_HALVES = re.compile(r"([^-_,; ]+)[-_,; ]+([^-_,; ]+)")
+_MARKED_HALVES = re.compile(r"([^-+_,; ]+)[-+_,; ]+([^-+_,; ]+)")
 _SECOND_COPY = re.compile(r"[ ._-]?[12b]|", re.IGNORECASE)
 _HETEROZYGOTES = {"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"}
 _ONE_LOCUS = re.compile(r"(?!loc|snp|site|marker|col|var|pos)(.+)[._]1,\1[._]2", re.IGNORECASE)
@@ -31,6 +31,10 @@ _TWO_HOMOLOGUES = re.compile(
     r"|([^,]*(maternal|paternal|mother|father)[^,]*,?){2}",
     re.IGNORECASE,
 )
+_OF_THE_FIRST_HAPLOTYPE = [
+    (re.compile(r"(?<![a-z])((?:h|hap|haplo|haplotype|allele)[ ._]?)1(?!\d)", re.I), r"\g<1>2"),
+    (re.compile(r"(?<![a-z])m(at(?:ernal)?)(?![a-z])", re.I), r"p\1"),
+]
 
 
 def _two_letters(alleles: Iterable[str]) -> list[str]:
@@ -82,7 +86,9 @@ def gene(alleles: Iterable[object]) -> str:
 
 
 def _halves(label: str) -> tuple[str, str] | None:
-    """The two alleles that a label would be as a genotype, in which numbers are written in order.
+    """The two alleles that a label would be as a genotype.
+
+    Numbers that run together or start with 0 must be in order, since HLA's names look the same.
 
     >>> [_halves(x) for x in ("12-14", "0102", "02_01", "120")]
     [('12', '14'), ('01', '02'), None, None]
@@ -94,7 +100,8 @@ def _halves(label: str) -> tuple[str, str] | None:
     else:
         return None
     are_numbers = left.isdecimal() and right.isdecimal()
-    return None if are_numbers and (len(left), left) > (len(right), right) else (left, right)
+    is_in_order = not are_numbers or (len(left), left) <= (len(right), right)
+    return (left, right) if is_in_order or (marked and "0" not in (left[0], right[0])) else None
 
 
 def _written_in_halves(loci: Sequence[Collection[str]]) -> str | None:
@@ -162,6 +169,18 @@ def is_second_copy(heading: str, following: str) -> bool:
         return bool(_SECOND_COPY.fullmatch(following.removeprefix(heading)))
     ends = (heading[-1] + following[-1:]).lower()
     return not following or (heading[:-1] == following[:-1] != "" and ends in ("12", "ab"))
+
+
+def other_haplotype(heading: str) -> str | None:
+    """The heading that the same locus would have on an individual's second haplotype.
+
+    >>> [other_haplotype(x) for x in ("hap1_A", "B_mat", "snp1")]
+    ['hap2_A', 'B_pat', None]
+    """
+    for first, second in _OF_THE_FIRST_HAPLOTYPE:
+        if (other := first.sub(second, heading)) != heading:
+            return other
+    return None
 
 
 def has_paired_columns(names: Iterable[str]) -> bool:

@@ -123,8 +123,10 @@ def _two_columns(sheet: Sheet, places: list[int], named: bool) -> list[Pair]:
 
 
 def _have_twins(sheet: Sheet, places: list[int], counts: int | None) -> bool:
-    """Whether each of these columns is followed by an unread one that belongs to its locus."""
-    return all(
+    """Whether each of these columns has an unread one that belongs to its locus."""
+    unread = {x.casefold() for k, x in enumerate(sheet.headings) if k not in places}
+    twins = (genotypes.other_haplotype(sheet.headings[k]) for k in places)
+    return all(x and x.casefold() in unread for x in twins) or all(
         k + 1 not in (*places, counts, len(sheet.columns))
         and any(sheet.columns[k + 1])
         and genotypes.is_second_copy(*sheet.headings[k : k + 2])
@@ -134,7 +136,8 @@ def _have_twins(sheet: Sheet, places: list[int], counts: int | None) -> bool:
 
 def names_individuals(sheet: Sheet, place: int) -> bool:
     """Whether a column has a heading such as id, and no label in it has over two rows."""
-    is_named = _IDENTIFIER.fullmatch(sheet.headings[place])
+    heading = sheet.headings[place]
+    is_named = _IDENTIFIER.fullmatch(heading) and not heading.lower().startswith("pop")
     return bool(is_named) and set(Counter(sheet.columns[place]).values()) in ({1}, {2})
 
 
