@@ -114,3 +114,9 @@ def test_closed_forms_take_over_where_they_are_exact(ignore_poles, monkeypatch):
 def test_an_approximant_that_is_no_probability_is_reported(ignore_poles):
     with pytest.warns(asf.AccuracyWarning, match="outside"):
         assert asf.pade(Sample(c=2), 1, theta_A=1, theta_B=1, rho="1/2") < 0
+
+
+def test_a_higher_precision_of_mpmath_prints_no_digit_that_was_not_asked_for():
+    rates = {"theta_A": 1, "theta_B": 1, "rho": 2, "digits": 14}
+    with mpmath.workdps(40):
+        assert str(asf.evaluate(asf.Sample(c=2), **rates)) == "0.303921568627451"  # 31/102

@@ -1,4 +1,4 @@
-"""The decimal numbers that ``evaluate`` returns when they do not have just 15 right digits.
+"""The decimal numbers that ``evaluate`` returns, which print only their right digits.
 
 mpmath prints every number to its one global precision, which is 15 digits unless the user has
 changed it. ``LongDecimal`` is an mpmath number that remembers how many digits to show.
@@ -35,7 +35,7 @@ converter[LongDecimal] = lambda value: sympy.Float(value, max(value.digits, PRIN
 
 def showing(value: mpmath.mpf, digits: int) -> mpmath.mpf:
     """``value``, printed to ``digits`` even if mpmath would print more or fewer."""
-    if digits == PRINTED_DIGITS:
+    if digits == PRINTED_DIGITS == mpmath.mp.dps:
         return value
     long = object.__new__(LongDecimal)
     long._mpf_, long.digits = value._mpf_, digits
