@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from numbers import Integral
 from typing import Any, cast
 
 import sympy
@@ -166,11 +167,15 @@ class Result(Typeset):
         self, x: object = None, x0: object = 0, n: object = 6, *others: Any, **options: Any
     ) -> sympy.Expr:
         """As SymPy's, which takes minutes on even a small rational function of several symbols."""
-        point = sympy.sympify(x0, strict=True)
-        is_simple = isinstance(x, sympy.Symbol) and isinstance(n, int) and n > 0
-        if is_simple and (point.is_Rational or point is sympy.oo) and is_rational(self._plain):
+        is_point = isinstance(x0, Integral | sympy.Rational) or x0 is sympy.oo
+        is_simple = (
+            isinstance(x, sympy.Symbol) and is_point and isinstance(n, Integral) and int(n) > 0
+        )
+        # A rational function has one series, from either side.
+        is_usual = all(y in ("+", "-") for y in (*others, options.get("dir", "+")))
+        if is_simple and is_usual and is_rational(self._plain):
             with suppress(ZeroDivisionError):
-                return limits.laurent_series(self._plain, x, point, cast(int, n))
+                return limits.laurent_series(self._plain, x, sympy.S(x0), int(cast(Integral, n)))
         return self._plain.series(x, x0, n, *others, **options)
 
     # The next three are what sympy.limit asks.
