@@ -219,7 +219,7 @@ def name_unread(sheet: Sheet, pairs: Sequence[Pair], length: int) -> None:
         suspect = distinct or is_named or _are_ranked(start)
         if elsewhere and not (_is_of_kinds(cells) or _COVARIATE.fullmatch(heading)):
             # The repeat numbers of a further locus lie close together, and counts seldom do.
-            suspect = suspect or max(start) >= 2 * min(start)
+            suspect = suspect or not 1 < min(start) <= max(start) < 2 * min(start)
         # Most other columns pass 100 percent within a few rows, and need not be read further.
         numbers = _numbers(cells) if suspect or (start and sum(start) <= 102) else []
         sums_to_one = _are_frequencies(numbers)
