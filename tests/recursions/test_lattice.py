@@ -12,6 +12,7 @@ from symbolic_asf.recursions.paper.lattice import Lattice
 from symbolic_asf.recursions.paper.plain_lattice import PlainLattice
 from symbolic_asf.running import timings
 
+pytestmark = pytest.mark.xdist_group("lattice")  # Numba then compiles its loops once
 SAMPLES = [
     Sample(c=[[2, 1], [1, 2]]),
     Sample(a=[0, 1], b=[2, 0], c=[[0, 1], [2, 1]]),

@@ -11,6 +11,8 @@ from symbolic_asf.running import timings
 from symbolic_asf.solvers import plan
 from symbolic_asf.solvers.numeric import certified
 
+pytestmark = pytest.mark.xdist_group("lattice")  # Numba then compiles its loops once
+
 
 def test_the_iterative_solver_has_them_too(monkeypatch):
     monkeypatch.setattr(timings, "MOST_DIRECT_UNKNOWNS", 0)

@@ -15,15 +15,16 @@ from symbolic_asf.verification.claims import sweep
 from symbolic_asf.verification.outcomes import Outcome
 
 
-def test_every_claim(command):
-    status, out, _ = command("verify", "--format", "json", "--jobs", 1)
+def test_the_misprints_and_the_papers_own_check(command):
+    """CI runs every claim through ``report --check``, which also pins each verdict and count."""
+    misprints = "sigma-as-printed", "sigma-sum-as-printed", "5.16-as-printed"
+    chosen = [x for id in (*misprints, "mathematica") for x in ("--claim", id)]
+    status, out, _ = command("verify", "--format", "json", "--jobs", 1, *chosen)
     claims = {claim["id"]: claim for claim in json.loads(out)["claims"]}
     assert status == 0
-    assert all(claim["cases"] > 0 for claim in claims.values())
-    others = {id: claim["verdict"] for id, claim in claims.items() if claim["verdict"] != "holds"}
-    misprints = "sigma-as-printed", "sigma-sum-as-printed", "5.16-as-printed"
-    assert others == dict.fromkeys(misprints, "known misprint")
-    assert {f"5.{number}" for number in range(1, 21)} <= set(claims)
+    verdicts = {id: claim["verdict"] for id, claim in claims.items()}
+    assert verdicts == dict.fromkeys(misprints, "known misprint") | {"mathematica": "holds"}
+    assert {f"5.{number}" for number in range(1, 21)} <= {x.id for x in asf.claims()}
     assert claims["mathematica"]["cases"] == 34
     assert claims["sigma-as-printed"]["counterexample"]["state"] == {"a": [0], "b": [1], "c": [[2]]}
 
