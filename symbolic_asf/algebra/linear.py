@@ -119,10 +119,7 @@ def _over_integers(
         require_time(timings.characteristic_polynomial(size, bits))
     else:
         require_time(timings.integer_solve(size, length))
-    dense, column = fmpz_mat(size, size), fmpz_mat(size, 1, right)
-    for i, row in enumerate(matrix):
-        for j, entry in row.items():
-            dense[i, j] = entry
+    dense, column = determinants.integer_matrix(matrix), fmpz_mat(size, 1, right)
     if by_polynomial:
         return _by_cayley_hamilton(dense, column)
     try:

@@ -9,7 +9,7 @@ from sympy.abc import x, y
 from sympy.polys.matrices import DomainMatrix
 from sympy.utilities.iterables import connected_components
 
-from symbolic_asf.algebra import linear
+from symbolic_asf.algebra import determinants, linear
 from symbolic_asf.algebra.determinants import by_interpolation, by_minors
 from symbolic_asf.algebra.domains import domain_of
 from symbolic_asf.algebra.elimination import SingularError, null_vector
@@ -139,7 +139,7 @@ def test_a_wrong_characteristic_polynomial_is_caught(monkeypatch):
         def charpoly(self):
             return super().charpoly() + 1
 
-    monkeypatch.setattr(linear, "fmpz_mat", Faulty)
+    monkeypatch.setattr(determinants, "fmpz_mat", Faulty)
     with pytest.raises(ComputationError):
         solved([[2, 1, 1], [1, 3, 1], [1, 1, 4]], [LONG, 1, 1])
 
