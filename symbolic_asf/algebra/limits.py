@@ -8,7 +8,8 @@ be a ``Piecewise`` with a case for each small count.
 from __future__ import annotations
 
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import takewhile
 
 import sympy
 from sympy.core.relational import Relational
@@ -58,15 +59,28 @@ def leading_term(
     )
 
 
+def _step(symbol: sympy.Expr, point: sympy.Expr) -> sympy.Expr:
+    return 1 / symbol if point is sympy.oo else symbol - point
+
+
+def _terms(
+    expression: sympy.Expr, symbol: sympy.Expr, point: sympy.Expr, end: int
+) -> Iterator[tuple[int, sympy.Expr]]:
+    """Each power of an expansion with its coefficient. Powers whose coefficient is 0 are left out.
+
+    Unless the expression is a rational function, the powers from ``end`` on may be left out too.
+    """
+    while True:
+        coefficient, order = leading_term(expression, symbol, point, below=end)
+        if coefficient == 0:
+            return
+        yield int(order), coefficient
+        expression = expression - coefficient * _step(symbol, point) ** int(order)
+
+
 def terms_below(expression: sympy.Expr, symbol: sympy.Expr, end: int) -> dict[int, sympy.Expr]:
     """The coefficients of the expansion about ``symbol`` = 0, for each power below ``end``."""
-    found: dict[int, sympy.Expr] = {}
-    while True:
-        coefficient, order = leading_term(expression, symbol, sympy.S.Zero, below=end)
-        if order >= end or coefficient == 0:
-            return found
-        found[int(order)] = coefficient
-        expression = expression - coefficient * symbol ** int(order)
+    return dict(takewhile(lambda x: x[0] < end, _terms(expression, symbol, sympy.S.Zero, end)))
 
 
 def laurent_series(
@@ -76,15 +90,12 @@ def laurent_series(
 
     As in SymPy, the powers from ``end`` on become an ``Order``, unless there are none.
     """
-    step = 1 / symbol if point is sympy.oo else symbol - point
-    terms: list[sympy.Expr] = []
-    while True:
-        coefficient, order = operations.leading_term(function - sympy.Add(*terms), symbol, point)
-        if coefficient == 0:
-            return sympy.Add(*terms)
-        if order >= end:
+    step, terms = _step(symbol, point), list[sympy.Expr]()
+    for power, coefficient in _terms(function, symbol, point, end):
+        if power >= end:
             return sympy.Add(*terms, sympy.Order(step**end, (symbol, point)))
-        terms.append(coefficient * step ** int(order))
+        terms.append(coefficient * step**power)
+    return sympy.Add(*terms)
 
 
 def case_by_case(
