@@ -210,9 +210,11 @@ def name_unread(sheet: Sheet, pairs: Sequence[Pair], length: int) -> None:
     pair, used = pairs[0], {locus.place for x in pairs for locus in x}
     haplotypes = set(zip(pair[0].cells[:length], pair[1].cells[:length], strict=True))
     distinct = len(pairs) == 1 and len(haplotypes) == length > 1
-    elsewhere = len(pairs) == 1 and length > 1 and _differ_elsewhere(sheet, pair, length)
+    unread = [k for k in range(len(sheet.columns)) if k not in used]
+    is_open = bool(unread) and len(pairs) == 1 and length > 1 and not distinct
+    elsewhere = is_open and _differ_elsewhere(sheet, pair, length)
     how, doubts = f"name it with {sheet.option('count')}", []
-    for place in (k for k in range(len(sheet.columns)) if k not in used):
+    for place in unread:
         cells, heading = sheet.columns[place][:length], sheet.headings[place]
         shown, is_named = repr(heading) if heading else place + 1, frames.is_count_heading(heading)
         start = _numbers(cells[:500])
